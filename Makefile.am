@@ -36,14 +36,8 @@ AM_TESTS_ENVIRONMENT = export WORKSET_BUILD='$(abs_builddir)' WORKSET_SOURCE='$(
 include mixes/local.mk
 include base/local.mk
 include proto/local.mk
-include daemon/trace/local.mk
-include daemon/workload/local.mk
-include daemon/policy/local.mk
-include daemon/vm/local.mk
-include daemon/sched/local.mk
-include daemon/study/local.mk
-include daemon/store/local.mk
-include daemon/server/local.mk
+include schema/local.mk
+include daemon/local.mk
 include client/local.mk
 include docs/local.mk
 include tests/local.mk

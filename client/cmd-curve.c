@@ -1,8 +1,8 @@
 #include "client/call/field.h"
 #include "client/call/rpc.h"
+#include "client/curve/curve_view.h"
 #include "client/output/output.h"
 #include "client/output/terminal.h"
-#include "client/trace/curve_view.h"
 #include "client/trace/trace_call.h"
 #include <string.h>
 

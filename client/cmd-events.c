@@ -12,12 +12,12 @@ static const struct column columns[] = {
     {.key = "working_set"}, {.key = "balance_set"}, {.key = "frames"}, {0},
 };
 
-static bool put_event(struct stream *stream, json_t *event, struct error *err)
+static bool put_event(struct row_stream *stream, json_t *event, struct error *err)
 {
     char who[256] = "";
     char text[2048];
     if (stream->format != FORMAT_HUMAN)
-        return stream_row(stream, event, err);
+        return row_stream_add(stream, event, err);
     stream->rows++;
     if (json_is_integer(json_object_get(event, "pid")))
         snprintf(who, sizeof who, "%s %" PRIu64 ", ", field_text(event, "name"),
@@ -36,8 +36,8 @@ static bool on_event(void *context, const char *method, json_t *event, struct er
 }
 
 /* Prints one answer's events. Gives the number of the last if more are to come, else 0. */
-static bool put_page(struct client *client, struct stream *stream, json_t *params, uint64_t *after,
-                     struct error *err)
+static bool put_page(struct client *client, struct row_stream *stream, json_t *params,
+                     uint64_t *after, struct error *err)
 {
     const struct rpc_request request = {.method = "events",
                                         .params = params,
@@ -62,7 +62,7 @@ static bool put_page(struct client *client, struct stream *stream, json_t *param
 
 static bool run(struct client *client, struct error *err)
 {
-    struct stream stream = {.format = client->format, .columns = columns};
+    struct row_stream stream = {.format = client->format, .columns = columns};
     const char *word = client->args[0];
     uint64_t last = 0;
     uint64_t after = 0;
@@ -77,7 +77,7 @@ static bool run(struct client *client, struct error *err)
     }
     if (ok && stream.rows == 0 && client->format == FORMAT_HUMAN)
         notice("the run has no events");
-    return stream_end(&stream, err);
+    return row_stream_end(&stream, err);
 }
 
 const struct command cmd_events = {

@@ -5,7 +5,7 @@
 #include "client/output/outfile.h"
 #include "client/output/output.h"
 #include "client/output/terminal.h"
-#include "client/trace/lackey.h"
+#include "client/record/lackey.h"
 #include <signal.h>
 #include <string.h>
 #include <sys/stat.h>

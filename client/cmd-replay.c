@@ -3,7 +3,7 @@
 #include "client/call/subject.h"
 #include "client/output/output.h"
 #include "client/output/terminal.h"
-#include "client/trace/grid.h"
+#include "client/replay/grid.h"
 #include "client/trace/trace_call.h"
 #include <inttypes.h>
 #include <string.h>

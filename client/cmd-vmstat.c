@@ -163,7 +163,7 @@ static bool print_rows(struct client *client, struct playback *play, struct erro
     json_decref(play->latest);
     json_decref(now);
     json_decref(stored);
-    return stream_end(&play->vmstat.stream, err);
+    return row_stream_end(&play->vmstat.stream, err);
 }
 
 static void put_totals(const json_t *now, const json_t *counters, uint64_t unit, const char *letter)

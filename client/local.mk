@@ -3,74 +3,54 @@ workset_LDADD = libproto.a libbase.a $(JANSSON_LIBS) $(BSD_LIBS)
 workset_SOURCES = client/arguments.c client/command.h client/commands.c client/commands.def \
 	client/main.c
 
+nodist_workset_SOURCES =
+
 # A file for each command
-workset_SOURCES += client/cmd-compare.c client/cmd-curve.c client/cmd-events.c \
-	client/cmd-help.c client/cmd-kill.c client/cmd-merge.c client/cmd-metrics.c \
-	client/cmd-mixes.c client/cmd-pause.c client/cmd-policies.c client/cmd-ps.c \
-	client/cmd-record.c client/cmd-replay.c client/cmd-resume.c client/cmd-rm.c client/cmd-run.c \
-	client/cmd-runs.c client/cmd-set.c client/cmd-show.c client/cmd-shutdown.c \
-	client/cmd-spawn.c client/cmd-sql.c client/cmd-step.c client/cmd-stop.c client/cmd-studies.c \
-	client/cmd-study.c client/cmd-sweep.c client/cmd-tables.c client/cmd-translate.c \
-	client/cmd-vmstat.c client/cmd-wait.c
+workset_SOURCES += client/cmd-compare.c
+workset_SOURCES += client/cmd-curve.c
+workset_SOURCES += client/cmd-events.c
+workset_SOURCES += client/cmd-help.c
+workset_SOURCES += client/cmd-kill.c
+workset_SOURCES += client/cmd-merge.c
+workset_SOURCES += client/cmd-metrics.c
+workset_SOURCES += client/cmd-mixes.c
+workset_SOURCES += client/cmd-pause.c
+workset_SOURCES += client/cmd-policies.c
+workset_SOURCES += client/cmd-ps.c
+workset_SOURCES += client/cmd-record.c
+workset_SOURCES += client/cmd-replay.c
+workset_SOURCES += client/cmd-report.c
+workset_SOURCES += client/cmd-resume.c
+workset_SOURCES += client/cmd-rm.c
+workset_SOURCES += client/cmd-run.c
+workset_SOURCES += client/cmd-runs.c
+workset_SOURCES += client/cmd-set.c
+workset_SOURCES += client/cmd-show.c
+workset_SOURCES += client/cmd-shutdown.c
+workset_SOURCES += client/cmd-spawn.c
+workset_SOURCES += client/cmd-sql.c
+workset_SOURCES += client/cmd-step.c
+workset_SOURCES += client/cmd-stop.c
+workset_SOURCES += client/cmd-studies.c
+workset_SOURCES += client/cmd-study.c
+workset_SOURCES += client/cmd-sweep.c
+workset_SOURCES += client/cmd-tables.c
+workset_SOURCES += client/cmd-top.c
+workset_SOURCES += client/cmd-translate.c
+workset_SOURCES += client/cmd-vmstat.c
+workset_SOURCES += client/cmd-wait.c
 
-# Calls to the daemon, and its answers
-workset_SOURCES += client/call/field.c client/call/field.h client/call/interrupt.c \
-	client/call/interrupt.h client/call/rpc.c client/call/rpc.h client/call/subject.c \
-	client/call/subject.h
-
-# Tables, charts, JSON, CSV and files
-workset_SOURCES += client/output/chart.c client/output/chart.h client/output/outfile.c \
-	client/output/outfile.h client/output/output.c client/output/output.h client/output/table.c \
-	client/output/terminal.c client/output/terminal.h
-
-# Help, the reference and completion
-workset_SOURCES += client/help/completion.c client/help/help.c client/help/help.h \
-	client/help/reference.c
-
-# What the commands about runs share
-workset_SOURCES += client/run/steering.c client/run/steering.h client/run/summary.c \
-	client/run/summary.h client/run/summary_request.c client/run/vmstat.c client/run/vmstat.h
-
-# Those about traces
-workset_SOURCES += client/trace/curve_view.c client/trace/curve_view.h client/trace/grid.c \
-	client/trace/grid.h client/trace/lackey.c client/trace/lackey.h client/trace/trace_call.c \
-	client/trace/trace_call.h
-
-# Those about studies
-workset_SOURCES += client/study/slurm.c client/study/slurm.h client/study/slurm_script.c \
-	client/study/study_call.c client/study/study_call.h client/study/study_chart.c \
-	client/study/study_figure.c client/study/study_view.c client/study/study_view.h
-
-# Commands that draw
-workset_LDADD += $(CURSES_LIBS)
-workset_SOURCES += client/cmd-top.c client/top/draw.c client/top/history.c client/top/history.h \
-	client/top/keys.c client/top/keys.h client/top/layout.c client/top/layout.h \
-	client/top/model.c client/top/model.h client/top/panel_log.c client/top/panel_map.c \
-	client/top/panel_plots.c client/top/panel_processes.c client/top/panels.h \
-	client/top/screen.c client/top/screen.h client/top/terminfo.c client/top/terminfo.h \
-	client/top/top.h
-workset_SOURCES += client/cmd-report.c client/report/gather.h client/report/gather_curve.c \
-	client/report/gather_events.c client/report/gather_run.c client/report/gather_series.c \
-	client/report/page.c client/report/page.h client/report/thin.c client/report/thin.h
-nodist_workset_SOURCES = report_files.c
-CLEANFILES += report_files.c
-EXTRA_DIST += $(REPORT_FILES) client/report/page/jsconfig.json client/report/page/types.d.ts
-
-# The frame, the style sheet, and then the scripts in the order in which they run.
-REPORT_FILES = client/report/page/frame.html client/report/page/style.css \
-	client/report/page/format.js client/report/page/parts.js client/report/page/overlays.js \
-	client/report/page/charts.js client/report/page/measures.js client/report/page/curve.js \
-	client/report/page/run_charts.js client/report/page/run_tables.js client/report/page/run.js \
-	client/report/page/study_charts.js client/report/page/study.js client/report/page/main.js
-
-report_files.c: $(REPORT_FILES) build-aux/embed client/local.mk
-	$(AM_V_GEN)(cd $(srcdir) && $(SHELL) build-aux/embed report_files $(REPORT_FILES)) >$@.tmp
-	$(AM_V_at)mv $@.tmp $@
-
-DRAWING_TESTS = tests/system/test_report.py tests/system/test_report_file.py tests/system/test_top.py
-EXTRA_DIST += tests/system/browser.py tests/system/report_case.py $(DRAWING_TESTS) \
-	docs/report.png
-TESTS += $(DRAWING_TESTS)
+include client/call/local.mk
+include client/output/local.mk
+include client/help/local.mk
+include client/run/local.mk
+include client/trace/local.mk
+include client/replay/local.mk
+include client/curve/local.mk
+include client/record/local.mk
+include client/study/local.mk
+include client/top/local.mk
+include client/report/local.mk
 
 completiondir = $(datadir)/bash-completion/completions
 completion_DATA = client/completion/workset
@@ -89,12 +69,6 @@ update-commands: workset$(EXEEXT)
 	sed '/^<!--/q' $(srcdir)/docs/commands.md >commands.part
 	./workset help --reference markdown >>commands.part
 	mv commands.part $(srcdir)/docs/commands.md
-
-check_PROGRAMS += tests/unit/test_output
-TESTS += tests/unit/test_output
-tests_unit_test_output_SOURCES = tests/unit/test_output.c client/call/field.c \
-	client/output/output.c client/output/table.c client/output/terminal.c client/run/vmstat.c
-tests_unit_test_output_LDADD = libbase.a $(JANSSON_LIBS) $(BSD_LIBS) $(CMOCKA_LIBS)
 
 EXTRA_DIST += tests/system/harness.py tests/system/samples.py $(CLIENT_TESTS)
 TESTS += $(CLIENT_TESTS)

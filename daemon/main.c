@@ -1,9 +1,9 @@
 /* worksetd: its options, and its three ways to start. */
 #include "base/suggest.h"
 #include "base/units.h"
+#include "host/limits.h"
+#include "net/connection.h"
 #include "proto/connect.h"
-#include "server/connection.h"
-#include "server/host.h"
 #include <bsd/stdlib.h>
 #include <bsd/unistd.h>
 #include <errno.h>

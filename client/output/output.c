@@ -170,7 +170,7 @@ bool output_object(const struct client *client, json_t *object, struct error *er
 }
 
 /* The comma leads, so that each row's line is whole as soon as it is printed. */
-bool stream_row(struct stream *stream, json_t *row, struct error *err)
+bool row_stream_add(struct row_stream *stream, json_t *row, struct error *err)
 {
     bool first = stream->rows++ == 0;
     if (stream->format == FORMAT_JSON) {
@@ -182,7 +182,7 @@ bool stream_row(struct stream *stream, json_t *row, struct error *err)
     return put_csv_row(row, row, err);
 }
 
-bool stream_end(const struct stream *stream, struct error *err)
+bool row_stream_end(const struct row_stream *stream, struct error *err)
 {
     bool ok = err->kind == ERROR_NONE;
     if (stream->format == FORMAT_JSON && (ok || stream->rows > 0))

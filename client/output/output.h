@@ -58,15 +58,15 @@ bool print_table_within(const json_t *rows, const struct column *columns, size_t
                         struct error *err);
 
 /* Flat rows that are printed as they come: CSV, or one JSON array with a row a line. */
-struct stream {
+struct row_stream {
     enum output_format format;
     const struct column *columns; /* as for print_csv */
     size_t rows;
 };
 
-bool stream_row(struct stream *stream, json_t *row, struct error *err);
+bool row_stream_add(struct row_stream *stream, json_t *row, struct error *err);
 
 /* Closes what was printed, after a failure too. Gives false if `err` holds one. */
-bool stream_end(const struct stream *stream, struct error *err);
+bool row_stream_end(const struct row_stream *stream, struct error *err);
 
 #endif

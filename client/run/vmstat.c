@@ -230,7 +230,7 @@ static void put_header(const struct vmstat *vmstat)
 bool vmstat_put(struct vmstat *vmstat, json_t *row, struct error *err)
 {
     if (vmstat->stream.format != FORMAT_HUMAN)
-        return stream_row(&vmstat->stream, row, err);
+        return row_stream_add(&vmstat->stream, row, err);
     bool moved = widen(vmstat, row);
     bool scrolled = vmstat->since_header >= max_u64(terminal_height(), 8) - 3;
     if (vmstat->stream.rows++ == 0 || (!vmstat->one_header && (moved || scrolled))) {

@@ -10,7 +10,7 @@ struct vmstat {
     uint64_t page_size;
     uint64_t unit; /* bytes */
     bool active, wide, one_header, timestamp;
-    struct stream stream;
+    struct row_stream stream;
     int widths[VMSTAT_COLUMNS]; /* 0 for a column that is left out */
     size_t since_header;
 };

@@ -59,13 +59,13 @@ static bool keep_for_csv(json_t *kept, json_t *row, struct error *err)
     return json_array_append(kept, row) == 0 || error_memory(err);
 }
 
-static bool put_page(const json_t *page, struct stream *stream, json_t *kept, struct error *err)
+static bool put_page(const json_t *page, struct row_stream *stream, json_t *kept, struct error *err)
 {
     const json_t *rows = json_object_get(page, "rows");
     bool ok = page != NULL;
     for (size_t i = 0; ok && i < json_array_size(rows); i++)
         ok = stream->format == FORMAT_CSV ? keep_for_csv(kept, json_array_get(rows, i), err)
-                                          : stream_row(stream, json_array_get(rows, i), err);
+                                          : row_stream_add(stream, json_array_get(rows, i), err);
     return ok;
 }
 
@@ -73,7 +73,7 @@ static bool put_rows(struct client *client, const json_t *study, struct shard sh
                      struct error *err)
 {
     bool csv = client->format == FORMAT_CSV;
-    struct stream stream = {.format = client->format};
+    struct row_stream stream = {.format = client->format};
     struct rpc_request request = {.method = "study_rows"};
     json_t *kept = rpc_pack(err, "[]");
     if (kept)
@@ -88,7 +88,7 @@ static bool put_rows(struct client *client, const json_t *study, struct shard sh
                         rpc_pack(err, "{sO}", "after", json_object_get(page, "after")), err);
         json_decref(page);
     }
-    ok = csv ? ok && print_csv(kept, NULL, err) : stream_end(&stream, err) && ok;
+    ok = csv ? ok && print_csv(kept, NULL, err) : row_stream_end(&stream, err) && ok;
     json_decref(request.params);
     json_decref(kept);
     return ok;

@@ -17,8 +17,8 @@ static bool is_waiting(const json_t *process)
 }
 
 /* The letters of those who pass the test, as many as fit in `room` columns. */
-static void put_roster(const struct top *top, struct pen *pen, bool (*member)(const json_t *),
-                       uint64_t count, int room)
+static void put_interning(const struct top *top, struct pen *pen, bool (*member)(const json_t *),
+                          uint64_t count, int room)
 {
     int end = pen->column + room;
     pen_put(pen, A_NORMAL, " %s%s", format_count(count).text, count && !top->windowed ? " " : "");
@@ -65,9 +65,9 @@ static void put_heading(const struct top *top, struct pen pen, size_t rows)
     int room = pen.end - 40;
     if (model_live(top)) {
         pen_put(&pen, A_BOLD, "Balance set");
-        put_roster(top, &pen, process_active, active, waiting ? room / 2 : room - 2);
+        put_interning(top, &pen, process_active, active, waiting ? room / 2 : room - 2);
         pen_put(&pen, A_BOLD, "  Waiting");
-        put_roster(top, &pen, is_waiting, waiting, pen.end - 18 - pen.column);
+        put_interning(top, &pen, is_waiting, waiting, pen.end - 18 - pen.column);
     } else {
         pen_put(&pen, A_BOLD, "Processes at the end");
     }

@@ -35,14 +35,14 @@ static uint64_t rank_of(const struct pool *pool, const struct record *record)
     return (used | record->history) >> (aging->tick - record->tick);
 }
 
-static void enter_heap(struct pool *pool, uint32_t block)
+static void enter_heap(struct pool *pool, uint32_t frame)
 {
     struct record *records = pool->host->records;
-    struct record *record = &records[block];
+    struct record *record = &records[frame];
     uint64_t rank = rank_of(pool, record);
     record->in_heap = true;
     record->cold = rank == 0;
-    heap_push(pool->state, LINKS(records, link), heap_entry_of(rank, record->loaded, block),
+    heap_push(pool->state, LINKS(records, link), heap_entry_of(rank, record->loaded, frame),
               pool->host);
 }
 
@@ -60,11 +60,11 @@ static void take_back_loan(struct aging *aging, struct record *records)
     struct heap *heap = &aging->heap;
     while (!heap_is_empty(heap)) {
         /* The last entry leaves without moving another. */
-        uint32_t block = heap->count ? (uint32_t)heap->entries[heap->count - 1] : heap->loose.first;
-        heap_remove(heap, LINKS(records, link), block);
-        records[block].in_heap = false;
-        list_push(&aging->warm, LINKS(records, link), block);
-        aging->warm.first = block;
+        uint32_t frame = heap->count ? (uint32_t)heap->entries[heap->count - 1] : heap->loose.first;
+        heap_remove(heap, LINKS(records, link), frame);
+        records[frame].in_heap = false;
+        list_push(&aging->warm, LINKS(records, link), frame);
+        aging->warm.first = frame;
     }
     aging->lent_age = 0;
 }
@@ -75,12 +75,12 @@ static void tick(struct pool *pool)
     struct record *records = pool->host->records;
     if (aging->lent_age)
         take_back_loan(aging, records);
-    uint32_t block = aging->warm.first;
+    uint32_t frame = aging->warm.first;
     for (uint32_t left = aging->warm.count; left > 0; left--) {
-        block = records[block].link.prev;
-        if (records[block].tick != aging->tick)
+        frame = records[frame].link.prev;
+        if (records[frame].tick != aging->tick)
             break;
-        pool_clear_use(pool, block);
+        pool_clear_use(pool, frame);
     }
     aging->tick++;
     aging->elapsed = 0;
@@ -95,51 +95,51 @@ static inline void count_reference(struct pool *pool)
 }
 
 /* Files a page, held nowhere, that has been used in this interval. */
-static void file_used(struct pool *pool, uint32_t block, uint32_t history)
+static void file_used(struct pool *pool, uint32_t frame, uint32_t history)
 {
     struct aging *aging = pool->state;
     struct record *records = pool->host->records;
-    struct record *record = &records[block];
+    struct record *record = &records[frame];
     record->tick = aging->tick;
     record->history = history;
     record->in_heap = record->cold = false;
     if (aging->lent_age == 1)
-        enter_heap(pool, block);
+        enter_heap(pool, frame);
     else
-        list_push(&aging->warm, LINKS(records, link), block);
+        list_push(&aging->warm, LINKS(records, link), frame);
 }
 
-static void aging_remove(struct pool *pool, uint32_t block)
+static void aging_remove(struct pool *pool, uint32_t frame)
 {
     struct aging *aging = pool->state;
     struct record *records = pool->host->records;
-    if (records[block].in_heap)
-        heap_remove(&aging->heap, LINKS(records, link), block);
+    if (records[frame].in_heap)
+        heap_remove(&aging->heap, LINKS(records, link), frame);
     else
-        list_remove(&aging->warm, LINKS(records, link), block);
+        list_remove(&aging->warm, LINKS(records, link), frame);
 }
 
-static void aging_insert(struct pool *pool, uint32_t block, uint32_t hint)
+static void aging_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
     (void)hint;
     struct aging *aging = pool->state;
     struct record *records = pool->host->records;
-    records[block].loaded = aging->loads++ & 0xffffffffffffULL;
-    file_used(pool, block, 0);
+    records[frame].loaded = aging->loads++ & 0xffffffffffffULL;
+    file_used(pool, frame, 0);
     count_reference(pool);
 }
 
-static void aging_hits(struct pool *pool, const uint32_t *blocks, size_t count)
+static void aging_hits(struct pool *pool, const uint32_t *frames, size_t count)
 {
     const struct aging *aging = pool->state;
     const struct record *records = pool->host->records;
     for (size_t i = 0; i < count; i++) {
-        uint32_t block = blocks[i];
-        const struct record *record = &records[block];
+        uint32_t frame = frames[i];
+        const struct record *record = &records[frame];
         if (record->cold || record->tick != aging->tick) {
-            pool->host->bits[block] |= BLOCK_USED; /* a tick within the run may have cleared it */
-            aging_remove(pool, block);
-            file_used(pool, block, record->cold ? 0 : (uint32_t)rank_of(pool, record));
+            pool->host->bits[frame] |= FRAME_USED; /* a tick within the run may have cleared it */
+            aging_remove(pool, frame);
+            file_used(pool, frame, record->cold ? 0 : (uint32_t)rank_of(pool, record));
         }
         count_reference(pool);
     }

@@ -3,7 +3,7 @@
  * again; B1 and B2 are their ghosts. A fault on a ghost moves T1's target in that list's favour.
  */
 #include "policy/ghosts.h"
-#include "policy/pair.h"
+#include "policy/two_queues.h"
 
 enum { ONCE, AGAIN };
 
@@ -39,10 +39,10 @@ static uint32_t arc_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
     double once = arc->t[ONCE].count;
     bool too_long = hint == FROM_B2 ? once >= arc->target : once > arc->target;
     uint8_t side = (once > 0 && too_long) || arc->t[AGAIN].count == 0 ? ONCE : AGAIN;
-    uint32_t block = pair_pop(pool, side);
-    *shadow = ghosts_add(&arc->ghosts, &arc->b[side], pool->host, block, 1U + side);
+    uint32_t frame = two_queues_pop(pool, side);
+    *shadow = ghosts_add(&arc->ghosts, &arc->b[side], pool->host, frame, 1U + side);
     pool->host->examined++;
-    return block;
+    return frame;
 }
 
 static uint64_t room_left(uint64_t room, uint64_t taken)
@@ -51,29 +51,29 @@ static uint64_t room_left(uint64_t room, uint64_t taken)
 }
 
 /* Restores the paper's bounds: T1 and B1 fit the pool, and all four lists fit it twice. */
-static void arc_insert(struct pool *pool, uint32_t block, uint32_t hint)
+static void arc_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
     struct arc *arc = pool->state;
-    pair_push(pool, hint ? AGAIN : ONCE, block);
+    two_queues_push(pool, hint ? AGAIN : ONCE, frame);
     uint64_t taken = arc->t[ONCE].count;
     ghosts_trim(&arc->ghosts, &arc->b[ONCE], room_left(pool->capacity, taken));
     taken += (uint64_t)arc->b[ONCE].count + arc->t[AGAIN].count;
     ghosts_trim(&arc->ghosts, &arc->b[AGAIN], room_left(2ULL * pool->capacity, taken));
 }
 
-static void arc_hits(struct pool *pool, const uint32_t *blocks, size_t count)
+static void arc_hits(struct pool *pool, const uint32_t *frames, size_t count)
 {
     struct arc *arc = pool->state;
-    struct pair_record *records = pool->host->records;
+    struct two_queues_record *records = pool->host->records;
     struct list again = arc->t[AGAIN]; /* a copy stays in registers */
     for (size_t i = 0; i < count; i++) {
-        uint32_t block = blocks[i];
-        if (LIKELY(records[block].side == AGAIN)) {
-            list_renew(&again, LINKS(records, link), block);
+        uint32_t frame = frames[i];
+        if (LIKELY(records[frame].side == AGAIN)) {
+            list_renew(&again, LINKS(records, link), frame);
         } else {
-            list_remove(&arc->t[ONCE], LINKS(records, link), block);
-            list_push(&again, LINKS(records, link), block);
-            records[block].side = AGAIN;
+            list_remove(&arc->t[ONCE], LINKS(records, link), frame);
+            list_push(&again, LINKS(records, link), frame);
+            records[frame].side = AGAIN;
         }
     }
     arc->t[AGAIN] = again;
@@ -89,11 +89,11 @@ const struct policy policy_arc = {
     .name = "arc",
     .help = "adaptive replacement: balances pages used once against pages used again",
     .state_size = sizeof(struct arc),
-    .record_size = sizeof(struct pair_record),
+    .record_size = sizeof(struct two_queues_record),
     .destroy = arc_destroy,
     .miss = arc_miss,
     .victim = arc_victim,
     .insert = arc_insert,
-    .remove = pair_remove,
+    .remove = two_queues_remove,
     .hits = arc_hits,
 };

@@ -1,19 +1,19 @@
 /* The clock, or second chance. */
-#include "policy/dial.h"
+#include "policy/clock_ring.h"
 #include "policy/queue.h"
 
 static uint32_t clock_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
 {
     (void)hint, (void)shadow;
-    struct dial *dial = pool->state;
+    struct clock_ring *clock_ring = pool->state;
     struct links links = queue_links(pool);
     const uint8_t *bits = pool->host->bits;
-    uint32_t hand = dial->ring.first;
+    uint32_t hand = clock_ring->ring.first;
     uint64_t passed = 0;
-    for (; bits[hand] & BLOCK_USED; hand = link_of(links, hand)->next, passed++)
+    for (; bits[hand] & FRAME_USED; hand = link_of(links, hand)->next, passed++)
         pool_clear_use(pool, hand);
-    dial->ring.first = hand;
-    return dial_take(dial, links, pool->host, passed);
+    clock_ring->ring.first = hand;
+    return clock_ring_take(clock_ring, links, pool->host, passed);
 }
 
 const struct policy policy_clock = {
@@ -21,7 +21,7 @@ const struct policy policy_clock = {
     .alias = "second-chance",
     .help = "a hand sweeps the frames, clears use bits, and takes the first unused page",
     .flags = POLICY_USE_BITS,
-    .state_size = sizeof(struct dial),
+    .state_size = sizeof(struct clock_ring),
     .record_size = sizeof(struct link),
     .victim = clock_victim,
     .insert = queue_insert,

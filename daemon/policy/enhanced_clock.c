@@ -3,7 +3,7 @@
  * the whole pool on each fault. So a second ring, in the same order and with the same hand, links
  * the pages not yet seen dirty, and the search follows that one.
  */
-#include "policy/dial.h"
+#include "policy/clock_ring.h"
 #include "policy/queue.h"
 
 /*
@@ -14,30 +14,30 @@ enum { SMALL_POOL = 64 };
 
 struct enhanced {
     struct list all;
-    struct dial clean;
+    struct clock_ring clean;
 };
 
 struct record {
     struct link all;
-    struct link clean; /* `prev` is NO_BLOCK once the page has been seen dirty */
+    struct link clean; /* `prev` is NO_FRAME once the page has been seen dirty */
 };
 
-static void enhanced_insert(struct pool *pool, uint32_t block, uint32_t hint)
+static void enhanced_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
     (void)hint;
     struct enhanced *state = pool->state;
     struct record *records = pool->host->records;
-    list_push(&state->all, LINKS(records, all), block);
-    list_push(&state->clean.ring, LINKS(records, clean), block);
+    list_push(&state->all, LINKS(records, all), frame);
+    list_push(&state->clean.ring, LINKS(records, clean), frame);
 }
 
-static void enhanced_remove(struct pool *pool, uint32_t block)
+static void enhanced_remove(struct pool *pool, uint32_t frame)
 {
     struct enhanced *state = pool->state;
     struct record *records = pool->host->records;
-    list_remove(&state->all, LINKS(records, all), block);
-    if (records[block].clean.prev != NO_BLOCK)
-        list_remove(&state->clean.ring, LINKS(records, clean), block);
+    list_remove(&state->all, LINKS(records, all), frame);
+    if (records[frame].clean.prev != NO_FRAME)
+        list_remove(&state->clean.ring, LINKS(records, clean), frame);
 }
 
 /*
@@ -51,17 +51,17 @@ static bool find_idle(struct pool *pool)
     struct record *records = host->records;
     struct list *ring = &state->clean.ring;
     for (uint32_t left = ring->count; left > 0; left--) {
-        uint32_t block = ring->first;
-        uint8_t bits = host->bits[block];
-        if (!(bits & (BLOCK_USED | BLOCK_DIRTY)))
+        uint32_t frame = ring->first;
+        uint8_t bits = host->bits[frame];
+        if (!(bits & (FRAME_USED | FRAME_DIRTY)))
             return true;
-        dial_count(&state->clean, host, 1);
-        if (bits & BLOCK_USED)
-            pool_clear_use(pool, block);
+        clock_ring_count(&state->clean, host, 1);
+        if (bits & FRAME_USED)
+            pool_clear_use(pool, frame);
         list_rotate(ring, LINKS(records, clean));
-        if (bits & BLOCK_DIRTY) {
-            list_remove(ring, LINKS(records, clean), block);
-            records[block].clean.prev = NO_BLOCK;
+        if (bits & FRAME_DIRTY) {
+            list_remove(ring, LINKS(records, clean), frame);
+            records[frame].clean.prev = NO_FRAME;
         }
     }
     return false;
@@ -72,11 +72,11 @@ static void clear_passed(struct pool *pool, uint32_t stop)
 {
     const struct enhanced *state = pool->state;
     const struct record *records = pool->host->records;
-    uint32_t block = state->all.first;
-    for (uint32_t left = state->all.count; left > 0 && block != stop; left--) {
-        if (pool->host->bits[block] & BLOCK_USED)
-            pool_clear_use(pool, block);
-        block = records[block].all.next;
+    uint32_t frame = state->all.first;
+    for (uint32_t left = state->all.count; left > 0 && frame != stop; left--) {
+        if (pool->host->bits[frame] & FRAME_USED)
+            pool_clear_use(pool, frame);
+        frame = records[frame].all.next;
     }
 }
 
@@ -88,9 +88,9 @@ static uint32_t enhanced_victim(struct pool *pool, uint32_t hint, uint32_t *shad
     struct record *records = host->records;
     bool idle = find_idle(pool);
     if (state->all.count <= SMALL_POOL)
-        clear_passed(pool, idle ? state->clean.ring.first : NO_BLOCK);
+        clear_passed(pool, idle ? state->clean.ring.first : NO_FRAME);
     if (state->clean.ring.count > 0) {
-        state->all.first = dial_take(&state->clean, LINKS(records, clean), host, 0);
+        state->all.first = clock_ring_take(&state->clean, LINKS(records, clean), host, 0);
     } else {
         host->examined++;
         host->revolutions += 2; /* the two laps that would have found nothing */

@@ -26,9 +26,9 @@ uint32_t ghosts_extend(struct ghosts *ghosts, struct policy_host *host);
 
 void ghosts_free(struct ghosts *ghosts);
 
-/* Remembers the page in a block, at the back of a list. Gives its shadow, or 0. */
+/* Remembers the page in a frame, at the back of a list. Gives its shadow, or 0. */
 static inline uint32_t ghosts_add(struct ghosts *ghosts, struct list *list,
-                                  struct policy_host *host, uint32_t block, uint64_t note)
+                                  struct policy_host *host, uint32_t frame, uint64_t note)
 {
     uint32_t shadow = ghosts->spare;
     if (LIKELY(shadow))
@@ -37,7 +37,7 @@ static inline uint32_t ghosts_add(struct ghosts *ghosts, struct list *list,
         shadow = ghosts_extend(ghosts, host);
     if (UNLIKELY(!shadow))
         return 0;
-    ghosts->nodes[shadow - 1].key = host->key(host, block);
+    ghosts->nodes[shadow - 1].key = host->key(host, frame);
     ghosts->nodes[shadow - 1].note = note;
     list_push(list, LINKS(ghosts->nodes, link), shadow - 1);
     return shadow;

@@ -1,26 +1,26 @@
 /*
- * Blocks by rank, least first: a four-way heap that grows on demand. A zeroed heap is empty.
- * Each block lends it a link. When it cannot grow it sets `out_of_memory` and keeps the
- * block loose.
+ * Frames by rank, least first: a four-way heap that grows on demand. A zeroed heap is empty.
+ * Each frame lends it a link. When it cannot grow it sets `out_of_memory` and keeps the
+ * frame loose.
  */
 #ifndef POLICY_HEAP_H
 #define POLICY_HEAP_H
 
 #include "policy/list.h"
 
-/* 96 bits of rank above 32 bits of block, so that one comparison orders two entries. */
+/* 96 bits of rank above 32 bits of frame, so that one comparison orders two entries. */
 typedef __uint128_t heap_entry;
 
 struct heap {
-    heap_entry *entries; /* a block in here has the link {NO_BLOCK, its place} */
+    heap_entry *entries; /* a frame in here has the link {NO_FRAME, its place} */
     size_t count, room;
-    struct list loose; /* blocks held in no order, which come out last */
+    struct list loose; /* frames held in no order, which come out last */
 };
 
 /* Ordered by `rank`, then by `tie`; 48 bits of each count. */
-static inline heap_entry heap_entry_of(uint64_t rank, uint64_t tie, uint32_t block)
+static inline heap_entry heap_entry_of(uint64_t rank, uint64_t tie, uint32_t frame)
 {
-    return (heap_entry)(rank << 16 | (tie >> 32 & 0xffff)) << 64 | (tie << 32 | block);
+    return (heap_entry)(rank << 16 | (tie >> 32 & 0xffff)) << 64 | (tie << 32 | frame);
 }
 
 static inline bool heap_is_empty(const struct heap *heap)
@@ -28,21 +28,21 @@ static inline bool heap_is_empty(const struct heap *heap)
     return heap->count == 0 && heap->loose.count == 0;
 }
 
-/* Whether a block of the heap is in order, and not loose. */
-static inline bool heap_orders(struct links links, uint32_t block)
+/* Whether a frame of the heap is in order, and not loose. */
+static inline bool heap_orders(struct links links, uint32_t frame)
 {
-    return link_of(links, block)->prev == NO_BLOCK;
+    return link_of(links, frame)->prev == NO_FRAME;
 }
 
 void heap_push(struct heap *heap, struct links links, heap_entry entry, struct policy_host *host);
 
-/* Gives a block that is in order a new rank. */
+/* Gives a frame that is in order a new rank. */
 void heap_update(struct heap *heap, struct links links, heap_entry entry);
 
-/* Takes the least block of a heap that has one. */
+/* Takes the least frame of a heap that has one. */
 uint32_t heap_pop(struct heap *heap, struct links links);
 
-void heap_remove(struct heap *heap, struct links links, uint32_t block);
+void heap_remove(struct heap *heap, struct links links, uint32_t frame);
 
 /* The `destroy` of a policy whose state starts with a heap. */
 void heap_destroy(struct pool *pool);

@@ -15,25 +15,25 @@ struct record {
     uint64_t loaded; /* the pool's count of loads at the time */
 };
 
-static heap_entry entry_of(const struct record *records, uint32_t block)
+static heap_entry entry_of(const struct record *records, uint32_t frame)
 {
-    return heap_entry_of(records[block].uses, records[block].loaded, block);
+    return heap_entry_of(records[frame].uses, records[frame].loaded, frame);
 }
 
-static void lfu_insert(struct pool *pool, uint32_t block, uint32_t hint)
+static void lfu_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
     (void)hint;
     struct lfu *lfu = pool->state;
     struct record *records = pool->host->records;
-    records[block] = (struct record){.uses = 1, .loaded = lfu->loads++};
-    heap_push(&lfu->heap, LINKS(records, link), entry_of(records, block), pool->host);
+    records[frame] = (struct record){.uses = 1, .loaded = lfu->loads++};
+    heap_push(&lfu->heap, LINKS(records, link), entry_of(records, frame), pool->host);
 }
 
-static void lfu_hits(struct pool *pool, const uint32_t *blocks, size_t count)
+static void lfu_hits(struct pool *pool, const uint32_t *frames, size_t count)
 {
     struct record *records = pool->host->records;
     for (size_t i = 0; i < count; i++)
-        records[blocks[i]].uses++;
+        records[frames[i]].uses++;
 }
 
 static uint32_t lfu_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
@@ -50,10 +50,10 @@ static uint32_t lfu_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
     return heap_pop(heap, LINKS(records, link));
 }
 
-static void lfu_remove(struct pool *pool, uint32_t block)
+static void lfu_remove(struct pool *pool, uint32_t frame)
 {
     struct record *records = pool->host->records;
-    heap_remove(pool->state, LINKS(records, link), block);
+    heap_remove(pool->state, LINKS(records, link), frame);
 }
 
 const struct policy policy_lfu = {

@@ -11,7 +11,7 @@ struct lirs {
     struct list lir, hir, gone;
     struct ghosts ghosts; /* a note is the time of the page's last use */
     uint64_t time;
-    uint32_t reached; /* the most blocks held since just before the last eviction, or 0 if none */
+    uint32_t reached; /* the most frames held since just before the last eviction, or 0 if none */
 };
 
 struct record {
@@ -42,14 +42,14 @@ static void demote_beyond(struct pool *pool, uint32_t limit)
     struct lirs *lirs = pool->state;
     struct record *records = pool->host->records;
     while (lirs->lir.count > limit) {
-        uint32_t block = list_pop(&lirs->lir, LINKS(records, link));
-        records[block].is_lir = false;
-        list_push(&lirs->hir, LINKS(records, link), block);
+        uint32_t frame = list_pop(&lirs->lir, LINKS(records, link));
+        records[frame].is_lir = false;
+        list_push(&lirs->hir, LINKS(records, link), frame);
     }
 }
 
 /* Files a page, on no list, that has just been used. The hint is whether it was in the stack. */
-static void lirs_insert(struct pool *pool, uint32_t block, uint32_t hint)
+static void lirs_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
     struct lirs *lirs = pool->state;
     struct record *records = pool->host->records;
@@ -57,31 +57,31 @@ static void lirs_insert(struct pool *pool, uint32_t block, uint32_t hint)
         lirs->reached = max_u32(lirs->reached, lirs->lir.count + lirs->hir.count + 1);
     uint32_t limit = lir_limit(pool);
     bool is_lir = hint || lirs->lir.count < limit;
-    records[block].time = ++lirs->time & INT64_MAX;
-    records[block].is_lir = is_lir;
-    list_push(is_lir ? &lirs->lir : &lirs->hir, LINKS(records, link), block);
+    records[frame].time = ++lirs->time & INT64_MAX;
+    records[frame].is_lir = is_lir;
+    list_push(is_lir ? &lirs->lir : &lirs->hir, LINKS(records, link), frame);
     demote_beyond(pool, limit);
 }
 
-static void lirs_remove(struct pool *pool, uint32_t block)
+static void lirs_remove(struct pool *pool, uint32_t frame)
 {
     struct lirs *lirs = pool->state;
     struct record *records = pool->host->records;
-    list_remove(records[block].is_lir ? &lirs->lir : &lirs->hir, LINKS(records, link), block);
+    list_remove(records[frame].is_lir ? &lirs->lir : &lirs->hir, LINKS(records, link), frame);
 }
 
-static void lirs_hits(struct pool *pool, const uint32_t *blocks, size_t count)
+static void lirs_hits(struct pool *pool, const uint32_t *frames, size_t count)
 {
     struct lirs *lirs = pool->state;
     struct record *records = pool->host->records;
     for (size_t i = 0; i < count; i++) {
-        uint32_t block = blocks[i];
-        if (LIKELY(records[block].is_lir)) {
-            list_renew(&lirs->lir, LINKS(records, link), block);
-            records[block].time = ++lirs->time & INT64_MAX;
+        uint32_t frame = frames[i];
+        if (LIKELY(records[frame].is_lir)) {
+            list_renew(&lirs->lir, LINKS(records, link), frame);
+            records[frame].time = ++lirs->time & INT64_MAX;
         } else {
-            lirs_remove(pool, block);
-            lirs_insert(pool, block, in_stack(pool, records[block].time));
+            lirs_remove(pool, frame);
+            lirs_insert(pool, frame, in_stack(pool, records[frame].time));
         }
     }
 }
@@ -105,12 +105,12 @@ static uint32_t lirs_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
     struct record *records = host->records;
     lirs->reached = lirs->lir.count + lirs->hir.count;
     demote_beyond(pool, lir_limit(pool));
-    uint32_t block = list_pop(&lirs->hir, LINKS(records, link));
-    if (in_stack(pool, records[block].time))
-        *shadow = ghosts_add(&lirs->ghosts, &lirs->gone, host, block, records[block].time);
+    uint32_t frame = list_pop(&lirs->hir, LINKS(records, link));
+    if (in_stack(pool, records[frame].time))
+        *shadow = ghosts_add(&lirs->ghosts, &lirs->gone, host, frame, records[frame].time);
     ghosts_trim(&lirs->ghosts, &lirs->gone, pool->capacity * host->parameters[GHOST_SHARE] / 100);
     host->examined++;
-    return block;
+    return frame;
 }
 
 static void lirs_destroy(struct pool *pool)

@@ -1,5 +1,5 @@
 /*
- * Circular lists of numbered nodes, such as blocks. A zeroed list is empty, and a link costs eight
+ * Circular lists of numbered nodes, such as frames. A zeroed list is empty, and a link costs eight
  * bytes. The oldest node is `first`; new ones join at the back, just behind it.
  */
 #ifndef POLICY_LIST_H
@@ -77,14 +77,14 @@ static inline uint32_t list_pop(struct list *list, struct links links)
     return node;
 }
 
-/* As list_pop, for a list of blocks whose next victims are likely to be the next in line. */
+/* As list_pop, for a list of frames whose next victims are likely to be the next in line. */
 static inline uint32_t list_pop_victim(struct list *list, struct links links,
                                        struct policy_host *host)
 {
-    uint32_t block = list_pop(list, links);
+    uint32_t frame = list_pop(list, links);
     host->likely_victims[0] = list->first;
     host->likely_victims[1] = link_of(links, list->first)->next;
-    return block;
+    return frame;
 }
 
 /* Makes the first node the last. */

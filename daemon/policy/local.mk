@@ -1,13 +1,12 @@
-libengine_a_SOURCES += \
-	daemon/policy/aging.c daemon/policy/arc.c daemon/policy/clock.c daemon/policy/dial.h \
-	daemon/policy/enhanced_clock.c daemon/policy/fifo.c daemon/policy/ghosts.c \
-	daemon/policy/ghosts.h daemon/policy/heap.c daemon/policy/heap.h daemon/policy/lfu.c \
-	daemon/policy/lirs.c daemon/policy/list.h daemon/policy/lru.c daemon/policy/mru.c \
-	daemon/policy/nth_chance.c daemon/policy/opt.c daemon/policy/pair.h \
-	daemon/policy/policy.h daemon/policy/queue.c daemon/policy/queue.h \
-	daemon/policy/random.c daemon/policy/s3fifo.c daemon/policy/second_chance_list.c \
-	daemon/policy/sieve.c daemon/policy/stamped.h daemon/policy/table.c \
-	daemon/policy/two_list.c daemon/policy/vmin.c daemon/policy/ws.c daemon/policy/wsclock.c
+libengine_a_SOURCES += daemon/policy/aging.c daemon/policy/arc.c daemon/policy/clock.c \
+	daemon/policy/clock_ring.h daemon/policy/enhanced_clock.c daemon/policy/fifo.c \
+	daemon/policy/ghosts.c daemon/policy/ghosts.h daemon/policy/heap.c daemon/policy/heap.h \
+	daemon/policy/lfu.c daemon/policy/lirs.c daemon/policy/list.h daemon/policy/lru.c \
+	daemon/policy/mru.c daemon/policy/nth_chance.c daemon/policy/opt.c daemon/policy/policy.h \
+	daemon/policy/queue.c daemon/policy/queue.h daemon/policy/random.c daemon/policy/s3fifo.c \
+	daemon/policy/second_chance_list.c daemon/policy/sieve.c daemon/policy/table.c \
+	daemon/policy/timed_list.h daemon/policy/two_list.c daemon/policy/two_queues.h \
+	daemon/policy/vmin.c daemon/policy/ws.c daemon/policy/wsclock.c
 
 check_PROGRAMS += tests/unit/test_policy_table tests/unit/test_policy_pools
 TESTS += tests/unit/test_policy_table tests/unit/test_policy_pools

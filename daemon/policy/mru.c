@@ -4,10 +4,10 @@
 static uint32_t mru_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
 {
     (void)hint, (void)shadow;
-    uint32_t block = list_last(pool->state, queue_links(pool));
-    queue_remove(pool, block);
+    uint32_t frame = list_last(pool->state, queue_links(pool));
+    queue_remove(pool, frame);
     pool->host->examined++;
-    return block;
+    return frame;
 }
 
 const struct policy policy_mru = {

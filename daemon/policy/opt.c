@@ -26,9 +26,9 @@ static inline struct links links_of(const struct pool *pool)
     return LINKS(records, link);
 }
 
-static inline heap_entry entry_of(uint32_t block, uint32_t next)
+static inline heap_entry entry_of(uint32_t frame, uint32_t next)
 {
-    return heap_entry_of(0, NEVER - next, block);
+    return heap_entry_of(0, NEVER - next, frame);
 }
 
 static void file(struct pool *pool, heap_entry entry)
@@ -68,58 +68,58 @@ static NOINLINE void refill_heap(struct pool *pool)
     const struct record *records = pool->host->records;
     opt->horizon = ~(heap_entry)0;
     for (uint32_t left = opt->heap.loose.count; left > 0; left--) {
-        uint32_t block = list_pop(&opt->heap.loose, links_of(pool));
-        file(pool, entry_of(block, records[block].next));
+        uint32_t frame = list_pop(&opt->heap.loose, links_of(pool));
+        file(pool, entry_of(frame, records[frame].next));
     }
 }
 
-static void hold(struct pool *pool, uint32_t block, uint32_t next)
+static void hold(struct pool *pool, uint32_t frame, uint32_t next)
 {
     struct opt *opt = pool->state;
     struct record *records = pool->host->records;
-    records[block].next = next;
+    records[frame].next = next;
     if (next == NEVER) {
-        list_push(&opt->finished, links_of(pool), block);
+        list_push(&opt->finished, links_of(pool), frame);
         return;
     }
-    file(pool, entry_of(block, next));
+    file(pool, entry_of(frame, next));
     if (UNLIKELY(opt->heap.count > SMALL_HEAP + pool->count / HEAP_SHARE))
         halve_heap(pool);
 }
 
-static void opt_insert(struct pool *pool, uint32_t block, uint32_t hint)
+static void opt_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
     (void)hint;
-    hold(pool, block, pool->host->next_use[pool->host->now]);
+    hold(pool, frame, pool->host->next_use[pool->host->now]);
 }
 
-static void opt_remove(struct pool *pool, uint32_t block)
+static void opt_remove(struct pool *pool, uint32_t frame)
 {
     struct opt *opt = pool->state;
     const struct record *records = pool->host->records;
-    if (records[block].next == NEVER)
-        list_remove(&opt->finished, links_of(pool), block);
+    if (records[frame].next == NEVER)
+        list_remove(&opt->finished, links_of(pool), frame);
     else
-        heap_remove(&opt->heap, links_of(pool), block);
+        heap_remove(&opt->heap, links_of(pool), frame);
 }
 
-static void opt_hits(struct pool *pool, const uint32_t *blocks, size_t count)
+static void opt_hits(struct pool *pool, const uint32_t *frames, size_t count)
 {
     struct opt *opt = pool->state;
     const uint32_t *next_use = pool->host->next_use + pool->host->now;
     struct record *records = pool->host->records;
     for (size_t i = 0; i < count; i++) {
-        uint32_t block = blocks[i], next = next_use[i];
-        bool beyond = entry_of(block, next) <= opt->horizon;
-        if (UNLIKELY(next == NEVER || records[block].next == NEVER ||
-                     beyond != heap_orders(links_of(pool), block))) {
-            opt_remove(pool, block);
-            hold(pool, block, next);
+        uint32_t frame = frames[i], next = next_use[i];
+        bool beyond = entry_of(frame, next) <= opt->horizon;
+        if (UNLIKELY(next == NEVER || records[frame].next == NEVER ||
+                     beyond != heap_orders(links_of(pool), frame))) {
+            opt_remove(pool, frame);
+            hold(pool, frame, next);
             continue;
         }
-        records[block].next = next;
+        records[frame].next = next;
         if (beyond)
-            heap_update(&opt->heap, links_of(pool), entry_of(block, next));
+            heap_update(&opt->heap, links_of(pool), entry_of(frame, next));
     }
 }
 

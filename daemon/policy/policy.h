@@ -1,10 +1,10 @@
 /*
  * The replacement policies. A policy chooses; the pager evicts.
  *
- * One instance serves one pool of blocks. It holds only blocks that may be victims: a block in
+ * One instance serves one pool of frames. It holds only frames that may be victims: a frame in
  * transit, or kept for the reference that faulted on it, is inserted when that reference runs.
  * In a replay a fault is always miss, victim (when the pool is full), insert. In a timed run other
- * faults may come between those, blocks leave through `remove` at any moment, `victim` may be
+ * faults may come between those, frames leave through `remove` at any moment, `victim` may be
  * called with no miss while the pool is far from full, and `capacity` changes.
  */
 #ifndef POLICY_POLICY_H
@@ -14,18 +14,18 @@
 #include "base/rng.h"
 #include <stddef.h>
 
-#define NO_BLOCK UINT32_MAX
+#define NO_FRAME UINT32_MAX
 #define NEVER UINT32_MAX /* the next use of a page that has none */
 
 enum { POLICY_MAX_PARAMETERS = 4 };
 
-/* The MBT's byte of bits for each block. The others belong to the pager. */
-enum { BLOCK_DIRTY = 1, BLOCK_USED = 2 };
+/* The MBT's byte of bits for each frame. The others belong to the pager. */
+enum { FRAME_DIRTY = 1, FRAME_USED = 2 };
 
 /* What the pools of one machine share, and what a policy may ask of the pager. */
 struct policy_host {
-    uint8_t *bits; /* by block; set by every reference, before the policy hears of it */
-    void *records; /* by block, `record_size` bytes each; zero at first, then as last left */
+    uint8_t *bits; /* by frame; set by every reference, before the policy hears of it */
+    void *records; /* by frame, `record_size` bytes each; zero at first, then as last left */
     uint64_t parameters[POLICY_MAX_PARAMETERS];
     uint64_t window;          /* the mix's window in references; 0 in a replay */
     uint64_t now;             /* the machine's number of the reference that is being reported */
@@ -39,24 +39,24 @@ struct policy_host {
     bool out_of_memory; /* set by a policy, which stays safe to call; the run then fails */
     bool watch_use;     /* `use_cleared` must be called */
 
-    void (*use_cleared)(struct policy_host *, uint32_t block);
-    /* Writes a dirty page back and clears BLOCK_DIRTY; it stays resident. */
-    void (*clean)(struct policy_host *, uint32_t block);
+    void (*use_cleared)(struct policy_host *, uint32_t frame);
+    /* Writes a dirty page back and clears FRAME_DIRTY; it stays resident. */
+    void (*clean)(struct policy_host *, uint32_t frame);
     /* Leaves a page resident but invalid; its next use is a minor fault and calls `reclaimed`. */
-    void (*invalidate)(struct policy_host *, uint32_t block);
-    /* Evicts a block that a POLICY_VARIABLE policy has let go of; lowers its pool's `count`. */
-    void (*release)(struct policy_host *, uint32_t block);
+    void (*invalidate)(struct policy_host *, uint32_t frame);
+    /* Evicts a frame that a POLICY_VARIABLE policy has let go of; lowers its pool's `count`. */
+    void (*release)(struct policy_host *, uint32_t frame);
     /* The CPU time of the page's owner, in references made before the one being reported. */
-    uint64_t (*owner_time)(struct policy_host *, uint32_t block);
-    /* The identity of the page in a block: the `key` of its misses. */
-    uint64_t (*key)(struct policy_host *, uint32_t block);
+    uint64_t (*owner_time)(struct policy_host *, uint32_t frame);
+    /* The identity of the page in a frame: the `key` of its misses. */
+    uint64_t (*key)(struct policy_host *, uint32_t frame);
 };
 
 struct pool {
     struct policy_host *host;
     void *state;       /* `state_size` bytes, zero at first */
-    uint32_t capacity; /* the blocks that the pool may have now; at least 1 */
-    uint32_t count;    /* the blocks that the policy holds; the pager updates it after each call */
+    uint32_t capacity; /* the frames that the pool may have now; at least 1 */
+    uint32_t count;    /* the frames that the policy holds; the pager updates it after each call */
 };
 
 struct policy_parameter {
@@ -87,19 +87,19 @@ struct policy {
      */
     uint32_t (*miss)(struct pool *, uint64_t key, uint32_t shadow);
     /*
-     * Chooses a block and lets go of it. The pool holds at least one. `hint` is 0 when no miss of
+     * Chooses a frame and lets go of it. The pool holds at least one. `hint` is 0 when no miss of
      * this pool is behind the call. `*shadow`, 0 on entry, is kept in the page's absent entry.
      */
     uint32_t (*victim)(struct pool *, uint32_t hint, uint32_t *shadow);
-    /* Takes a block. This stands for the reference that faulted, which no `hits` call repeats. */
-    void (*insert)(struct pool *, uint32_t block, uint32_t hint);
-    /* Lets go of a block that leaves for another reason: exit, swap-out, a change of pool. */
-    void (*remove)(struct pool *, uint32_t block);
-    /* Optional. Hits on held blocks, references `now` onwards, before any later call. */
-    void (*hits)(struct pool *, const uint32_t *blocks, size_t count);
-    /* For a policy that invalidates: the minor fault on such a block. */
-    void (*reclaimed)(struct pool *, uint32_t block);
-    /* Optional. The block under the hand, or NO_BLOCK. */
+    /* Takes a frame. This stands for the reference that faulted, which no `hits` call repeats. */
+    void (*insert)(struct pool *, uint32_t frame, uint32_t hint);
+    /* Lets go of a frame that leaves for another reason: exit, swap-out, a change of pool. */
+    void (*remove)(struct pool *, uint32_t frame);
+    /* Optional. Hits on held frames, references `now` onwards, before any later call. */
+    void (*hits)(struct pool *, const uint32_t *frames, size_t count);
+    /* For a policy that invalidates: the minor fault on such a frame. */
+    void (*reclaimed)(struct pool *, uint32_t frame);
+    /* Optional. The frame under the hand, or NO_FRAME. */
     uint32_t (*hand)(const struct pool *);
 };
 
@@ -116,12 +116,12 @@ bool policy_parse(const char *text, struct policy_choice *choice, struct error *
 /* The text that parses to this choice; parameters at their defaults are left out. */
 void policy_format(const struct policy_choice *choice, char *out, size_t size);
 
-static inline void pool_clear_use(struct pool *pool, uint32_t block)
+static inline void pool_clear_use(struct pool *pool, uint32_t frame)
 {
     struct policy_host *host = pool->host;
-    host->bits[block] &= (uint8_t)~BLOCK_USED;
+    host->bits[frame] &= (uint8_t)~FRAME_USED;
     if (UNLIKELY(host->watch_use))
-        host->use_cleared(host, block);
+        host->use_cleared(host, frame);
 }
 
 #endif

@@ -4,15 +4,15 @@
 
 enum { FILTER = 64, LEAST_FILTERED = 32, MOST_FILTERED = 512 };
 
-void queue_insert(struct pool *pool, uint32_t block, uint32_t hint)
+void queue_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
     (void)hint;
-    list_push(pool->state, queue_links(pool), block);
+    list_push(pool->state, queue_links(pool), frame);
 }
 
-void queue_remove(struct pool *pool, uint32_t block)
+void queue_remove(struct pool *pool, uint32_t frame)
 {
-    list_remove(pool->state, queue_links(pool), block);
+    list_remove(pool->state, queue_links(pool), frame);
 }
 
 uint32_t queue_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
@@ -22,13 +22,13 @@ uint32_t queue_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
     return list_pop_victim(pool->state, queue_links(pool), pool->host);
 }
 
-static inline void renew_each(struct pool *pool, const uint32_t *blocks, size_t count)
+static inline void renew_each(struct pool *pool, const uint32_t *frames, size_t count)
 {
     struct list *state = pool->state;
     struct list list = *state; /* a copy stays in registers */
     struct links links = queue_links(pool);
     for (size_t i = 0; i < count; i++)
-        list_renew(&list, links, blocks[i]);
+        list_renew(&list, links, frames[i]);
     state->first = list.first;
 }
 
@@ -36,31 +36,31 @@ static inline void renew_each(struct pool *pool, const uint32_t *blocks, size_t 
  * Real programs hit a few pages over and over, and only a page's last hit decides its place. A
  * small table, read from the end, drops most of the others.
  */
-static NOINLINE void renew_last_uses(struct pool *pool, const uint32_t *blocks, size_t count)
+static NOINLINE void renew_last_uses(struct pool *pool, const uint32_t *frames, size_t count)
 {
     uint32_t seen[FILTER];
     uint32_t kept[MOST_FILTERED];
     size_t first = MOST_FILTERED;
     memset(seen, 0xff, sizeof seen);
     while (count-- > 0) {
-        uint32_t block = blocks[count];
-        kept[first - 1] = block;
-        first -= seen[block % FILTER] != block;
-        seen[block % FILTER] = block;
+        uint32_t frame = frames[count];
+        kept[first - 1] = frame;
+        first -= seen[frame % FILTER] != frame;
+        seen[frame % FILTER] = frame;
     }
     renew_each(pool, kept + first, MOST_FILTERED - first);
 }
 
-void queue_renew(struct pool *pool, const uint32_t *blocks, size_t count)
+void queue_renew(struct pool *pool, const uint32_t *frames, size_t count)
 {
     if (count >= LEAST_FILTERED && count <= MOST_FILTERED)
-        renew_last_uses(pool, blocks, count);
+        renew_last_uses(pool, frames, count);
     else
-        renew_each(pool, blocks, count);
+        renew_each(pool, frames, count);
 }
 
 uint32_t queue_front(const struct pool *pool)
 {
     const struct list *list = pool->state;
-    return list->count > 0 ? list->first : NO_BLOCK;
+    return list->count > 0 ? list->first : NO_FRAME;
 }

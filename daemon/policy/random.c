@@ -1,52 +1,52 @@
-/* A victim drawn uniformly from an array of the pool's blocks. */
+/* A victim drawn uniformly from an array of the pool's frames. */
 #include "base/array.h"
 #include "policy/queue.h"
 #include <stdlib.h>
 
-/* A block in the array has the link {NO_BLOCK, its place}. */
+/* A frame in the array has the link {NO_FRAME, its place}. */
 struct urn {
-    struct list spilt; /* blocks that the array could not grow for; the run is failing */
-    uint32_t *blocks;
+    struct list spilt; /* frames that the array could not grow for; the run is failing */
+    uint32_t *frames;
     size_t count, room;
 };
 
 static void random_destroy(struct pool *pool)
 {
     struct urn *urn = pool->state;
-    free(urn->blocks);
+    free(urn->frames);
 }
 
-static void random_insert(struct pool *pool, uint32_t block, uint32_t hint)
+static void random_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
     struct urn *urn = pool->state;
     struct link *records = pool->host->records;
-    if (!ARRAY_RESERVE(urn->blocks, urn->room, urn->count + 1)) {
+    if (!ARRAY_RESERVE(urn->frames, urn->room, urn->count + 1)) {
         pool->host->out_of_memory = true;
-        queue_insert(pool, block, hint);
+        queue_insert(pool, frame, hint);
         return;
     }
-    records[block] = (struct link){NO_BLOCK, (uint32_t)urn->count};
-    urn->blocks[urn->count++] = block;
+    records[frame] = (struct link){NO_FRAME, (uint32_t)urn->count};
+    urn->frames[urn->count++] = frame;
 }
 
-/* The last block fills the gap. */
+/* The last frame fills the gap. */
 static uint32_t draw(struct pool *pool, size_t place)
 {
     struct urn *urn = pool->state;
     struct link *records = pool->host->records;
-    uint32_t block = urn->blocks[place];
-    urn->blocks[place] = urn->blocks[--urn->count];
-    records[urn->blocks[place]].next = (uint32_t)place;
-    return block;
+    uint32_t frame = urn->frames[place];
+    urn->frames[place] = urn->frames[--urn->count];
+    records[urn->frames[place]].next = (uint32_t)place;
+    return frame;
 }
 
-static void random_remove(struct pool *pool, uint32_t block)
+static void random_remove(struct pool *pool, uint32_t frame)
 {
     const struct link *records = pool->host->records;
-    if (records[block].prev == NO_BLOCK)
-        draw(pool, records[block].next);
+    if (records[frame].prev == NO_FRAME)
+        draw(pool, records[frame].next);
     else
-        queue_remove(pool, block);
+        queue_remove(pool, frame);
 }
 
 static uint32_t random_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)

@@ -4,7 +4,7 @@
  * marks count its hits, up to three.
  */
 #include "policy/ghosts.h"
-#include "policy/pair.h"
+#include "policy/two_queues.h"
 
 enum { SMALL_SHARE, GHOST_SHARE, THRESHOLD };
 enum { SMALL, MAIN };
@@ -25,47 +25,47 @@ static uint32_t s3_miss(struct pool *pool, uint64_t key, uint32_t shadow)
     return MAIN;
 }
 
-static void s3_insert(struct pool *pool, uint32_t block, uint32_t hint)
+static void s3_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
-    pair_push(pool, hint == MAIN ? MAIN : SMALL, block);
-    pair_record(pool, block)->marks = 0;
+    two_queues_push(pool, hint == MAIN ? MAIN : SMALL, frame);
+    two_queues_record(pool, frame)->marks = 0;
 }
 
-static void s3_hits(struct pool *pool, const uint32_t *blocks, size_t count)
+static void s3_hits(struct pool *pool, const uint32_t *frames, size_t count)
 {
-    struct pair_record *records = pool->host->records;
+    struct two_queues_record *records = pool->host->records;
     for (size_t i = 0; i < count; i++)
-        records[blocks[i]].marks = (uint8_t)min_u32(records[blocks[i]].marks + 1U, MOST_HITS);
+        records[frames[i]].marks = (uint8_t)min_u32(records[frames[i]].marks + 1U, MOST_HITS);
 }
 
-/* NO_BLOCK if every page of the small queue has earned a place in the main one. */
+/* NO_FRAME if every page of the small queue has earned a place in the main one. */
 static uint32_t evict_small(struct pool *pool, uint32_t *shadow)
 {
     struct s3fifo *s3 = pool->state;
     struct policy_host *host = pool->host;
     while (s3->queues[SMALL].count > 0) {
-        uint32_t block = pair_pop(pool, SMALL);
+        uint32_t frame = two_queues_pop(pool, SMALL);
         host->examined++;
-        if (pair_record(pool, block)->marks < host->parameters[THRESHOLD]) {
-            *shadow = ghosts_add(&s3->ghosts, &s3->gone, host, block, 1);
+        if (two_queues_record(pool, frame)->marks < host->parameters[THRESHOLD]) {
+            *shadow = ghosts_add(&s3->ghosts, &s3->gone, host, frame, 1);
             ghosts_trim(&s3->ghosts, &s3->gone,
                         pool->capacity * host->parameters[GHOST_SHARE] / 100);
-            return block;
+            return frame;
         }
-        s3_insert(pool, block, MAIN);
+        s3_insert(pool, frame, MAIN);
     }
-    return NO_BLOCK;
+    return NO_FRAME;
 }
 
 static uint32_t evict_main(struct pool *pool)
 {
     struct s3fifo *s3 = pool->state;
     struct list *queue = &s3->queues[MAIN];
-    for (;; list_rotate(queue, pair_links(pool))) {
-        struct pair_record *record = pair_record(pool, queue->first);
+    for (;; list_rotate(queue, two_queues_links(pool))) {
+        struct two_queues_record *record = two_queues_record(pool, queue->first);
         pool->host->examined++;
         if (record->marks == 0)
-            return pair_pop(pool, MAIN);
+            return two_queues_pop(pool, MAIN);
         record->marks--;
     }
 }
@@ -75,8 +75,8 @@ static uint32_t s3_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
     (void)hint;
     const struct s3fifo *s3 = pool->state;
     uint64_t share = pool->count * pool->host->parameters[SMALL_SHARE] / 100;
-    uint32_t block = s3->queues[SMALL].count >= share ? evict_small(pool, shadow) : NO_BLOCK;
-    return block == NO_BLOCK ? evict_main(pool) : block;
+    uint32_t frame = s3->queues[SMALL].count >= share ? evict_small(pool, shadow) : NO_FRAME;
+    return frame == NO_FRAME ? evict_main(pool) : frame;
 }
 
 static void s3_destroy(struct pool *pool)
@@ -95,11 +95,11 @@ const struct policy policy_s3fifo = {
                    [THRESHOLD] = {"threshold", 1, MOST_HITS, 2,
                                   "hits that move a new page to the main queue"}},
     .state_size = sizeof(struct s3fifo),
-    .record_size = sizeof(struct pair_record),
+    .record_size = sizeof(struct two_queues_record),
     .destroy = s3_destroy,
     .miss = s3_miss,
     .victim = s3_victim,
     .insert = s3_insert,
-    .remove = pair_remove,
+    .remove = two_queues_remove,
     .hits = s3_hits,
 };

@@ -1,5 +1,5 @@
 /* VAX/VMS: valid pages in FIFO order, then a list of invalid ones that a minor fault can rescue. */
-#include "policy/pair.h"
+#include "policy/two_queues.h"
 
 enum { SIZE };
 enum { ACTIVE, INVALID };
@@ -15,22 +15,22 @@ static uint32_t active_limit(const struct pool *pool)
     return pool->capacity - (uint32_t)min_u64(size, pool->capacity - 1);
 }
 
-static void second_insert(struct pool *pool, uint32_t block, uint32_t hint)
+static void second_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
     (void)hint;
     const struct list *lists = pool->state;
-    pair_push(pool, ACTIVE, block);
+    two_queues_push(pool, ACTIVE, frame);
     for (uint32_t limit = active_limit(pool); lists[ACTIVE].count > limit;) {
-        uint32_t oldest = pair_pop(pool, ACTIVE);
-        pair_push(pool, INVALID, oldest);
+        uint32_t oldest = two_queues_pop(pool, ACTIVE);
+        two_queues_push(pool, INVALID, oldest);
         pool->host->invalidate(pool->host, oldest);
     }
 }
 
-static void second_reclaimed(struct pool *pool, uint32_t block)
+static void second_reclaimed(struct pool *pool, uint32_t frame)
 {
-    pair_remove(pool, block);
-    second_insert(pool, block, 0);
+    two_queues_remove(pool, frame);
+    second_insert(pool, frame, 0);
 }
 
 static uint32_t second_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
@@ -38,7 +38,7 @@ static uint32_t second_victim(struct pool *pool, uint32_t hint, uint32_t *shadow
     (void)hint, (void)shadow;
     const struct list *lists = pool->state;
     pool->host->examined++;
-    return pair_pop(pool, lists[INVALID].count > 0 ? INVALID : ACTIVE);
+    return two_queues_pop(pool, lists[INVALID].count > 0 ? INVALID : ACTIVE);
 }
 
 const struct policy policy_second_chance_list = {
@@ -48,9 +48,9 @@ const struct policy policy_second_chance_list = {
                              "invalid pages kept, at most frames - 1; by default a quarter of the "
                              "frames"}},
     .state_size = 2 * sizeof(struct list),
-    .record_size = sizeof(struct pair_record),
+    .record_size = sizeof(struct two_queues_record),
     .victim = second_victim,
     .insert = second_insert,
-    .remove = pair_remove,
+    .remove = two_queues_remove,
     .reclaimed = second_reclaimed,
 };

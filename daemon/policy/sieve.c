@@ -6,37 +6,37 @@
 
 struct sieve {
     struct list queue;
-    uint32_t hand; /* NO_BLOCK past the newest page: it starts again from the oldest */
+    uint32_t hand; /* NO_FRAME past the newest page: it starts again from the oldest */
 };
 
 static void sieve_init(struct pool *pool)
 {
     struct sieve *sieve = pool->state;
-    sieve->hand = NO_BLOCK;
+    sieve->hand = NO_FRAME;
 }
 
 static uint32_t sieve_hand(const struct pool *pool)
 {
     const struct sieve *sieve = pool->state;
-    return sieve->hand == NO_BLOCK ? queue_front(pool) : sieve->hand;
+    return sieve->hand == NO_FRAME ? queue_front(pool) : sieve->hand;
 }
 
 /* The use bit is the paper's "visited", which the reference that loads a page does not set. */
-static void sieve_insert(struct pool *pool, uint32_t block, uint32_t hint)
+static void sieve_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
     (void)hint;
-    list_push(pool->state, queue_links(pool), block);
-    pool_clear_use(pool, block);
+    list_push(pool->state, queue_links(pool), frame);
+    pool_clear_use(pool, frame);
 }
 
-static void sieve_remove(struct pool *pool, uint32_t block)
+static void sieve_remove(struct pool *pool, uint32_t frame)
 {
     struct sieve *sieve = pool->state;
-    if (sieve->hand == block) {
-        uint32_t next = link_of(queue_links(pool), block)->next;
-        sieve->hand = next == sieve->queue.first ? NO_BLOCK : next;
+    if (sieve->hand == frame) {
+        uint32_t next = link_of(queue_links(pool), frame)->next;
+        sieve->hand = next == sieve->queue.first ? NO_FRAME : next;
     }
-    list_remove(&sieve->queue, queue_links(pool), block);
+    list_remove(&sieve->queue, queue_links(pool), frame);
 }
 
 static uint32_t sieve_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
@@ -44,23 +44,23 @@ static uint32_t sieve_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
     (void)hint, (void)shadow;
     struct sieve *sieve = pool->state;
     struct policy_host *host = pool->host;
-    uint32_t block = sieve->hand == NO_BLOCK ? sieve->queue.first : sieve->hand;
+    uint32_t frame = sieve->hand == NO_FRAME ? sieve->queue.first : sieve->hand;
     for (;;) {
-        uint32_t next = link_of(queue_links(pool), block)->next;
+        uint32_t next = link_of(queue_links(pool), frame)->next;
         host->examined++;
         host->revolutions += next == sieve->queue.first;
-        if (!(host->bits[block] & BLOCK_USED))
+        if (!(host->bits[frame] & FRAME_USED))
             break;
-        pool_clear_use(pool, block);
-        block = next;
+        pool_clear_use(pool, frame);
+        frame = next;
     }
-    sieve->hand = block;
-    sieve_remove(pool, block);
-    if (sieve->hand != NO_BLOCK) {
+    sieve->hand = frame;
+    sieve_remove(pool, frame);
+    if (sieve->hand != NO_FRAME) {
         host->likely_victims[0] = sieve->hand;
         host->likely_victims[1] = link_of(queue_links(pool), sieve->hand)->next;
     }
-    return block;
+    return frame;
 }
 
 const struct policy policy_sieve = {

@@ -3,7 +3,7 @@
  * reclaim has found it used twice, or when it faults back so soon that it would have stayed had
  * the inactive list been given the active list's frames.
  */
-#include "policy/pair.h"
+#include "policy/two_queues.h"
 
 enum { INACTIVE, ACTIVE };
 
@@ -24,11 +24,11 @@ static uint32_t two_miss(struct pool *pool, uint64_t key, uint32_t shadow)
     return shadow && distance <= state->lists[ACTIVE].count ? ACTIVE : INACTIVE;
 }
 
-static void two_insert(struct pool *pool, uint32_t block, uint32_t hint)
+static void two_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
     struct two_list *state = pool->state;
-    pair_push(pool, hint == ACTIVE ? ACTIVE : INACTIVE, block);
-    pair_record(pool, block)->marks = false;
+    two_queues_push(pool, hint == ACTIVE ? ACTIVE : INACTIVE, frame);
+    two_queues_record(pool, frame)->marks = false;
     state->age += hint == ACTIVE;
 }
 
@@ -37,10 +37,10 @@ static void balance(struct pool *pool)
 {
     const struct list *lists = pool->state;
     while (lists[INACTIVE].count < lists[ACTIVE].count) {
-        uint32_t block = pair_pop(pool, ACTIVE);
-        if (pool->host->bits[block] & BLOCK_USED)
-            pool_clear_use(pool, block);
-        pair_push(pool, INACTIVE, block);
+        uint32_t frame = two_queues_pop(pool, ACTIVE);
+        if (pool->host->bits[frame] & FRAME_USED)
+            pool_clear_use(pool, frame);
+        two_queues_push(pool, INACTIVE, frame);
         pool->host->examined++;
     }
 }
@@ -51,18 +51,18 @@ static uint32_t two_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
     struct two_list *state = pool->state;
     for (;;) {
         balance(pool);
-        uint32_t block = pair_pop(pool, INACTIVE);
+        uint32_t frame = two_queues_pop(pool, INACTIVE);
         pool->host->examined++;
-        if (!(pool->host->bits[block] & BLOCK_USED)) {
+        if (!(pool->host->bits[frame] & FRAME_USED)) {
             *shadow = ++state->age | SHADOW_SET;
-            return block;
+            return frame;
         }
-        pool_clear_use(pool, block);
-        struct pair_record *record = pair_record(pool, block);
+        pool_clear_use(pool, frame);
+        struct two_queues_record *record = two_queues_record(pool, frame);
         bool seen_before = record->marks;
         record->marks = true;
         state->age += seen_before;
-        pair_push(pool, seen_before ? ACTIVE : INACTIVE, block);
+        two_queues_push(pool, seen_before ? ACTIVE : INACTIVE, frame);
     }
 }
 
@@ -71,9 +71,9 @@ const struct policy policy_two_list = {
     .help = "Linux's active and inactive lists, with refault distance",
     .flags = POLICY_USE_BITS,
     .state_size = sizeof(struct two_list),
-    .record_size = sizeof(struct pair_record),
+    .record_size = sizeof(struct two_queues_record),
     .miss = two_miss,
     .victim = two_victim,
     .insert = two_insert,
-    .remove = pair_remove,
+    .remove = two_queues_remove,
 };

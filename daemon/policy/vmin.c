@@ -4,52 +4,52 @@
  * the pool's next one. `next_use[now] - now` must count the references of this pool only.
  */
 #include "policy/queue.h"
-#include "policy/stamped.h"
+#include "policy/timed_list.h"
 
 enum { WINDOW };
 
 struct vmin {
     struct list pages;
-    uint32_t spent; /* the block that goes at the next reference, or NO_BLOCK */
+    uint32_t spent; /* the frame that goes at the next reference, or NO_FRAME */
 };
 
 static void vmin_init(struct pool *pool)
 {
     struct vmin *vmin = pool->state;
-    vmin->spent = NO_BLOCK;
+    vmin->spent = NO_FRAME;
 }
 
-static void vmin_remove(struct pool *pool, uint32_t block)
+static void vmin_remove(struct pool *pool, uint32_t frame)
 {
     struct vmin *vmin = pool->state;
-    if (vmin->spent == block)
-        vmin->spent = NO_BLOCK;
-    queue_remove(pool, block);
+    if (vmin->spent == frame)
+        vmin->spent = NO_FRAME;
+    queue_remove(pool, frame);
 }
 
-static void refer(struct pool *pool, uint32_t block, uint64_t now)
+static void refer(struct pool *pool, uint32_t frame, uint64_t now)
 {
     struct vmin *vmin = pool->state;
     struct policy_host *host = pool->host;
-    if (vmin->spent != NO_BLOCK && vmin->spent != block) {
+    if (vmin->spent != NO_FRAME && vmin->spent != frame) {
         queue_remove(pool, vmin->spent);
         host->examined++;
         host->release(host, vmin->spent);
     }
     uint32_t next = host->next_use[now];
-    vmin->spent = next == NEVER || next - now > host->parameters[WINDOW] ? block : NO_BLOCK;
+    vmin->spent = next == NEVER || next - now > host->parameters[WINDOW] ? frame : NO_FRAME;
 }
 
-static void vmin_insert(struct pool *pool, uint32_t block, uint32_t hint)
+static void vmin_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
-    queue_insert(pool, block, hint);
-    refer(pool, block, pool->host->now);
+    queue_insert(pool, frame, hint);
+    refer(pool, frame, pool->host->now);
 }
 
-static void vmin_hits(struct pool *pool, const uint32_t *blocks, size_t count)
+static void vmin_hits(struct pool *pool, const uint32_t *frames, size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        refer(pool, blocks[i], pool->host->now + i);
+        refer(pool, frames[i], pool->host->now + i);
 }
 
 /* Only a machine with no frame left asks. */
@@ -57,10 +57,10 @@ static uint32_t vmin_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
 {
     (void)hint, (void)shadow;
     const struct vmin *vmin = pool->state;
-    uint32_t block = vmin->spent == NO_BLOCK ? vmin->pages.first : vmin->spent;
-    vmin_remove(pool, block);
+    uint32_t frame = vmin->spent == NO_FRAME ? vmin->pages.first : vmin->spent;
+    vmin_remove(pool, frame);
     pool->host->examined++;
-    return block;
+    return frame;
 }
 
 const struct policy policy_vmin = {

@@ -1,5 +1,5 @@
 /* Denning's working set: after each reference, the pages of the pool's last `window` references. */
-#include "policy/stamped.h"
+#include "policy/timed_list.h"
 
 enum { WINDOW };
 
@@ -8,24 +8,24 @@ struct ws {
     uint64_t time;
 };
 
-static void ws_insert(struct pool *pool, uint32_t block, uint32_t hint)
+static void ws_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
     (void)hint;
     struct ws *ws = pool->state;
     struct policy_host *host = pool->host;
-    struct stamped *records = host->records;
-    stamped_push(pool, block, ++ws->time);
+    struct timed_list *records = host->records;
+    timed_list_push(pool, frame, ++ws->time);
     if (ws->time - records[ws->pages.first].time >= host->parameters[WINDOW]) {
         host->examined++;
         host->release(host, list_pop(&ws->pages, LINKS(records, link)));
     }
 }
 
-static void ws_hits(struct pool *pool, const uint32_t *blocks, size_t count)
+static void ws_hits(struct pool *pool, const uint32_t *frames, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        stamped_remove(pool, blocks[i]);
-        ws_insert(pool, blocks[i], 0);
+        timed_list_remove(pool, frames[i]);
+        ws_insert(pool, frames[i], 0);
     }
 }
 
@@ -33,7 +33,7 @@ static void ws_hits(struct pool *pool, const uint32_t *blocks, size_t count)
 static uint32_t ws_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
 {
     (void)hint, (void)shadow;
-    struct stamped *records = pool->host->records;
+    struct timed_list *records = pool->host->records;
     pool->host->examined++;
     return list_pop(pool->state, LINKS(records, link));
 }
@@ -46,9 +46,9 @@ const struct policy policy_ws = {
     .parameters = {[WINDOW] = {"window", 1, UINT32_MAX, DEFAULT_WINDOW,
                                "references of the process"}},
     .state_size = sizeof(struct ws),
-    .record_size = sizeof(struct stamped),
+    .record_size = sizeof(struct timed_list),
     .victim = ws_victim,
     .insert = ws_insert,
-    .remove = stamped_remove,
+    .remove = timed_list_remove,
     .hits = ws_hits,
 };

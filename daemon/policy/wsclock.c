@@ -3,9 +3,9 @@
  * clean page that has gone unused for longer than the window. When no page is that old it acts as
  * a clock: whether to suspend a process is for load control to decide.
  */
-#include "policy/dial.h"
+#include "policy/clock_ring.h"
 #include "policy/queue.h"
-#include "policy/stamped.h"
+#include "policy/timed_list.h"
 
 enum { WINDOW };
 
@@ -13,75 +13,75 @@ enum { WINDOW };
 enum { PAGES_PER_REST = 32 };
 
 struct wsclock {
-    struct dial dial;
+    struct clock_ring clock_ring;
     uint32_t rest; /* victims to take before the next search */
 };
 
-static bool is_old(struct policy_host *host, uint32_t block)
+static bool is_old(struct policy_host *host, uint32_t frame)
 {
-    const struct stamped *records = host->records;
+    const struct timed_list *records = host->records;
     uint64_t window = host->parameters[WINDOW];
     if (window == 0)
         window = host->window ? host->window : DEFAULT_WINDOW;
-    return !(host->bits[block] & BLOCK_USED) &&
-           host->owner_time(host, block) - records[block].time > window;
+    return !(host->bits[frame] & FRAME_USED) &&
+           host->owner_time(host, frame) - records[frame].time > window;
 }
 
 /* Looks ahead of the hand, and changes no page. */
 static bool any_old(struct pool *pool)
 {
     struct wsclock *state = pool->state;
-    const struct stamped *records = pool->host->records;
+    const struct timed_list *records = pool->host->records;
     if (state->rest > 0) {
         state->rest--;
         return false;
     }
-    uint32_t block = state->dial.ring.first;
-    for (uint32_t left = state->dial.ring.count; left > 0; left--) {
-        if (is_old(pool->host, block))
+    uint32_t frame = state->clock_ring.ring.first;
+    for (uint32_t left = state->clock_ring.ring.count; left > 0; left--) {
+        if (is_old(pool->host, frame))
             return true;
-        block = records[block].link.next;
+        frame = records[frame].link.next;
     }
-    state->rest = state->dial.ring.count / PAGES_PER_REST;
+    state->rest = state->clock_ring.ring.count / PAGES_PER_REST;
     return false;
 }
 
 /* The hand's visit to a page. True if it is the victim. */
-static bool visit(struct pool *pool, uint32_t block, bool only_old)
+static bool visit(struct pool *pool, uint32_t frame, bool only_old)
 {
     struct policy_host *host = pool->host;
-    struct stamped *records = host->records;
-    if (host->bits[block] & BLOCK_USED) {
-        pool_clear_use(pool, block);
-        records[block].time = host->owner_time(host, block);
+    struct timed_list *records = host->records;
+    if (host->bits[frame] & FRAME_USED) {
+        pool_clear_use(pool, frame);
+        records[frame].time = host->owner_time(host, frame);
         return false;
     }
     if (!only_old)
         return true;
-    if (!is_old(host, block))
+    if (!is_old(host, frame))
         return false;
-    if (!(host->bits[block] & BLOCK_DIRTY))
+    if (!(host->bits[frame] & FRAME_DIRTY))
         return true;
-    host->clean(host, block);
+    host->clean(host, frame);
     return false;
 }
 
 static uint32_t wsclock_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
 {
     (void)hint, (void)shadow;
-    struct dial *dial = pool->state;
-    struct stamped *records = pool->host->records;
+    struct clock_ring *clock_ring = pool->state;
+    struct timed_list *records = pool->host->records;
     bool only_old = any_old(pool);
     uint64_t passed = 0;
-    for (; !visit(pool, dial->ring.first, only_old); passed++)
-        list_rotate(&dial->ring, LINKS(records, link));
-    return dial_take(dial, LINKS(records, link), pool->host, passed);
+    for (; !visit(pool, clock_ring->ring.first, only_old); passed++)
+        list_rotate(&clock_ring->ring, LINKS(records, link));
+    return clock_ring_take(clock_ring, LINKS(records, link), pool->host, passed);
 }
 
-static void wsclock_insert(struct pool *pool, uint32_t block, uint32_t hint)
+static void wsclock_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
     (void)hint;
-    stamped_push(pool, block, pool->host->owner_time(pool->host, block));
+    timed_list_push(pool, frame, pool->host->owner_time(pool->host, frame));
 }
 
 const struct policy policy_wsclock = {
@@ -92,9 +92,9 @@ const struct policy policy_wsclock = {
                                "references of the page's owner; by default the mix's window, or "
                                "1000 in a replay"}},
     .state_size = sizeof(struct wsclock),
-    .record_size = sizeof(struct stamped),
+    .record_size = sizeof(struct timed_list),
     .victim = wsclock_victim,
     .insert = wsclock_insert,
-    .remove = stamped_remove,
+    .remove = timed_list_remove,
     .hand = queue_front,
 };

@@ -3,14 +3,14 @@
  * time is then owed. Every timer fires at its exact time while that debt is paid, which is why
  * cutting a run short changes nothing.
  */
+#include "sched/control/swapper.h"
 #include "sched/cpu.h"
 #include "sched/process.h"
-#include "sched/swapper.h"
 #include <inttypes.h>
 
 enum {
     STEP_WORK = 16,  /* the host's effort for a turn of the loop, in references */
-    CHECK_WORK = 64, /* `verify` checks again after this much for each block and page it checks */
+    CHECK_WORK = 64, /* `verify` checks again after this much for each frame and page it checks */
 };
 
 static uint64_t end_time(const struct sim *sim)

@@ -1,7 +1,7 @@
 #include "sched/cpu.h"
 
+#include "sched/control/swapper.h"
 #include "sched/process.h"
-#include "sched/swapper.h"
 #include <inttypes.h>
 
 enum { FAULT_WORK = 50 }; /* the host's effort for a fault, in references */
@@ -68,8 +68,8 @@ void cpu_wake(struct sim *sim, struct pcb *process)
     }
 }
 
-/* Those who wait for a block get one in order, and no later fault may take it from them. */
-static void grant_blocks(struct sim *sim)
+/* Those who wait for a frame get one in order, and no later fault may take it from them. */
+static void grant_frames(struct sim *sim)
 {
     while (!TAILQ_EMPTY(&sim->frameless) && vm_takeable(sim->vm) > sim->granted) {
         struct pcb *process = TAILQ_FIRST(&sim->frameless);
@@ -84,16 +84,16 @@ static void expect(const struct pcb *process)
 {
     if (!process)
         return;
-    const struct stream *stream = &process->stream;
+    const struct lookahead *lookahead = &process->lookahead;
     PREFETCH(process->space);
     PREFETCH(&process->space->counters);
     PREFETCH(&process->space->working_set);
-    PREFETCH(&process->standing);
+    PREFETCH(&process->swap_state);
     PREFETCH(TAILQ_NEXT(process, link));
-    if (stream->page) {
-        PREFETCH(stream->page + stream->at);
-        PREFETCH(stream->entry + stream->at);
-        PREFETCH(stream->write + stream->at);
+    if (lookahead->page) {
+        PREFETCH(lookahead->page + lookahead->at);
+        PREFETCH(lookahead->entry + lookahead->at);
+        PREFETCH(lookahead->write + lookahead->at);
     }
 }
 
@@ -126,7 +126,7 @@ bool cpu_schedule(struct sim *sim)
     } else if (process && sim_now(sim) < sim->quantum_end) {
         return true;
     } else {
-        grant_blocks(sim);
+        grant_frames(sim);
         if (process)
             cpu_set_state(sim, process, PROCESS_READY);
         if (!TAILQ_EMPTY(&sim->ready))
@@ -137,7 +137,7 @@ bool cpu_schedule(struct sim *sim)
 
 static void end_for_fault(struct sim *sim, struct pcb *process, enum outcome outcome)
 {
-    uint64_t page = process->stream.page[process->stream.at];
+    uint64_t page = process->lookahead.page[process->lookahead.at];
     if (outcome == OUTCOME_PROTECTION) {
         sim->vm->counters.protection_faults++;
         sim_log(sim, process, "kill", "protection",
@@ -165,7 +165,7 @@ static void follow_outcome(struct sim *sim, struct pcb *process, enum outcome ou
         cpu_block_until(sim, process, vm->ready_at);
     } else if (outcome == OUTCOME_NO_FRAME) {
         NARRATE(vm, "block",
-                "every block is in transit or spoken for, so process %" PRIu32 " waits",
+                "every frame is in transit or spoken for, so process %" PRIu32 " waits",
                 process->pid);
         cpu_set_state(sim, process, process->space->active ? PROCESS_FRAMELESS : PROCESS_SWAPPED);
     } else if (outcome == OUTCOME_PROTECTION || outcome == OUTCOME_ADDRESSING) {
@@ -183,9 +183,9 @@ void cpu_run(struct sim *sim, uint64_t most, uint64_t until)
     struct vm *vm = sim->vm;
     struct pcb *process = sim->running;
     struct space *space = process->space;
-    struct stream *stream = &process->stream;
+    struct lookahead *lookahead = &process->lookahead;
     uint64_t access_time = sim->settings.access_time;
-    most = min_u64(most, stream->count - stream->at);
+    most = min_u64(most, lookahead->count - lookahead->at);
     most = min_u64(most, process->milestone - references_of(process));
     uint64_t time = min_u64(until, sim->quantum_end) - vm->now;
     if ((__uint128_t)most * access_time > time)
@@ -194,16 +194,16 @@ void cpu_run(struct sim *sim, uint64_t most, uint64_t until)
     uint64_t faults = faults_of(space);
     uint32_t wanted = space->working_set.size;
 
-    struct run run = {stream->page + stream->at, stream->write + stream->at,
-                      stream->entry + stream->at, most};
+    struct reference_run run = {lookahead->page + lookahead->at, lookahead->write + lookahead->at,
+                                lookahead->entry + lookahead->at, most};
     size_t done;
     vm_switch(vm, space);
     vm->promised = process->granted ? 0 : sim->granted + sim->in_state[PROCESS_FRAMELESS];
     enum outcome outcome = vm_run(vm, &run, &done);
     vm->promised = 0;
-    stream->at += (uint32_t)done;
+    lookahead->at += (uint32_t)done;
     sim->owed_user += done * access_time;
-    sim->work += vm->careful ? 8 * done : done;
+    sim->work += vm->slow_path ? 8 * done : done;
 
     bool faulted = faults_of(space) != faults;
 

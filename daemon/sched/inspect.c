@@ -2,7 +2,7 @@
 #include "sched/inspect.h"
 
 #include "sched/state.h"
-#include "vm/backing.h"
+#include "vm/io/backing.h"
 #include "vm/owners.h"
 #include <inttypes.h>
 #include <stdio.h>
@@ -14,7 +14,7 @@ static bool untouched_is_minor(const struct vm *vm, const struct region *region,
         return region->type != REGION_DATA;
     const struct pmt *file = &vm->shares.files[region->file];
     uint32_t entry = pmt_find(file, page - region->first);
-    return entry && vm->shares.pages[file->entries[entry].block].resident;
+    return entry && vm->shares.pages[file->entries[entry].frame].resident;
 }
 
 static void translate_untouched(const struct vm *vm, const struct region *region,
@@ -49,32 +49,32 @@ bool sim_translate(const struct sim *sim, uint32_t pid, uint64_t address, struct
         return true;
     }
 
-    uint32_t block = entry_block(vm, space, entry);
+    uint32_t frame = entry_frame(vm, space, entry);
     uint32_t home = entry_home(vm, space, entry);
     backing_describe(region, out->page, home, out->backing, sizeof out->backing);
-    out->resident = block != NO_BLOCK && vm->mbt.blocks[block].state != BLOCK_TRANSIT;
+    out->resident = frame != NO_FRAME && vm->mbt.rows[frame].state != FRAME_TRANSIT;
     out->in_tlb = tlb_peek(&vm->tlb, pid, out->page) || tlb_peek(&vm->tlb2, pid, out->page);
     out->outcome = space->pmt.entries[entry].flags & PTE_PRESENT   ? "present"
                    : out->resident || home_kind(home) == HOME_ZERO ? "minor-fault"
                                                                    : "major-fault";
     if (out->resident) {
-        out->block = block;
-        out->physical = block * page_size + out->offset;
+        out->frame = frame;
+        out->physical = frame * page_size + out->offset;
     }
     return true;
 }
 
-static struct map_cell map_block(const struct vm *vm, uint32_t block)
+static struct map_cell map_frame(const struct vm *vm, uint32_t frame)
 {
-    struct block row = vm->mbt.blocks[block];
-    if (row.state <= BLOCK_OS)
-        return (struct map_cell){row.state == BLOCK_OS ? MAP_OS : MAP_FREE, NO_PID};
-    struct owner owner = first_owner(vm, block);
+    struct frame row = vm->mbt.rows[frame];
+    if (row.state <= FRAME_OS)
+        return (struct map_cell){row.state == FRAME_OS ? MAP_OS : MAP_FREE, NO_PID};
+    struct owner owner = first_owner(vm, frame);
     struct map_cell cell = {owner.next ? MAP_SHARED : MAP_OWNED,
                             owner.space ? owner.space->pid : NO_PID};
-    if (row.state == BLOCK_TRANSIT)
+    if (row.state == FRAME_TRANSIT)
         cell.use = MAP_TRANSIT;
-    else if (block_is_queued(row))
+    else if (frame_is_queued(row))
         cell.use = MAP_RECLAIMABLE;
     return cell;
 }
@@ -84,6 +84,6 @@ size_t sim_memory_map(const struct sim *sim, struct map_cell *cells, size_t room
     uint64_t frames = sim->vm->mbt.frames;
     size_t count = min_u64(room, frames);
     for (size_t i = 0; i < count; i++)
-        cells[i] = map_block(sim->vm, (uint32_t)(i * frames / count));
+        cells[i] = map_frame(sim->vm, (uint32_t)(i * frames / count));
     return count;
 }

@@ -29,7 +29,7 @@ struct translation {
     const char *outcome; /* present, minor-fault, major-fault or addressing-fault */
     const char *region;  /* NULL when unmapped */
     bool resident, in_tlb;
-    uint64_t block, physical; /* when resident */
+    uint64_t frame, physical; /* when resident */
     char backing[128];        /* where it lives outside memory, in words */
 };
 
@@ -37,13 +37,13 @@ struct translation {
 bool sim_translate(const struct sim *sim, uint32_t pid, uint64_t address, struct translation *out,
                    struct error *err);
 
-/* A stretch of neighbouring blocks, for a picture of memory. */
+/* A stretch of neighbouring frames, for a picture of memory. */
 struct map_cell {
     enum { MAP_FREE, MAP_OS, MAP_OWNED, MAP_SHARED, MAP_TRANSIT, MAP_RECLAIMABLE } use;
     uint32_t pid; /* NO_PID for none */
 };
 
-/* Cuts memory into at most `room` stretches, each shown by its first block. Gives their count. */
+/* Cuts memory into at most `room` stretches, each shown by its first frame. Gives their count. */
 size_t sim_memory_map(const struct sim *sim, struct map_cell *cells, size_t room);
 
 #endif

@@ -1,9 +1,9 @@
 #include "sched/process.h"
 
 #include "base/array.h"
+#include "sched/control/swapper.h"
 #include "sched/cpu.h"
-#include "sched/swapper.h"
-#include "vm/fetch.h"
+#include "vm/io/fetch.h"
 #include "vm/wset.h"
 #include "workload/source.h"
 #include <inttypes.h>
@@ -74,11 +74,11 @@ struct pcb *process_create(struct sim *sim, uint32_t kind, uint64_t arrival)
 
 static void close_program(struct pcb *process)
 {
-    if (process->stream.source)
-        source_close(process->stream.source);
-    free(process->stream.page);
+    if (process->lookahead.source)
+        source_close(process->lookahead.source);
+    free(process->lookahead.page);
     free(process->forked);
-    process->stream = (struct stream){0};
+    process->lookahead = (struct lookahead){0};
     process->forked = NULL;
 }
 
@@ -246,38 +246,40 @@ static void exec_program(struct sim *sim, struct pcb *process)
 }
 
 /* A batch is a whole number of requests, so that each can see all the pages that it names. */
-static bool open_stream(struct sim *sim, struct pcb *process)
+static bool open_lookahead(struct sim *sim, struct pcb *process)
 {
-    struct stream *stream = &process->stream;
+    struct lookahead *lookahead = &process->lookahead;
     uint64_t request = max_u64(process->kind->request_ahead, 1);
-    stream->capacity = (uint32_t)(ceil_div(BATCH, request) * request);
-    stream->page = malloc(stream->capacity *
-                          (sizeof *stream->page + sizeof *stream->entry + sizeof *stream->write));
-    if (!stream->page)
+    lookahead->capacity = (uint32_t)(ceil_div(BATCH, request) * request);
+    lookahead->page =
+        malloc(lookahead->capacity *
+               (sizeof *lookahead->page + sizeof *lookahead->entry + sizeof *lookahead->write));
+    if (!lookahead->page)
         return vm_out_of_memory(sim->vm);
-    stream->entry = (uint32_t *)(stream->page + stream->capacity);
-    stream->write = (uint8_t *)(stream->entry + stream->capacity);
-    stream->source = source_open(sim->mix, process->kind, rng_derive(process->seed, STREAM_PAGES),
-                                 sim->observer.cancel, &sim->vm->error);
-    sim->vm->failed = !stream->source;
-    return stream->source != NULL;
+    lookahead->entry = (uint32_t *)(lookahead->page + lookahead->capacity);
+    lookahead->write = (uint8_t *)(lookahead->entry + lookahead->capacity);
+    lookahead->source =
+        source_open(sim->mix, process->kind, rng_derive(process->seed, STREAM_PAGES),
+                    sim->observer.cancel, &sim->vm->error);
+    sim->vm->failed = !lookahead->source;
+    return lookahead->source != NULL;
 }
 
 static void refill(struct sim *sim, struct pcb *process)
 {
-    struct stream *stream = &process->stream;
-    if (!stream->source && !open_stream(sim, process))
+    struct lookahead *lookahead = &process->lookahead;
+    if (!lookahead->source && !open_lookahead(sim, process))
         return;
     uint64_t left = min_u64(exit_point(process), exec_point(process)) - references_of(process);
     size_t count;
-    if (!source_fill(stream->source, stream->page, stream->write, min_u64(stream->capacity, left),
-                     &count, &sim->vm->error)) {
+    if (!source_fill(lookahead->source, lookahead->page, lookahead->write,
+                     min_u64(lookahead->capacity, left), &count, &sim->vm->error)) {
         sim->vm->failed = true;
         return;
     }
-    stream->at = 0;
-    stream->count = (uint32_t)count;
-    vm_look_up(sim->vm, process->space, stream->page, stream->entry, count);
+    lookahead->at = 0;
+    lookahead->count = (uint32_t)count;
+    vm_look_up(sim->vm, process->space, lookahead->page, lookahead->entry, count);
     if (count == 0)
         exit_process(sim, process);
 }
@@ -292,10 +294,10 @@ static void scan(struct sim *sim, struct pcb *process)
 
 static void request(struct sim *sim, struct pcb *process)
 {
-    const struct stream *stream = &process->stream;
+    const struct lookahead *lookahead = &process->lookahead;
     uint64_t count = process->kind->request_ahead;
-    fetch_requested(sim->vm, process->space, stream->page + stream->at,
-                    min_u64(count, stream->count - stream->at));
+    fetch_requested(sim->vm, process->space, lookahead->page + lookahead->at,
+                    min_u64(count, lookahead->count - lookahead->at));
     process->next_request += count;
     plan(process);
 }
@@ -322,7 +324,7 @@ void process_attend(struct sim *sim, struct pcb *process)
         exec_program(sim, process);
     else if (references >= exit_point(process))
         exit_process(sim, process);
-    else if (process->stream.at == process->stream.count)
+    else if (process->lookahead.at == process->lookahead.count)
         refill(sim, process);
     else if (references >= process->next_scan)
         scan(sim, process);

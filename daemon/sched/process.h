@@ -14,7 +14,7 @@ void process_arrive(struct sim *sim, struct pcb *process, struct pcb *parent);
 static inline bool process_has_duties(const struct pcb *process)
 {
     return references_of(process) >= process->milestone ||
-           process->stream.at == process->stream.count;
+           process->lookahead.at == process->lookahead.count;
 }
 
 /* Does the first of the running process's duties. */

@@ -43,7 +43,7 @@ static void fill_counters(const struct sim *sim, const struct pcb *process,
                           struct process_counters *counters)
 {
     const struct space *space = process->space;
-    const struct standing *standing = &process->standing;
+    const struct swap_state *swap_state = &process->swap_state;
     *counters = space->counters;
     counters->faults = counters->major_faults + counters->minor_faults;
     counters->user_ns = counters->references * sim->settings.access_time;
@@ -56,7 +56,7 @@ static void fill_counters(const struct sim *sim, const struct pcb *process,
     counters->elapsed_ns = time_in(sim, process, PROCESS_RUNNING) + counters->fault_wait_ns +
                            counters->ready_ns + counters->sleep_ns + counters->swapped_ns;
     counters->longest_wait_ns =
-        max_u64(process->longest_wait, standing->waiting ? sim_now(sim) - standing->since : 0);
+        max_u64(process->longest_wait, swap_state->waiting ? sim_now(sim) - swap_state->since : 0);
     counters->frame_limit = space->active ? pool_compute_quota(&sim->vm->pools, space->pool) : 0;
     counters->working_set = space->working_set.size;
     counters->exact_working_set = space->working_set.exact;
@@ -126,11 +126,11 @@ bool sim_check(const struct sim *sim, struct error *err)
         sum.page_ins += own.page_ins;
         sum.fault_wait_ns = min_u64(sum.fault_wait_ns + own.fault_wait_ns, INT64_MAX);
         active += process->space->active;
-        forgiven += process->standing.forgiven;
-        deficit += process->standing.reserved;
+        forgiven += process->swap_state.forgiven;
+        deficit += process->swap_state.reserved;
         granted += process->granted;
         if (process->state == PROCESS_SWAPPED || process->state == PROCESS_HELD)
-            misplaced += process->space->active || !process->standing.waiting;
+            misplaced += process->space->active || !process->swap_state.waiting;
         else if (process->state == PROCESS_READY || process->state == PROCESS_FRAMELESS)
             misplaced += !process->space->active && !process->pinned;
     }
@@ -146,7 +146,7 @@ bool sim_check(const struct sim *sim, struct error *err)
            agree("the balance set", sim->swapper.active_count, active, err) &&
            agree("the forgiven load", sim->swapper.forgiven, forgiven, err) &&
            agree("the deficit", sim->swapper.deficit, deficit, err) &&
-           agree("the count of promised blocks", sim->granted, granted, err) &&
+           agree("the count of promised frames", sim->granted, granted, err) &&
            agree("the ready queue", sim->in_state[PROCESS_READY], length_of(&sim->ready), err) &&
            agree("the count of misplaced processes", 0, misplaced, err);
 }

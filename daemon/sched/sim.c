@@ -1,12 +1,9 @@
 /* Making a simulation, and steering it. */
-#include "base/utf8.h"
-#include "sched/control.h"
+#include "sched/control/control.h"
+#include "sched/control/swapper.h"
 #include "sched/process.h"
-#include "sched/swapper.h"
 #include "vm/wset.h"
 #include <inttypes.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 static uint64_t in_references(const struct system_config *settings, uint64_t time)
@@ -23,27 +20,21 @@ static void set_window(struct sim *sim)
                    (uint32_t)min_u64(ceil_div(window, sim->scan_references), UINT16_MAX));
 }
 
-void sim_plan_sample(struct sim *sim)
-{
-    uint64_t interval = sim->settings.sample;
-    sim->next_sample = (sim_now(sim) / interval + 1) * interval;
-}
-
 static bool check_kind(const struct system_config *settings, const struct process_kind *kind,
                        struct error *err)
 {
     struct image image = {kind->regions, kind->region_count};
-    uint64_t blocks = settings->vm.frames - settings->vm.os_frames;
+    uint64_t frames = settings->vm.frames - settings->vm.os_frames;
     if (settings->paging == PAGING_PURE && image_is_unbounded(&image))
         return error_input(
             err, "pure paging loads a whole job first, and a trace does not say which pages "
                  "that is; use paging = demand");
-    if (settings->paging == PAGING_PURE && pure_blocks(settings, kind) > blocks)
+    if (settings->paging == PAGING_PURE && pure_frames(settings, kind) > frames)
         return error_input(err,
-                           "pure paging needs %" PRIu64 " blocks for its %" PRIu64
+                           "pure paging needs %" PRIu64 " frames for its %" PRIu64
                            " pages and its PMT, "
                            "and the machine has %" PRIu64,
-                           pure_blocks(settings, kind), kind->size, blocks);
+                           pure_frames(settings, kind), kind->size, frames);
     return vm_accepts(&settings->vm, &image, err);
 }
 
@@ -133,34 +124,6 @@ void sim_destroy(struct sim *sim)
     free(sim->kinds);
     free(sim->timers.heap);
     free(sim);
-}
-
-void sim_log(struct sim *sim, const struct pcb *process, const char *kind, const char *reason,
-             const char *format, ...)
-{
-    struct vm *vm = sim->vm;
-    char raw[2 * REASON_SIZE];
-    char detail[sizeof raw];
-    va_list args;
-    va_start(args, format);
-    vsnprintf(raw, sizeof raw, format, args);
-    va_end(args);
-    struct sim_event event = {
-        .time_ns = vm->now,
-        .kind = kind,
-        .pid = process->pid,
-        .name = sim->mix->kinds[process->first_kind].name,
-        .reason = reason,
-        .detail = utf8_printable(detail, sizeof detail, raw),
-        .working_set = process->space->working_set.size,
-        .balance_set = vm->wanted_active,
-        .frames = vm_usable(vm),
-    };
-    sim->work += 1000;
-    if (sim->observer.event)
-        sim->observer.event(sim->observer.context, &event);
-    if (vm->narrate)
-        sim->observer.narrate(sim->observer.context, vm->now, process->pid, kind, detail);
 }
 
 /* A change that failed half-way has failed the run, whose next advance says so too. */

@@ -4,7 +4,7 @@
 
 #include "sched/sim.h"
 #include "sched/timers.h"
-#include "vm/vm.h"
+#include "vm/machine.h"
 #include <bsd/sys/queue.h>
 
 /* No run goes past this, about 146 years, so sums of times cannot overflow. */
@@ -15,7 +15,7 @@ enum process_state {
     PROCESS_RUNNING,
     PROCESS_READY,
     PROCESS_BLOCKED,   /* until the disk has its pages */
-    PROCESS_FRAMELESS, /* until a block can be taken */
+    PROCESS_FRAMELESS, /* until a frame can be taken */
     PROCESS_SLEEPING,
     PROCESS_SWAPPED, /* would run if it were in the balance set */
     PROCESS_HELD,
@@ -24,7 +24,7 @@ enum process_state {
 };
 
 /* A process's next references, drawn and looked up ahead. */
-struct stream {
+struct lookahead {
     struct source *source;
     uint64_t *page;
     uint32_t *entry;
@@ -33,7 +33,7 @@ struct stream {
 };
 
 /* What the swapper knows of a process. Sizes are in pages. */
-struct standing {
+struct swap_state {
     TAILQ_ENTRY(pcb) link; /* in the balance set, or among those waiting for it */
     TAILQ_ENTRY(pcb) dormant_link;
     bool waiting, dormant;
@@ -47,7 +47,7 @@ struct standing {
     bool bulging;
     uint64_t bulge_references, bulge_faults; /* the bulge is forgiven until it has made these */
     uint64_t forgiven, reserved;             /* its parts of the swapper's totals */
-    uint64_t blocks;                         /* under pure paging: those that it was granted */
+    uint64_t frames;                         /* under pure paging: those that it was granted */
 };
 
 struct pcb {
@@ -56,16 +56,16 @@ struct pcb {
     TAILQ_ENTRY(pcb) link; /* while ready or frameless */
     enum process_state state;
     bool pinned;  /* it holds a page for a reference that it has yet to restart */
-    bool granted; /* a block is promised to it */
+    bool granted; /* a frame is promised to it */
     uint64_t since;
     uint64_t time_in[PROCESS_STATES];
-    struct stream stream;
+    struct lookahead lookahead;
 
     /* Counts of its references. `milestone` is the least of those at which something is due. */
     uint64_t milestone, program_start, next_scan, next_sleep, next_request, next_fork;
     uint64_t *forked; /* children so far, for each kind that it forks */
 
-    struct standing standing;
+    struct swap_state swap_state;
     uint64_t seed;
     struct rng rng; /* for bursts and sleeps */
     uint32_t pid, parent, first_kind;
@@ -87,7 +87,7 @@ struct swapper {
     uint32_t active_count, waiting_count;
     uint64_t forgiven; /* pages of bulges */
     uint64_t deficit;  /* pages reserved for processes that have yet to show their needs */
-    uint64_t granted;  /* blocks, under pure paging */
+    uint64_t granted;  /* frames, under pure paging */
     uint64_t next_tick, next_rotation;
     uint64_t calm_until; /* nobody is added before this */
     uint64_t swap_ins, swap_outs, holds;
@@ -147,7 +147,11 @@ static inline uint32_t stalled_count(const struct sim *sim)
 }
 
 /* Sets `next_sample` to the next multiple of the interval. */
-void sim_plan_sample(struct sim *sim);
+static inline void sim_plan_sample(struct sim *sim)
+{
+    uint64_t interval = sim->settings.sample;
+    sim->next_sample = (sim_now(sim) / interval + 1) * interval;
+}
 
 /* The process of that pid, unless there is none or it has ended. */
 struct pcb *sim_live_process(const struct sim *sim, uint32_t pid, struct error *err);

@@ -58,18 +58,18 @@ static void pmt_row(struct listing *listing, const struct space *space, uint32_t
     const struct sim *sim = listing->sim;
     const struct pte *pte = &space->pmt.entries[entry];
     bool mapped = pte->flags & PTE_MAPPED;
-    unsigned bits = mapped ? sim->vm->mbt.bits[pte->block] : 0;
+    unsigned bits = mapped ? sim->vm->mbt.bits[pte->frame] : 0;
     struct cell cells[] = {
         number("pid", space->pid),
         number("page", space->pmt.pages[entry]),
         text("region", space_region(space, space->pmt.pages[entry])->name),
-        number_if(mapped, "block", pte->block),
+        number_if(mapped, "block", pte->frame),
         flag("present", pte->flags & PTE_PRESENT),
         text("protection", pte->flags & PTE_READ_ONLY ? "r"
                            : pte->flags & PTE_COPY    ? "cow"
                                                       : "rw"),
-        flag("used", bits & BLOCK_USED),
-        flag("dirty", bits & BLOCK_DIRTY),
+        flag("used", bits & FRAME_USED),
+        flag("dirty", bits & FRAME_DIRTY),
         flag("in_working_set", pte->flags & PTE_WANTED),
         number_if(pte->flags & PTE_WANTED, "idle_ns",
                   pte->idle * sim->scan_references * sim->settings.access_time),
@@ -148,29 +148,29 @@ static bool list_fmt(struct listing *listing)
     return list_pages(listing, fmt_row);
 }
 
-static struct owner some_owner(const struct vm *vm, uint32_t block)
+static struct owner some_owner(const struct vm *vm, uint32_t frame)
 {
-    return vm->mbt.blocks[block].state > BLOCK_OS ? first_owner(vm, block) : (struct owner){0};
+    return vm->mbt.rows[frame].state > FRAME_OS ? first_owner(vm, frame) : (struct owner){0};
 }
 
-static bool owns(const struct vm *vm, uint32_t block, uint32_t pid)
+static bool owns(const struct vm *vm, uint32_t frame, uint32_t pid)
 {
-    struct owner owner = some_owner(vm, block);
+    struct owner owner = some_owner(vm, frame);
     while (owner.space && owner.space->pid != pid)
         owner = owner_of_member(vm, owner.next);
     return owner.space != NULL;
 }
 
-static void mbt_row(struct listing *listing, uint32_t block)
+static void mbt_row(struct listing *listing, uint32_t frame)
 {
-    static const char *const states[BLOCK_STATES] = {
-        [BLOCK_FREE] = "free",       [BLOCK_OS] = "os",
-        [BLOCK_TRANSIT] = "transit", [BLOCK_KEPT] = "pinned",
-        [BLOCK_HELD] = "in-use",     [BLOCK_INACTIVE] = "inactive",
-        [BLOCK_POOLED] = "pooled",   [BLOCK_MODIFIED] = "modified",
+    static const char *const states[FRAME_STATES] = {
+        [FRAME_FREE] = "free",       [FRAME_OS] = "os",
+        [FRAME_TRANSIT] = "transit", [FRAME_KEPT] = "pinned",
+        [FRAME_HELD] = "in-use",     [FRAME_INACTIVE] = "inactive",
+        [FRAME_POOLED] = "pooled",   [FRAME_MODIFIED] = "modified",
     };
     const struct vm *vm = listing->sim->vm;
-    struct owner first = some_owner(vm, block);
+    struct owner first = some_owner(vm, frame);
     char pids[OWNERS_SHOWN * 8 + 8] = "";
     size_t length = 0;
     uint64_t count = 0;
@@ -181,14 +181,14 @@ static void mbt_row(struct listing *listing, uint32_t block)
     if (count > OWNERS_SHOWN)
         snprintf(pids + length, sizeof pids - length, " ...");
     struct cell cells[] = {
-        number("block", block),
-        text("state", states[vm->mbt.blocks[block].state]),
+        number("block", frame),
+        text("state", states[vm->mbt.rows[frame].state]),
         number_if(first.space, "pid", first.space ? first.space->pid : 0),
         number_if(first.space, "page", first.space ? first.space->pmt.pages[first.entry] : 0),
         number("reference_count", count),
         text("owners", count ? pids : NULL),
-        flag("used", vm->mbt.bits[block] & BLOCK_USED),
-        flag("dirty", vm->mbt.bits[block] & BLOCK_DIRTY),
+        flag("used", vm->mbt.bits[frame] & FRAME_USED),
+        flag("dirty", vm->mbt.bits[frame] & FRAME_DIRTY),
     };
     EMIT(listing, cells);
 }
@@ -197,9 +197,9 @@ static bool list_mbt(struct listing *listing)
 {
     const struct vm *vm = listing->sim->vm;
     uint32_t pid = listing->query->pid;
-    for (uint32_t block = 0; block < vm->mbt.frames; block++)
-        if ((pid == NO_PID || owns(vm, block, pid)) && wanted(listing))
-            mbt_row(listing, block);
+    for (uint32_t frame = 0; frame < vm->mbt.frames; frame++)
+        if ((pid == NO_PID || owns(vm, frame, pid)) && wanted(listing))
+            mbt_row(listing, frame);
     return true;
 }
 
@@ -248,7 +248,7 @@ static bool list_tlb(struct listing *listing)
                 number("way", at % tlb->ways),
                 number("pid", slot->pid),
                 number("page", slot->page),
-                number("block", pte->block),
+                number("block", pte->frame),
                 flag("writable", pte->flags & PTE_WRITABLE),
             };
             EMIT(listing, cells);

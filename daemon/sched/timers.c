@@ -1,11 +1,15 @@
 #include "sched/timers.h"
 
 #include "base/array.h"
+#include "base/heap.h"
+#include <assert.h>
 
-static bool earlier(const struct timer *a, const struct timer *b)
+static bool earlier(struct timer a, struct timer b)
 {
-    return a->time != b->time ? a->time < b->time : a->order < b->order;
+    return a.time != b.time ? a.time < b.time : a.order < b.order;
 }
+
+DEFINE_HEAP(queue, struct timer, earlier, HEAP_UNWATCHED)
 
 bool timers_reserve(struct timers *timers, size_t count)
 {
@@ -14,25 +18,15 @@ bool timers_reserve(struct timers *timers, size_t count)
 
 void timers_add(struct timers *timers, uint64_t time, uint32_t pid)
 {
-    struct timer timer = {time, timers->added++, pid};
-    size_t at = timers->count++;
-    for (; at > 0 && earlier(&timer, &timers->heap[(at - 1) / 2]); at = (at - 1) / 2)
-        timers->heap[at] = timers->heap[(at - 1) / 2];
-    timers->heap[at] = timer;
+    assert(timers->count < timers->capacity);
+    queue_raise(timers->heap, timers->count++, (struct timer){time, timers->added++, pid}, NULL);
 }
 
 uint32_t timers_pop(struct timers *timers)
 {
-    struct timer *heap = timers->heap;
-    uint32_t pid = heap[0].pid;
-    size_t count = --timers->count;
-    size_t at = 0;
-    for (size_t child = 1; child < count; at = child, child = 2 * at + 1) {
-        child += child + 1 < count && earlier(&heap[child + 1], &heap[child]);
-        if (earlier(&heap[count], &heap[child]))
-            break;
-        heap[at] = heap[child];
-    }
-    heap[at] = heap[count];
+    assert(timers->count > 0);
+    uint32_t pid = timers->heap[0].pid;
+    timers->count--;
+    queue_settle(timers->heap, timers->count, 0, timers->heap[timers->count], NULL);
     return pid;
 }

@@ -2,7 +2,7 @@
 #ifndef SCHED_TIMERS_H
 #define SCHED_TIMERS_H
 
-#include "vm/disk.h"
+#include "vm/io/disk.h"
 
 struct timer {
     uint64_t time, order;

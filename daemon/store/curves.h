@@ -2,8 +2,8 @@
 #ifndef STORE_CURVES_H
 #define STORE_CURVES_H
 
+#include "replay/curve/curve.h"
 #include "store/query.h"
-#include "study/curve.h"
 
 struct curve_record {
     uint64_t number;

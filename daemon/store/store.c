@@ -2,7 +2,7 @@
 
 #include "proto/paths.h"
 #include "store/migrate.h"
-#include "store/record.h"
+#include "store/run_result.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>

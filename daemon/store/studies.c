@@ -1,7 +1,7 @@
 #include "store/studies.h"
 
+#include "proto/json.h"
 #include "proto/message.h"
-#include "server/json.h"
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>

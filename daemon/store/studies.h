@@ -2,8 +2,8 @@
 #ifndef STORE_STUDIES_H
 #define STORE_STUDIES_H
 
-#include "store/record.h"
-#include "study/plan.h"
+#include "plan/plan.h"
+#include "store/run_result.h"
 
 /* The rows of one shard of a study, counted from 1; with no `shards`, all of them. */
 struct study_part {

@@ -19,7 +19,7 @@ static bool switch_process(struct decoder *decoder, uint64_t pid, struct error *
     struct parser *parser = &decoder->parser;
     if (parser->pid_known && parser->pid == pid)
         return true;
-    if (!roster_enrol(&decoder->pids, (const char *)&pid, sizeof pid, &parser->process))
+    if (!interning_enrol(&decoder->pids, (const char *)&pid, sizeof pid, &parser->process))
         return error_memory(err);
     parser->pid = pid;
     parser->pid_known = true;
@@ -33,7 +33,7 @@ static bool look_up_name(struct decoder *decoder, struct access *access, struct 
     uint32_t number;
     if (name->length > TRACE_LONGEST_NAME)
         return refuse(decoder, name, "is longer than the limit of 64 bytes for a name", err);
-    if (!roster_enrol(&decoder->names, name->text, name->length, &number))
+    if (!interning_enrol(&decoder->names, name->text, name->length, &number))
         return error_memory(err);
     access->place = number;
     return number < TRACE_MOST_NAMES ||

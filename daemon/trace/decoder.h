@@ -3,12 +3,12 @@
 #define TRACE_DECODER_H
 
 #include "trace/format.h"
-#include "trace/roster.h"
+#include "trace/interning.h"
 
 struct decoder {
     const struct trace_format *format;
     struct parser parser;
-    struct roster pids, names;
+    struct interning pids, names;
     bool may_wait;  /* for input: a batch then goes out as soon as the input runs dry */
     bool line_open; /* a list's line has more words */
     bool ended;

@@ -3,7 +3,7 @@
 #define TRACE_FORMAT_H
 
 #include "trace/lines.h"
-#include "trace/recorded.h"
+#include "trace/recorded/layout.h"
 
 /* Room for references, being filled. */
 struct batch {

@@ -1,21 +1,16 @@
 libengine_a_SOURCES += daemon/trace/decoder.c daemon/trace/decoder.h daemon/trace/detect.c \
 	daemon/trace/digits.c daemon/trace/digits.h daemon/trace/format.c daemon/trace/format.h \
-	daemon/trace/lines.c daemon/trace/lines.h daemon/trace/recorded.h daemon/trace/recorder.c \
-	daemon/trace/refs.h daemon/trace/ring.c daemon/trace/ring.h daemon/trace/roster.c \
-	daemon/trace/roster.h daemon/trace/scan.c daemon/trace/scan.h daemon/trace/stream.c \
-	daemon/trace/stream.h daemon/trace/survey.c daemon/trace/survey.h daemon/trace/text.c \
-	daemon/trace/text.h daemon/trace/trace.c daemon/trace/trace.h daemon/trace/unpack.c \
-	daemon/trace/words.c daemon/trace/format/addr_rw.c daemon/trace/format/addresses.c \
-	daemon/trace/format/csv.c daemon/trace/format/din.c daemon/trace/format/lackey.c \
-	daemon/trace/format/ls.c daemon/trace/format/oracle.c daemon/trace/format/pages.c \
-	daemon/trace/format/pid_page.c daemon/trace/format/pin.c daemon/trace/format/recorded.c
-libserver_a_SOURCES += daemon/server/rpc_record.c
+	daemon/trace/interning.c daemon/trace/interning.h daemon/trace/lines.c daemon/trace/lines.h \
+	daemon/trace/refs.h daemon/trace/ring.c daemon/trace/ring.h daemon/trace/scan.c \
+	daemon/trace/scan.h daemon/trace/stream.c daemon/trace/stream.h daemon/trace/survey.c \
+	daemon/trace/survey.h daemon/trace/text.c daemon/trace/text.h daemon/trace/trace.c \
+	daemon/trace/trace.h daemon/trace/unpack.c daemon/trace/words.c
 
 TRACE_TESTS = tests/unit/test_trace_binary tests/unit/test_trace_fast \
 	tests/unit/test_trace_stream tests/unit/test_trace_text
 check_PROGRAMS += $(TRACE_TESTS)
-TESTS += $(TRACE_TESTS) tests/system/test_record.py
-EXTRA_DIST += tests/system/test_record.py tests/fixtures/recorded-v1.trace docs/traces.md
+TESTS += $(TRACE_TESTS)
+EXTRA_DIST += docs/traces.md
 TRACE_RIG = tests/unit/trace_rig.c tests/unit/trace_rig.h
 tests_unit_test_trace_binary_SOURCES = tests/unit/test_trace_binary.c $(TRACE_RIG)
 tests_unit_test_trace_fast_SOURCES = tests/unit/test_trace_fast.c $(TRACE_RIG)

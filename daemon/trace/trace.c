@@ -129,8 +129,8 @@ static bool start(struct trace *trace, const struct trace_options *options, stru
     struct decoder *decoder = trace->decoder = malloc(sizeof *decoder);
     if (!decoder)
         return error_memory(err);
-    *decoder =
-        (struct decoder){.pids = {ROSTER_EMPTY}, .names = {ROSTER_EMPTY, .ignore_case = true}};
+    *decoder = (struct decoder){.pids = {INTERNING_EMPTY},
+                                .names = {INTERNING_EMPTY, .ignore_case = true}};
     decoder->parser.split = options->split;
     decoder->parser.page_size_given = options->page_size && !options->page_size_is_default;
     if (options->format && !(decoder->format = trace_format_find(options->format, err)))
@@ -173,8 +173,8 @@ void trace_close(struct trace *trace)
     ring_destroy(trace->ring);
     stream_close(trace->stream);
     if (trace->decoder) {
-        roster_free(&trace->decoder->pids);
-        roster_free(&trace->decoder->names);
+        interning_free(&trace->decoder->pids);
+        interning_free(&trace->decoder->names);
     }
     free(trace->decoder);
     free(trace);
@@ -201,7 +201,7 @@ void trace_describe(const struct trace *trace, struct trace_info *info)
 uint64_t trace_pid(const struct trace *trace, uint32_t process)
 {
     uint64_t pid = 0;
-    const char *key = roster_key(&trace->decoder->pids, process);
+    const char *key = interning_key(&trace->decoder->pids, process);
     if (key)
         memcpy(&pid, key, sizeof pid);
     return pid;
@@ -209,5 +209,5 @@ uint64_t trace_pid(const struct trace *trace, uint32_t process)
 
 const char *trace_page_name(const struct trace *trace, uint64_t page)
 {
-    return roster_key(&trace->decoder->names, page);
+    return interning_key(&trace->decoder->names, page);
 }

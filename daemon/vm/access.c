@@ -1,10 +1,10 @@
 /* The path of every reference: the quick loops while they serve, and the long way for the rest. */
-#include "vm/exchange.h"
+#include "vm/fast_fault.h"
 #include "vm/fault.h"
 #include "vm/hits.h"
 #include "vm/mapping.h"
 #include "vm/swapping.h"
-#include "vm/tokens.h"
+#include "vm/verify.h"
 #include "vm/wset.h"
 #include <inttypes.h>
 
@@ -26,24 +26,24 @@ void vm_switch(struct vm *vm, struct space *space)
  */
 static inline void report(struct vm *vm, struct space *space, struct pte *pte)
 {
-    uint32_t block = pte->block;
+    uint32_t frame = pte->frame;
     const struct policy *policy = vm->policy;
-    bool held = vm->mbt.blocks[block].state == BLOCK_HELD;
-    /* The loop reports hits to the running process's pool, which a shared block may not be in. */
-    if (!vm->careful &&
-        (!policy->hits || !block_share(vm, block) || (held && vm->config.scope == SCOPE_GLOBAL)))
+    bool held = vm->mbt.rows[frame].state == FRAME_HELD;
+    /* The loop reports hits to the running process's pool, which a shared frame may not be in. */
+    if (!vm->slow_path &&
+        (!policy->hits || !frame_share(vm, frame) || (held && vm->config.scope == SCOPE_GLOBAL)))
         pte->flags |= PTE_QUICK;
 
     if (pte->flags & PTE_PINNED) {
         if (page_unpin(vm, pte))
-            pager_settle(vm, block);
-    } else if (UNLIKELY(vm->mbt.bits[block] & BLOCK_INVALID)) {
-        struct frame_pool *pool = block_pool(vm, block);
-        vm->mbt.bits[block] &= (uint8_t)~BLOCK_INVALID;
+            pager_settle(vm, frame);
+    } else if (UNLIKELY(vm->mbt.bits[frame] & FRAME_INVALID)) {
+        struct frame_pool *pool = pool_of_frame(vm, frame);
+        vm->mbt.bits[frame] &= (uint8_t)~FRAME_INVALID;
         pool_quota(&vm->pools, pool);
-        policy->reclaimed(&pool->pool, block);
+        policy->reclaimed(&pool->pool, frame);
     } else if (held && policy->hits) {
-        policy->hits(&block_pool(vm, block)->pool, &block, 1);
+        policy->hits(&pool_of_frame(vm, frame)->pool, &frame, 1);
     }
     count_references(vm, space, 1);
 }
@@ -52,9 +52,9 @@ static NOINLINE void tell_done(struct vm *vm, const struct space *space, uint32_
 {
     const struct pte *pte = &space->pmt.entries[entry];
     bool restarted = space->attempt & ATTEMPT_FAULTED;
-    vm_tell(vm, restarted ? "restart" : "hit", "the %s of page %" PRIu64 " %s block %" PRIu32,
+    vm_tell(vm, restarted ? "restart" : "hit", "the %s of page %" PRIu64 " %s frame %" PRIu32,
             write ? "write" : "read", space->pmt.pages[entry],
-            restarted ? "is restarted, and finds it in" : "finds it in", pte->block);
+            restarted ? "is restarted, and finds it in" : "finds it in", pte->frame);
 }
 
 /* A fault is counted with its reference, once, so that references are always hits plus faults. */
@@ -70,9 +70,9 @@ static inline void count_fault(struct vm *vm, struct space *space)
 static inline void complete(struct vm *vm, struct space *space, uint32_t entry, bool write)
 {
     struct pte *pte = &space->pmt.entries[entry];
-    uint8_t *bits = &vm->mbt.bits[pte->block];
-    unsigned noted = write ? BLOCK_USED | BLOCK_DIRTY : BLOCK_USED;
-    if (UNLIKELY(vm->careful)) {
+    uint8_t *bits = &vm->mbt.bits[pte->frame];
+    unsigned noted = write ? FRAME_USED | FRAME_DIRTY : FRAME_USED;
+    if (UNLIKELY(vm->slow_path)) {
         if (vm->hardware)
             noted = mmu_note_reference(vm, pte, write, space->attempt & ATTEMPT_FAULTED);
         if (vm->config.verify)
@@ -80,9 +80,9 @@ static inline void complete(struct vm *vm, struct space *space, uint32_t entry, 
         if (vm->timing.exact_working_set)
             wset_note_exactly(vm, space, entry);
     }
-    vm->counters.read_ahead_used += (*bits & BLOCK_AHEAD) != 0;
-    *bits = (uint8_t)((*bits | noted) & ~(unsigned)BLOCK_AHEAD);
-    pte->flags |= noted & BLOCK_USED ? PTE_SEEN | PTE_USED : PTE_SEEN;
+    vm->counters.read_ahead_used += (*bits & FRAME_AHEAD) != 0;
+    *bits = (uint8_t)((*bits | noted) & ~(unsigned)FRAME_AHEAD);
+    pte->flags |= noted & FRAME_USED ? PTE_SEEN | PTE_USED : PTE_SEEN;
     if (vm->timed && (pte->flags & (PTE_USED | PTE_LISTED)) == PTE_USED)
         wset_list(vm, space, entry);
     if (UNLIKELY(vm->narrate))
@@ -143,12 +143,12 @@ static NOINLINE enum outcome narrated_reference(struct vm *vm, struct space *spa
 }
 
 /* Makes references from `at` that need nothing of the above. Gives the first that it leaves. */
-static inline size_t run_quickly(struct vm *vm, struct space *space, const struct run *run,
-                                 size_t at)
+static inline size_t run_quickly(struct vm *vm, struct space *space,
+                                 const struct reference_run *run, size_t at)
 {
     size_t end = min_u64(run->count, at + MOST_HITS);
     if (!vm->timed)
-        return exchange_run(vm, space, run, at);
+        return fast_fault_run(vm, space, run, at);
     if (vm->policy->hits)
         return make_hits(vm, space, run, at, end, true, true);
     return make_hits(vm, space, run, at, end, true, false);
@@ -170,14 +170,14 @@ void vm_look_up(const struct vm *vm, const struct space *space, const uint64_t *
         struct pte pte = table[entries[i]];
         bool mapped = pte.flags & PTE_MAPPED;
         // NOLINTNEXTLINE(performance-no-int-to-ptr)
-        PREFETCH((void *)(base[mapped] + pte.block * size[mapped]));
+        PREFETCH((void *)(base[mapped] + pte.frame * size[mapped]));
     }
 }
 
-enum outcome vm_run(struct vm *vm, const struct run *run, size_t *done)
+enum outcome vm_run(struct vm *vm, const struct reference_run *run, size_t *done)
 {
     struct space *space = vm->pmtar.base;
-    bool quick = !vm->careful && (!vm->narrate || vm->narrate_faults_only);
+    bool quick = !vm->slow_path && (!vm->narrate || vm->narrate_faults_only);
 
     enum outcome outcome = OUTCOME_DONE;
     size_t at = 0;

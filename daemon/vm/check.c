@@ -11,8 +11,8 @@ struct tally {
     uint32_t *charged, *held;
     uint8_t *slot_taken;
     struct shared_page *shares;
-    uint64_t slots, wanted, wanted_active, table_blocks;
-    uint32_t states[BLOCK_STATES];
+    uint64_t slots, wanted, wanted_active, table_frames;
+    uint32_t states[FRAME_STATES];
 };
 
 #define REQUIRE(condition, place, number)                                                          \
@@ -39,20 +39,20 @@ static bool check_mapped(struct tally *tally, const struct space *space, uint32_
     const struct pte *pte = &space->pmt.entries[entry];
     uint64_t page = space->pmt.pages[entry];
     const struct shared_page *share = entry_share(vm, space, entry);
-    REQUIRE(pte->block < vm->mbt.room, "page", page);
-    struct block row = vm->mbt.blocks[pte->block];
-    bool loading = row.state == BLOCK_TRANSIT || row.state == BLOCK_KEPT;
-    REQUIRE(row.state > BLOCK_OS && block_share(vm, pte->block) == share, "page", page);
+    REQUIRE(pte->frame < vm->mbt.room, "page", page);
+    struct frame row = vm->mbt.rows[pte->frame];
+    bool loading = row.state == FRAME_TRANSIT || row.state == FRAME_KEPT;
+    REQUIRE(row.state > FRAME_OS && frame_share(vm, pte->frame) == share, "page", page);
     if (share)
-        REQUIRE(share->resident && share->block == pte->block, "page", page);
+        REQUIRE(share->resident && share->frame == pte->frame, "page", page);
     else
         REQUIRE(row.owner == space->pid && row.entry == entry, "page", page);
     if (pte->flags & PTE_PRESENT)
-        REQUIRE(row.state == BLOCK_HELD || row.state == BLOCK_KEPT, "page", page);
+        REQUIRE(row.state == FRAME_HELD || row.state == FRAME_KEPT, "page", page);
     if (pte->flags & PTE_PINNED)
         REQUIRE(loading && space->attempt, "page", page);
     else if (!share)
-        REQUIRE(row.state != BLOCK_KEPT && (space->active || row.state != BLOCK_HELD), "page",
+        REQUIRE(row.state != FRAME_KEPT && (space->active || row.state != FRAME_HELD), "page",
                 page);
     else
         REQUIRE(space->active, "page", page);
@@ -123,7 +123,7 @@ static bool check_space(struct tally *tally, const struct space *space)
     REQUIRE(resident == space->counters.resident, "process", space->pid);
     REQUIRE(wanted == space->working_set.size && listed == space->working_set.count, "process",
             space->pid);
-    tally->table_blocks += space->table_block_count;
+    tally->table_frames += space->table_frame_count;
     return true;
 }
 
@@ -137,43 +137,43 @@ static bool check_share(struct tally *tally, uint32_t number)
             "shared page", number);
     REQUIRE(share->wanted == sum->wanted && share->wanted_active == sum->wanted_active,
             "shared page", number);
-    REQUIRE(!share->resident || block_share(vm, share->block) == share, "shared page", number);
+    REQUIRE(!share->resident || frame_share(vm, share->frame) == share, "shared page", number);
     tally->wanted += sum->wanted > 0;
     tally->wanted_active += sum->wanted_active > 0;
     return take_slot(tally, share->home);
 }
 
-static bool check_block(struct tally *tally, uint32_t block)
+static bool check_frame(struct tally *tally, uint32_t frame)
 {
     const struct vm *vm = tally->vm;
-    struct block row = vm->mbt.blocks[block];
-    if (block < vm->mbt.frames)
+    struct frame row = vm->mbt.rows[frame];
+    if (frame < vm->mbt.frames)
         tally->states[row.state]++;
     else
-        REQUIRE(row.state == BLOCK_FREE || row.state == BLOCK_TRANSIT || row.state == BLOCK_KEPT,
-                "block", block);
-    if (row.state <= BLOCK_OS)
+        REQUIRE(row.state == FRAME_FREE || row.state == FRAME_TRANSIT || row.state == FRAME_KEPT,
+                "frame", frame);
+    if (row.state <= FRAME_OS)
         return true;
 
-    const struct shared_page *share = block_share(vm, block);
+    const struct shared_page *share = frame_share(vm, frame);
     uint32_t owners = 0;
-    FOR_EACH_OWNER (owner, vm, block) {
-        REQUIRE(owner.entry < owner.space->pmt.count, "block", block);
-        REQUIRE(owner_pte(owner)->flags & PTE_MAPPED && owner_pte(owner)->block == block, "block",
-                block);
+    FOR_EACH_OWNER (owner, vm, frame) {
+        REQUIRE(owner.entry < owner.space->pmt.count, "frame", frame);
+        REQUIRE(owner_pte(owner)->flags & PTE_MAPPED && owner_pte(owner)->frame == frame, "frame",
+                frame);
         owners++;
     }
     if (share) {
-        REQUIRE(share->resident && share->block == block && share->mappers == owners, "block",
-                block);
-        REQUIRE(row.state != BLOCK_KEPT || share->pins > 0, "block", block);
-        REQUIRE(row.state != BLOCK_HELD || owners > 0, "block", block);
+        REQUIRE(share->resident && share->frame == frame && share->mappers == owners, "frame",
+                frame);
+        REQUIRE(row.state != FRAME_KEPT || share->pins > 0, "frame", frame);
+        REQUIRE(row.state != FRAME_HELD || owners > 0, "frame", frame);
     }
-    REQUIRE(row.state != BLOCK_TRANSIT || disk_pending(&vm->disk, block), "block", block);
-    REQUIRE(row.state != BLOCK_POOLED || !(vm->mbt.bits[block] & BLOCK_DIRTY), "block", block);
-    if (block_is_charged(row)) {
-        tally->charged[block_pool(vm, block)->number]++;
-        tally->held[block_pool(vm, block)->number] += row.state == BLOCK_HELD;
+    REQUIRE(row.state != FRAME_TRANSIT || disk_pending(&vm->disk, frame), "frame", frame);
+    REQUIRE(row.state != FRAME_POOLED || !(vm->mbt.bits[frame] & FRAME_DIRTY), "frame", frame);
+    if (frame_is_charged(row)) {
+        tally->charged[pool_of_frame(vm, frame)->number]++;
+        tally->held[pool_of_frame(vm, frame)->number] += row.state == FRAME_HELD;
     }
     return true;
 }
@@ -200,14 +200,14 @@ static bool check_totals(struct tally *tally)
                           pool->pool.count == tally->held[number]),
                 "pool", number);
     }
-    for (enum block_state list = BLOCK_INACTIVE; list < BLOCK_STATES; list++)
+    for (enum frame_state list = FRAME_INACTIVE; list < FRAME_STATES; list++)
         REQUIRE(vm->mbt.queues[list].count == tally->states[list], "list", list);
     for (size_t i = 0; i < vm->swap.freed_count; i++)
         REQUIRE(!tally->slot_taken[vm->swap.freed[i]], "swap slot", vm->swap.freed[i]);
-    REQUIRE(vm->mbt.free_count == tally->states[BLOCK_FREE], "time", vm->now);
-    REQUIRE(vm->held == tally->states[BLOCK_HELD], "time", vm->now);
-    REQUIRE(vm->os_blocks == tally->states[BLOCK_OS], "time", vm->now);
-    REQUIRE(vm->os_blocks == vm->config.os_frames + tally->table_blocks, "time", vm->now);
+    REQUIRE(vm->mbt.free_count == tally->states[FRAME_FREE], "time", vm->now);
+    REQUIRE(vm->held == tally->states[FRAME_HELD], "time", vm->now);
+    REQUIRE(vm->os_frames == tally->states[FRAME_OS], "time", vm->now);
+    REQUIRE(vm->os_frames == vm->config.os_frames + tally->table_frames, "time", vm->now);
     REQUIRE(swap_used(&vm->swap) == tally->slots, "time", vm->now);
     REQUIRE(vm->wanted == tally->wanted && vm->wanted_active == tally->wanted_active, "time",
             vm->now);
@@ -223,8 +223,8 @@ static bool check_all(struct tally *tally)
     for (uint32_t number = 1; number < vm->shares.page_count; number++)
         if (!check_share(tally, number))
             return false;
-    for (uint32_t block = 0; block < vm->mbt.room; block++)
-        if (!check_block(tally, block))
+    for (uint32_t frame = 0; frame < vm->mbt.room; frame++)
+        if (!check_frame(tally, frame))
             return false;
     return check_tlb(tally, &vm->tlb) && check_tlb(tally, &vm->tlb2) && check_totals(tally);
 }

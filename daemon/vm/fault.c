@@ -1,13 +1,13 @@
 #include "vm/fault.h"
 
-#include "vm/backing.h"
-#include "vm/fetch.h"
+#include "vm/io/backing.h"
+#include "vm/io/fetch.h"
 #include "vm/mapping.h"
-#include "vm/tokens.h"
+#include "vm/verify.h"
 #include "vm/wset.h"
 #include <inttypes.h>
 
-/* Pins a page, and makes it present unless the disk is still busy with its block. */
+/* Pins a page, and makes it present unless the disk is still busy with its frame. */
 static inline enum outcome await(struct vm *vm, struct space *space, uint32_t entry,
                                  bool needs_disk)
 {
@@ -16,7 +16,7 @@ static inline enum outcome await(struct vm *vm, struct space *space, uint32_t en
     if (vm->timed) {
         if (vm->config.free_pool)
             pager_daemon(vm);
-        const struct transfer *pending = needs_disk ? disk_pending(&vm->disk, pte->block) : NULL;
+        const struct transfer *pending = needs_disk ? disk_pending(&vm->disk, pte->frame) : NULL;
         if (pending) {
             vm->ready_at = pending->done;
             return OUTCOME_WAIT;
@@ -29,15 +29,15 @@ static inline enum outcome await(struct vm *vm, struct space *space, uint32_t en
 static NOINLINE enum outcome found(struct vm *vm, struct space *space, uint32_t entry,
                                    bool was_mapped)
 {
-    uint32_t block = space->pmt.entries[entry].block;
-    enum block_state state = vm->mbt.blocks[block].state;
+    uint32_t frame = space->pmt.entries[entry].frame;
+    enum frame_state state = vm->mbt.rows[frame].state;
     vm->counters.shared_maps += !was_mapped;
-    if (state != BLOCK_HELD) {
-        NARRATE(vm, "minor", "block %" PRIu32 " is already being loaded with the page", block);
+    if (state != FRAME_HELD) {
+        NARRATE(vm, "minor", "frame %" PRIu32 " is already being loaded with the page", frame);
         return await(vm, space, entry, true);
     }
     vm->counters.reclaims += was_mapped;
-    NARRATE(vm, "minor", "the page is in block %" PRIu32 ", %s", block,
+    NARRATE(vm, "minor", "the page is in frame %" PRIu32 ", %s", frame,
             was_mapped ? "and only its entry was invalid" : "for another process");
     mmu_validate(vm, space, entry);
     return OUTCOME_DONE;
@@ -63,10 +63,10 @@ static inline enum outcome bring_in(struct vm *vm, struct space *space, uint32_t
         return found(vm, space, entry, flags & PTE_MAPPED);
     if (UNLIKELY(how == ATTACH_RECLAIMED)) {
         vm->counters.reclaims++;
-        NARRATE(vm, "minor", "the page is still in block %" PRIu32 ", and is reclaimed",
-                pte->block);
+        NARRATE(vm, "minor", "the page is still in frame %" PRIu32 ", and is reclaimed",
+                pte->frame);
     } else if (how == ATTACH_READ && vm->timed) {
-        backing_gather(vm, pte->block);
+        backing_gather(vm, pte->frame);
         if (vm->config.read_ahead)
             fetch_ahead(vm, space, space->pmt.pages[entry]);
         backing_transfer_gathered(vm);
@@ -87,19 +87,19 @@ static NOINLINE enum outcome copy_on_write(struct vm *vm, struct space *space, u
     }
 
     /* The original may itself be the victim, so its contents are read first. */
-    uint32_t original = pte->block;
-    uint64_t token = vm->config.verify ? vm->block_tokens[original] : 0;
-    vm->counters.read_ahead_used += (vm->mbt.bits[original] & BLOCK_AHEAD) != 0;
-    vm->mbt.bits[original] &= (uint8_t)~BLOCK_AHEAD;
+    uint32_t original = pte->frame;
+    uint64_t token = vm->config.verify ? vm->frame_tokens[original] : 0;
+    vm->counters.read_ahead_used += (vm->mbt.bits[original] & FRAME_AHEAD) != 0;
+    vm->mbt.bits[original] &= (uint8_t)~FRAME_AHEAD;
     if (pte->flags & PTE_PINNED) {
-        /* It gives a block up to get one. Were it made to queue, it would lose the original again.
+        /* It gives a frame up to get one. Were it made to queue, it would lose the original again.
          */
         vm->promised = 0;
         if (page_unpin(vm, pte))
             pager_settle(vm, original);
     }
-    uint32_t block = pager_take(vm, space->pool, 0, NEED_FAULT);
-    if (block == NO_BLOCK) {
+    uint32_t frame = pager_take(vm, space->pool, 0, NEED_FAULT);
+    if (frame == NO_FRAME) {
         /* A process that was swapped out while it read the original has no more claim to it. */
         if (!space->active)
             page_leave_shared(vm, space, entry);
@@ -107,16 +107,16 @@ static NOINLINE enum outcome copy_on_write(struct vm *vm, struct space *space, u
     }
     if (vm->config.verify) {
         space->tokens[entry] = *token_expected(vm, space, entry);
-        vm->block_tokens[block] = token;
+        vm->frame_tokens[frame] = token;
     }
     space_unshare(vm, space, entry, false);
-    page_occupy(vm, space, entry, block, page_miss(vm, space, entry, 0));
-    vm->mbt.bits[block] |= BLOCK_DIRTY;
+    page_occupy(vm, space, entry, frame, page_miss(vm, space, entry, 0));
+    vm->mbt.bits[frame] |= FRAME_DIRTY;
     vm->counters.cow_copies++;
     space->counters.cow_copies++;
     NARRATE(vm, "copy",
-            "page %" PRIu64 " is shared, and is copied to block %" PRIu32 " for the write",
-            space->pmt.pages[entry], block);
+            "page %" PRIu64 " is shared, and is copied to frame %" PRIu32 " for the write",
+            space->pmt.pages[entry], frame);
     return await(vm, space, entry, true);
 }
 

@@ -2,7 +2,7 @@
 #ifndef VM_FAULT_H
 #define VM_FAULT_H
 
-#include "vm/vm.h"
+#include "vm/machine.h"
 
 /*
  * Makes a page ready for a reference that it does not allow yet. With OUTCOME_DONE the page is

@@ -2,12 +2,12 @@
 #ifndef VM_HITS_H
 #define VM_HITS_H
 
-#include "vm/vm.h"
+#include "vm/machine.h"
 
 enum { MOST_HITS = 512 }; /* reported to a policy at once */
 
-_Static_assert((int)PTE_QUICK == (int)BLOCK_USED && (int)PTE_WRITABLE == (int)BLOCK_DIRTY,
-               "what a reference needs of its entry is what it sets on its block");
+_Static_assert((int)PTE_QUICK == (int)FRAME_USED && (int)PTE_WRITABLE == (int)FRAME_DIRTY,
+               "what a reference needs of its entry is what it sets on its frame");
 
 static inline void count_references(struct vm *vm, struct space *space, size_t count)
 {
@@ -20,14 +20,15 @@ static inline void count_references(struct vm *vm, struct space *space, size_t c
  * first that is not. `scanned` says that there is a scanner, and `reported` that the policy hears
  * of hits; as constants they leave a loop with no other test in it.
  */
-static ALWAYS_INLINE size_t make_hits(struct vm *vm, struct space *space, const struct run *run,
-                                      size_t at, size_t end, bool scanned, bool reported)
+static ALWAYS_INLINE size_t make_hits(struct vm *vm, struct space *space,
+                                      const struct reference_run *run, size_t at, size_t end,
+                                      bool scanned, bool reported)
 {
     struct pte *const entries = space->pmt.entries;
     uint8_t *const bits = vm->mbt.bits;
     const uint32_t *const entry = run->entry + at;
     const uint8_t *const write = run->write + at;
-    uint32_t blocks[MOST_HITS];
+    uint32_t frames[MOST_HITS];
     size_t count = 0;
     for (size_t most = end - at; count < most; count++) {
         struct pte *pte = &entries[entry[count]];
@@ -35,15 +36,15 @@ static ALWAYS_INLINE size_t make_hits(struct vm *vm, struct space *space, const 
         unsigned flags = pte->flags;
         if (UNLIKELY((flags & needed) != needed))
             break;
-        uint32_t block = pte->block;
+        uint32_t frame = pte->frame;
         if (scanned)
             pte->flags = (uint16_t)(flags | PTE_USED);
-        bits[block] |= (uint8_t)needed;
+        bits[frame] |= (uint8_t)needed;
         if (reported)
-            blocks[count] = block;
+            frames[count] = frame;
     }
     if (reported && count > 0)
-        vm->policy->hits(&space->pool->pool, blocks, count);
+        vm->policy->hits(&space->pool->pool, frames, count);
     count_references(vm, space, count);
     return at + count;
 }

@@ -1,13 +1,13 @@
 #include "vm/mapping.h"
 
-#include "vm/backing.h"
+#include "vm/io/backing.h"
 
-static inline struct block row_for(const struct vm *vm, const struct space *space, uint32_t entry)
+static inline struct frame row_for(const struct vm *vm, const struct space *space, uint32_t entry)
 {
     const struct shared_page *share = entry_share(vm, space, entry);
     if (share)
-        return (struct block){(uint32_t)(share - vm->shares.pages), SHARED_OWNER, BLOCK_KEPT};
-    return (struct block){entry, space->pid & SHARED_OWNER, BLOCK_KEPT};
+        return (struct frame){(uint32_t)(share - vm->shares.pages), SHARED_OWNER, FRAME_KEPT};
+    return (struct frame){entry, space->pid & SHARED_OWNER, FRAME_KEPT};
 }
 
 uint32_t page_miss(struct vm *vm, struct space *space, uint32_t entry, uint32_t shadow)
@@ -15,53 +15,53 @@ uint32_t page_miss(struct vm *vm, struct space *space, uint32_t entry, uint32_t 
     if (!vm->policy->miss)
         return 0;
     pool_quota(&vm->pools, space->pool);
-    return vm->policy->miss(&space->pool->pool, block_key(row_for(vm, space, entry)), shadow);
+    return vm->policy->miss(&space->pool->pool, frame_key(row_for(vm, space, entry)), shadow);
 }
 
-void page_occupy(struct vm *vm, struct space *space, uint32_t entry, uint32_t block, uint32_t hint)
+void page_occupy(struct vm *vm, struct space *space, uint32_t entry, uint32_t frame, uint32_t hint)
 {
-    vm->mbt.blocks[block] = row_for(vm, space, entry);
+    vm->mbt.rows[frame] = row_for(vm, space, entry);
     if (vm->policy->miss)
-        vm->mbt.notes[block] = hint;
-    struct shared_page *share = block_share(vm, block);
+        vm->mbt.notes[frame] = hint;
+    struct shared_page *share = frame_share(vm, frame);
     if (share) {
         share->resident = true;
-        share->block = block;
+        share->frame = frame;
         share->pool = space->pool;
     }
-    page_map(vm, space, entry, block);
+    page_map(vm, space, entry, frame);
 }
 
 static NOINLINE enum attachment attach_resident(struct vm *vm, struct space *space, uint32_t entry,
-                                                uint32_t block)
+                                                uint32_t frame)
 {
     if (!(space->pmt.entries[entry].flags & PTE_MAPPED))
-        page_map(vm, space, entry, block);
-    if (!block_is_queued(vm->mbt.blocks[block]))
+        page_map(vm, space, entry, frame);
+    if (!frame_is_queued(vm->mbt.rows[frame]))
         return ATTACH_FOUND;
-    uint32_t hint = page_miss(vm, space, entry, vm->mbt.notes[block]);
-    pager_reclaim(vm, space->pool, block, hint);
-    vm->mbt.notes[block] = hint;
+    uint32_t hint = page_miss(vm, space, entry, vm->mbt.notes[frame]);
+    pager_reclaim(vm, space->pool, frame, hint);
+    vm->mbt.notes[frame] = hint;
     return ATTACH_RECLAIMED;
 }
 
 enum attachment page_attach(struct vm *vm, struct space *space, uint32_t entry, enum need need)
 {
-    uint32_t block = entry_block(vm, space, entry);
-    if (UNLIKELY(block != NO_BLOCK))
-        return attach_resident(vm, space, entry, block);
+    uint32_t frame = entry_frame(vm, space, entry);
+    if (UNLIKELY(frame != NO_FRAME))
+        return attach_resident(vm, space, entry, frame);
 
     const struct shared_page *share = entry_share(vm, space, entry);
     uint32_t hint =
-        page_miss(vm, space, entry, share ? share->block : space->pmt.entries[entry].block);
-    block = pager_take(vm, space->pool, hint, need);
-    if (UNLIKELY(block == NO_BLOCK))
+        page_miss(vm, space, entry, share ? share->frame : space->pmt.entries[entry].frame);
+    frame = pager_take(vm, space->pool, hint, need);
+    if (UNLIKELY(frame == NO_FRAME))
         return ATTACH_NO_FRAME;
-    page_occupy(vm, space, entry, block, hint);
-    if (!backing_read(vm, space, entry, block))
+    page_occupy(vm, space, entry, frame, hint);
+    if (!backing_read(vm, space, entry, frame))
         return ATTACH_ZEROED;
     if (vm->timed)
-        vm->mbt.blocks[block].state = BLOCK_TRANSIT;
+        vm->mbt.rows[frame].state = FRAME_TRANSIT;
     return ATTACH_READ;
 }
 
@@ -70,18 +70,18 @@ void page_leave_shared(struct vm *vm, struct space *space, uint32_t entry)
     struct pte *pte = &space->pmt.entries[entry];
     if (!(pte->flags & PTE_MAPPED))
         return;
-    uint32_t block = pte->block;
+    uint32_t frame = pte->frame;
     if (pte->flags & PTE_PINNED)
         page_unpin(vm, pte);
     page_unmap(vm, space, entry);
 
-    const struct shared_page *share = block_share(vm, block);
-    struct owner next = first_owner(vm, block);
-    enum block_state state = vm->mbt.blocks[block].state;
-    if (state == BLOCK_KEPT && share->pins == 0)
-        pager_settle(vm, block);
-    else if (state == BLOCK_HELD && !next.space)
-        pager_set_aside(vm, block);
-    else if (state == BLOCK_HELD && share->pool == space->pool && next.space->pool != share->pool)
-        pager_move(vm, block, next.space->pool);
+    const struct shared_page *share = frame_share(vm, frame);
+    struct owner next = first_owner(vm, frame);
+    enum frame_state state = vm->mbt.rows[frame].state;
+    if (state == FRAME_KEPT && share->pins == 0)
+        pager_settle(vm, frame);
+    else if (state == FRAME_HELD && !next.space)
+        pager_set_aside(vm, frame);
+    else if (state == FRAME_HELD && share->pool == space->pool && next.space->pool != share->pool)
+        pager_move(vm, frame, next.space->pool);
 }

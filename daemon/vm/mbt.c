@@ -1,11 +1,15 @@
 #include "vm/mbt.h"
 
 #include "base/array.h"
+#include "base/heap.h"
+#include <assert.h>
 #include <stdlib.h>
+
+DEFINE_HEAP(freed, uint32_t, HEAP_BY_VALUE, HEAP_UNWATCHED)
 
 static bool make_room(struct mbt *mbt, uint32_t frames)
 {
-    if (!ARRAY_EXTEND(mbt->blocks, mbt->room, frames) ||
+    if (!ARRAY_EXTEND(mbt->rows, mbt->room, frames) ||
         !ARRAY_EXTEND(mbt->bits, mbt->room, frames) ||
         !ARRAY_EXTEND(mbt->notes, mbt->room, frames) ||
         !ARRAY_EXTEND(mbt->links, mbt->room, frames) ||
@@ -23,14 +27,14 @@ bool mbt_resize(struct mbt *mbt, uint32_t frames)
     mbt->frames = frames;
     mbt->fresh = mbt->freed_count = 0;
     mbt->free_count = frames;
-    for (uint32_t block = 0; block < known; block++)
-        mbt->free_count -= mbt->blocks[block].state != BLOCK_FREE;
+    for (uint32_t frame = 0; frame < known; frame++)
+        mbt->free_count -= mbt->rows[frame].state != FRAME_FREE;
     return true;
 }
 
 void mbt_free(struct mbt *mbt)
 {
-    free(mbt->blocks);
+    free(mbt->rows);
     free(mbt->bits);
     free(mbt->notes);
     free(mbt->links);
@@ -39,67 +43,58 @@ void mbt_free(struct mbt *mbt)
 
 static uint32_t pop_lowest(struct mbt *mbt)
 {
-    uint32_t *heap = mbt->freed;
-    uint32_t lowest = heap[0];
-    uint32_t count = --mbt->freed_count;
-    uint32_t at = 0;
-    for (uint32_t child = 1; child < count; at = child, child = 2 * at + 1) {
-        child += child + 1 < count && heap[child + 1] < heap[child];
-        if (heap[count] < heap[child])
-            break;
-        heap[at] = heap[child];
-    }
-    heap[at] = heap[count];
+    uint32_t lowest = mbt->freed[0];
+    mbt->freed_count--;
+    freed_settle(mbt->freed, mbt->freed_count, 0, mbt->freed[mbt->freed_count], NULL);
     return lowest;
 }
 
 uint32_t mbt_take_free(struct mbt *mbt)
 {
+    assert(mbt->free_count > 0);
     mbt->free_count--;
     if (mbt->freed_count > 0)
         return pop_lowest(mbt);
-    while (mbt->blocks[mbt->fresh].state != BLOCK_FREE)
+    while (mbt->rows[mbt->fresh].state != FRAME_FREE)
         mbt->fresh++;
     return mbt->fresh++;
 }
 
-void mbt_give_free(struct mbt *mbt, uint32_t block)
+void mbt_give_free(struct mbt *mbt, uint32_t frame)
 {
-    mbt->blocks[block].state = BLOCK_FREE;
-    mbt->bits[block] = 0;
-    mbt->free_count += block < mbt->frames;
-    if (block >= mbt->fresh)
-        return;
-    uint32_t at = mbt->freed_count++;
-    for (; at > 0 && mbt->freed[(at - 1) / 2] > block; at = (at - 1) / 2)
-        mbt->freed[at] = mbt->freed[(at - 1) / 2];
-    mbt->freed[at] = block;
+    mbt->rows[frame].state = FRAME_FREE;
+    mbt->bits[frame] = 0;
+    mbt->free_count += frame < mbt->frames;
+    if (frame < mbt->fresh)
+        freed_raise(mbt->freed, mbt->freed_count++, frame, NULL);
 }
 
-void mbt_enqueue(struct mbt *mbt, uint32_t block, enum block_state list)
+void mbt_enqueue(struct mbt *mbt, uint32_t frame, enum frame_state list)
 {
-    struct block_queue *queue = &mbt->queues[list];
-    mbt->blocks[block].state = (uint8_t)list;
-    mbt->links[block].previous = queue->last;
+    assert(list >= FRAME_INACTIVE);
+    struct frame_queue *queue = &mbt->queues[list];
+    mbt->rows[frame].state = (uint8_t)list;
+    mbt->links[frame].previous = queue->last;
     if (queue->count++ == 0)
-        queue->first = block;
+        queue->first = frame;
     else
-        mbt->links[queue->last].next = block;
-    queue->last = block;
+        mbt->links[queue->last].next = frame;
+    queue->last = frame;
 }
 
-void mbt_dequeue(struct mbt *mbt, uint32_t block)
+void mbt_dequeue(struct mbt *mbt, uint32_t frame)
 {
-    struct block_queue *queue = &mbt->queues[mbt->blocks[block].state];
-    struct block_link link = mbt->links[block];
-    if (block == queue->first)
+    assert(frame_is_queued(mbt->rows[frame]));
+    struct frame_queue *queue = &mbt->queues[mbt->rows[frame].state];
+    struct frame_link link = mbt->links[frame];
+    if (frame == queue->first)
         queue->first = link.next;
     else
         mbt->links[link.previous].next = link.next;
-    if (block == queue->last)
+    if (frame == queue->last)
         queue->last = link.previous;
     else
         mbt->links[link.next].previous = link.previous;
     queue->count--;
-    mbt->blocks[block].state = BLOCK_KEPT;
+    mbt->rows[frame].state = FRAME_KEPT;
 }

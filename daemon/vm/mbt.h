@@ -1,87 +1,87 @@
-/* The memory block table: what each block of memory holds, and the lists of those not in use. */
+/* The memory block table: what each frame of memory holds, and the lists of those not in use. */
 #ifndef VM_MBT_H
 #define VM_MBT_H
 
 #include "policy/policy.h"
 
-enum block_state {
-    BLOCK_FREE,
-    BLOCK_OS,
+enum frame_state {
+    FRAME_FREE,
+    FRAME_OS,
     /* Charged to a pool: */
-    BLOCK_TRANSIT, /* being read */
-    BLOCK_KEPT,    /* loaded, and waiting for the references that faulted on it */
-    BLOCK_HELD,    /* the policy's */
+    FRAME_TRANSIT, /* being read */
+    FRAME_KEPT,    /* loaded, and waiting for the references that faulted on it */
+    FRAME_HELD,    /* the policy's */
     /* Still holding a page, but on the list of that name, and first to be reused: */
-    BLOCK_INACTIVE, /* its owners are swapped out or gone */
-    BLOCK_POOLED,   /* the free pool */
-    BLOCK_MODIFIED,
-    BLOCK_STATES
+    FRAME_INACTIVE, /* its owners are swapped out or gone */
+    FRAME_POOLED,   /* the free pool */
+    FRAME_MODIFIED,
+    FRAME_STATES
 };
 
-/* The pager's bits, beside BLOCK_USED and BLOCK_DIRTY. */
+/* The pager's bits, beside FRAME_USED and FRAME_DIRTY. */
 enum {
-    BLOCK_INVALID = 4, /* the policy wants to hear of its next use */
-    BLOCK_AHEAD = 8,   /* read ahead, and not used yet */
+    FRAME_INVALID = 4, /* the policy wants to hear of its next use */
+    FRAME_AHEAD = 8,   /* read ahead, and not used yet */
 };
 
 enum { SHARED_OWNER = (1 << 24) - 1 };
 
-struct block {
+struct frame {
     uint32_t entry;      /* in its owner's PMT, or the number of a shared page */
     unsigned owner : 24; /* a pid, or SHARED_OWNER */
     unsigned state : 8;
 };
 
-struct block_link {
+struct frame_link {
     uint32_t previous, next;
 };
 
-struct block_queue {
+struct frame_queue {
     uint32_t first, last, count;
 };
 
-/* The arrays go by block. The host only pays for the parts of them that a run touches. */
+/* The arrays go by frame. The host only pays for the parts of them that a run touches. */
 struct mbt {
     uint32_t frames;
     uint32_t
-        room; /* in the arrays; after memory shrinks, blocks past `frames` leave when they can */
-    struct block *blocks;
+        room; /* in the arrays; after memory shrinks, frames past `frames` leave when they can */
+    struct frame *rows;
     uint8_t *bits;
     uint32_t *notes; /* the policy's hint while loading, and its shadow while on a list */
-    struct block_link *links;
-    struct block_queue queues[BLOCK_STATES];
+    struct frame_link *links;
+    struct frame_queue queues[FRAME_STATES];
     uint32_t free_count;
-    uint32_t fresh;  /* blocks from here on are not in `freed` */
+    uint32_t fresh;  /* frames from here on are not in `freed` */
     uint32_t *freed; /* a heap, lowest first */
     uint32_t freed_count;
 };
 
-/* Also sets up a zeroed table. Blocks that it cuts off are the caller's to empty. */
+/* Also sets up a zeroed table. Frames that it cuts off are the caller's to empty. */
 bool mbt_resize(struct mbt *mbt, uint32_t frames);
 void mbt_free(struct mbt *mbt);
 
-/* The lowest free block. There must be one. */
+/* The lowest free frame. There must be one. */
 uint32_t mbt_take_free(struct mbt *mbt);
-void mbt_give_free(struct mbt *mbt, uint32_t block);
+void mbt_give_free(struct mbt *mbt, uint32_t frame);
 
-void mbt_enqueue(struct mbt *mbt, uint32_t block, enum block_state list);
-void mbt_dequeue(struct mbt *mbt, uint32_t block);
+void mbt_enqueue(struct mbt *mbt, uint32_t frame, enum frame_state list);
+void mbt_dequeue(struct mbt *mbt, uint32_t frame);
 
-static inline bool block_is_charged(struct block block)
+static inline bool frame_is_charged(struct frame frame)
 {
-    return block.state >= BLOCK_TRANSIT && block.state <= BLOCK_HELD;
+    return frame.state >= FRAME_TRANSIT && frame.state <= FRAME_HELD;
 }
 
-static inline bool block_is_queued(struct block block)
+static inline bool frame_is_queued(struct frame frame)
 {
-    return block.state >= BLOCK_INACTIVE;
+    return frame.state >= FRAME_INACTIVE;
 }
 
-/* Blocks that can be had without asking a policy. */
+/* Frames that can be had without asking a policy. */
 static inline uint32_t mbt_available(const struct mbt *mbt)
 {
-    return mbt->free_count + mbt->queues[BLOCK_INACTIVE].count + mbt->queues[BLOCK_POOLED].count +
-           mbt->queues[BLOCK_MODIFIED].count;
+    return mbt->free_count + mbt->queues[FRAME_INACTIVE].count + mbt->queues[FRAME_POOLED].count +
+           mbt->queues[FRAME_MODIFIED].count;
 }
 
 #endif

@@ -1,8 +1,8 @@
-/* The ways between a block and the entries that map it. */
+/* The ways between a frame and the entries that map it. */
 #ifndef VM_OWNERS_H
 #define VM_OWNERS_H
 
-#include "vm/vm.h"
+#include "vm/machine.h"
 
 /* The shared page behind an entry, or NULL for a private one. */
 static inline struct shared_page *entry_share(const struct vm *vm, const struct space *space,
@@ -14,21 +14,21 @@ static inline struct shared_page *entry_share(const struct vm *vm, const struct 
     return &vm->shares.pages[vm->shares.members[home_number(home)].share];
 }
 
-/* The shared page in a block, or NULL. */
-static inline struct shared_page *block_share(const struct vm *vm, uint32_t block)
+/* The shared page in a frame, or NULL. */
+static inline struct shared_page *frame_share(const struct vm *vm, uint32_t frame)
 {
-    struct block row = vm->mbt.blocks[block];
+    struct frame row = vm->mbt.rows[frame];
     return UNLIKELY(row.owner == SHARED_OWNER) ? &vm->shares.pages[row.entry] : NULL;
 }
 
-/* The block that holds an entry's page, mapped or not; or NO_BLOCK. */
-static inline uint32_t entry_block(const struct vm *vm, const struct space *space, uint32_t entry)
+/* The frame that holds an entry's page, mapped or not; or NO_FRAME. */
+static inline uint32_t entry_frame(const struct vm *vm, const struct space *space, uint32_t entry)
 {
     const struct shared_page *share = entry_share(vm, space, entry);
     if (share)
-        return share->resident ? share->block : NO_BLOCK;
+        return share->resident ? share->frame : NO_FRAME;
     const struct pte *pte = &space->pmt.entries[entry];
-    return pte->flags & PTE_MAPPED ? pte->block : NO_BLOCK;
+    return pte->flags & PTE_MAPPED ? pte->frame : NO_FRAME;
 }
 
 /* Where an entry's page lives outside memory: never HOME_SHARED. */
@@ -38,14 +38,14 @@ static inline uint32_t entry_home(const struct vm *vm, const struct space *space
     return share ? share->home : space->fmt.homes[entry];
 }
 
-/* The pool that a charged block is charged to. */
-static inline struct frame_pool *block_pool(const struct vm *vm, uint32_t block)
+/* The pool that a charged frame is charged to. */
+static inline struct frame_pool *pool_of_frame(const struct vm *vm, uint32_t frame)
 {
-    const struct shared_page *share = block_share(vm, block);
-    return share ? share->pool : vm->spaces[vm->mbt.blocks[block].owner]->pool;
+    const struct shared_page *share = frame_share(vm, frame);
+    return share ? share->pool : vm->spaces[vm->mbt.rows[frame].owner]->pool;
 }
 
-/* One mapping of a block. `space` is NULL past the last. The present one may be unmapped. */
+/* One mapping of a frame. `space` is NULL past the last. The present one may be unmapped. */
 struct owner {
     struct space *space;
     uint32_t entry;
@@ -60,17 +60,17 @@ static inline struct owner owner_of_member(const struct vm *vm, uint32_t number)
     return (struct owner){vm->spaces[member->pid], member->entry, member->next};
 }
 
-static inline struct owner first_owner(const struct vm *vm, uint32_t block)
+static inline struct owner first_owner(const struct vm *vm, uint32_t frame)
 {
-    const struct shared_page *share = block_share(vm, block);
+    const struct shared_page *share = frame_share(vm, frame);
     if (share)
         return owner_of_member(vm, share->first_mapper);
-    struct block row = vm->mbt.blocks[block];
+    struct frame row = vm->mbt.rows[frame];
     return (struct owner){vm->spaces[row.owner], row.entry, 0};
 }
 
-#define FOR_EACH_OWNER(each, vm, block)                                                            \
-    for (struct owner each = first_owner(vm, block); (each).space;                                 \
+#define FOR_EACH_OWNER(each, vm, frame)                                                            \
+    for (struct owner each = first_owner(vm, frame); (each).space;                                 \
          (each) = owner_of_member(vm, (each).next))
 
 static inline struct pte *owner_pte(struct owner owner)
@@ -78,8 +78,8 @@ static inline struct pte *owner_pte(struct owner owner)
     return &owner.space->pmt.entries[owner.entry];
 }
 
-/* What policies know the page of a block by. */
-static inline uint64_t block_key(struct block row)
+/* What policies know the page of a frame by. */
+static inline uint64_t frame_key(struct frame row)
 {
     return (uint64_t)row.owner << 32 | row.entry;
 }

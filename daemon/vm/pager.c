@@ -1,13 +1,13 @@
 #include "vm/pager.h"
 
-#include "vm/backing.h"
+#include "vm/io/backing.h"
 #include "vm/mapping.h"
-#include "vm/mmu.h"
+#include "vm/mmu/mmu.h"
 #include <inttypes.h>
 
-static inline void charge(struct vm *vm, struct frame_pool *pool, uint32_t block)
+static inline void charge(struct vm *vm, struct frame_pool *pool, uint32_t frame)
 {
-    vm->mbt.blocks[block].state = BLOCK_KEPT;
+    vm->mbt.rows[frame].state = FRAME_KEPT;
     pool->charged++;
     pool_changed(&vm->pools, pool);
 }
@@ -18,42 +18,42 @@ static inline void uncharge(struct vm *vm, struct frame_pool *pool)
     pool_changed(&vm->pools, pool);
 }
 
-/* Books a block out of the policy that has let go of it, and out of its pool. */
-static inline void let_go(struct vm *vm, struct frame_pool *pool, uint32_t block)
+/* Books a frame out of the policy that has let go of it, and out of its pool. */
+static inline void let_go(struct vm *vm, struct frame_pool *pool, uint32_t frame)
 {
     pool->pool.count--;
     vm->held--;
-    vm->mbt.bits[block] &= (uint8_t)~BLOCK_INVALID;
+    vm->mbt.bits[frame] &= (uint8_t)~FRAME_INVALID;
     uncharge(vm, pool);
 }
 
-/* Takes a block from its policy and pool, or off its list. */
-static void withdraw(struct vm *vm, uint32_t block)
+/* Takes a frame from its policy and pool, or off its list. */
+static void withdraw(struct vm *vm, uint32_t frame)
 {
-    struct block row = vm->mbt.blocks[block];
-    if (block_is_queued(row)) {
-        mbt_dequeue(&vm->mbt, block);
+    struct frame row = vm->mbt.rows[frame];
+    if (frame_is_queued(row)) {
+        mbt_dequeue(&vm->mbt, frame);
         return;
     }
-    struct frame_pool *pool = block_pool(vm, block);
-    if (row.state == BLOCK_HELD) {
+    struct frame_pool *pool = pool_of_frame(vm, frame);
+    if (row.state == FRAME_HELD) {
         pool_quota(&vm->pools, pool);
-        vm->policy->remove(&pool->pool, block);
-        let_go(vm, pool, block);
+        vm->policy->remove(&pool->pool, frame);
+        let_go(vm, pool, frame);
     } else {
         uncharge(vm, pool);
     }
 }
 
-static NOINLINE void tell_victim(struct vm *vm, uint32_t block, const char *chooser)
+static NOINLINE void tell_victim(struct vm *vm, uint32_t frame, const char *chooser)
 {
-    struct owner owner = first_owner(vm, block);
+    struct owner owner = first_owner(vm, frame);
     if (owner.space)
         vm_tell(vm, "victim",
-                "%s gives block %" PRIu32 ", which holds page %" PRIu64 " of process %" PRIu32,
-                chooser, block, owner.space->pmt.pages[owner.entry], owner.space->pid);
+                "%s gives frame %" PRIu32 ", which holds page %" PRIu64 " of process %" PRIu32,
+                chooser, frame, owner.space->pmt.pages[owner.entry], owner.space->pid);
     else
-        vm_tell(vm, "victim", "%s gives block %" PRIu32 ", which nobody maps", chooser, block);
+        vm_tell(vm, "victim", "%s gives frame %" PRIu32 ", which nobody maps", chooser, frame);
 }
 
 static ALWAYS_INLINE uint32_t choose(struct vm *vm, struct frame_pool *pool, uint32_t hint,
@@ -61,57 +61,57 @@ static ALWAYS_INLINE uint32_t choose(struct vm *vm, struct frame_pool *pool, uin
 {
     *shadow = 0;
     pool_quota(&vm->pools, pool);
-    uint32_t block = vm->policy->victim(&pool->pool, hint, shadow);
-    let_go(vm, pool, block);
+    uint32_t frame = vm->policy->victim(&pool->pool, hint, shadow);
+    let_go(vm, pool, frame);
     vm->counters.pages_freed++;
     if (UNLIKELY(vm->narrate))
-        tell_victim(vm, block, vm->policy->name);
-    return block;
+        tell_victim(vm, frame, vm->policy->name);
+    return frame;
 }
 
-void pager_clean(struct vm *vm, uint32_t block)
+void pager_clean(struct vm *vm, uint32_t frame)
 {
-    if (backing_write(vm, block))
-        backing_transfer(vm, block);
+    if (backing_write(vm, frame))
+        backing_transfer(vm, frame);
 }
 
-static inline void forget_contents(struct vm *vm, uint32_t block, uint32_t shadow)
+static inline void forget_contents(struct vm *vm, uint32_t frame, uint32_t shadow)
 {
-    vm->counters.read_ahead_wasted += (vm->mbt.bits[block] & BLOCK_AHEAD) != 0;
-    vm->mbt.bits[block] = 0;
-    struct shared_page *share = block_share(vm, block);
+    vm->counters.read_ahead_wasted += (vm->mbt.bits[frame] & FRAME_AHEAD) != 0;
+    vm->mbt.bits[frame] = 0;
+    struct shared_page *share = frame_share(vm, frame);
     if (share) {
         share->resident = false;
-        share->block = shadow;
+        share->frame = shadow;
     }
 }
 
-/* Takes the page out of a block that is in no pool and on no list. */
-static ALWAYS_INLINE void empty(struct vm *vm, uint32_t block, uint32_t shadow)
+/* Takes the page out of a frame that is in no pool and on no list. */
+static ALWAYS_INLINE void empty(struct vm *vm, uint32_t frame, uint32_t shadow)
 {
-    if (vm->mbt.bits[block] & BLOCK_DIRTY)
-        pager_clean(vm, block);
-    FOR_EACH_OWNER (owner, vm, block) {
+    if (vm->mbt.bits[frame] & FRAME_DIRTY)
+        pager_clean(vm, frame);
+    FOR_EACH_OWNER (owner, vm, frame) {
         page_unmap(vm, owner.space, owner.entry);
-        owner_pte(owner)->block = shadow;
+        owner_pte(owner)->frame = shadow;
     }
-    forget_contents(vm, block, shadow);
+    forget_contents(vm, frame, shadow);
 }
 
 /* Has the policy give up a page: to the free pool if there is one, else for good. */
 static void retire(struct vm *vm, struct frame_pool *pool, uint32_t hint)
 {
     uint32_t shadow;
-    uint32_t block = choose(vm, pool, hint, &shadow);
+    uint32_t frame = choose(vm, pool, hint, &shadow);
     if (!vm->config.free_pool) {
-        empty(vm, block, shadow);
-        mbt_give_free(&vm->mbt, block);
+        empty(vm, frame, shadow);
+        mbt_give_free(&vm->mbt, frame);
         return;
     }
-    FOR_EACH_OWNER (owner, vm, block)
+    FOR_EACH_OWNER (owner, vm, frame)
         mmu_invalidate(vm, owner.space, owner.entry);
-    vm->mbt.notes[block] = shadow;
-    mbt_enqueue(&vm->mbt, block, vm->mbt.bits[block] & BLOCK_DIRTY ? BLOCK_MODIFIED : BLOCK_POOLED);
+    vm->mbt.notes[frame] = shadow;
+    mbt_enqueue(&vm->mbt, frame, vm->mbt.bits[frame] & FRAME_DIRTY ? FRAME_MODIFIED : FRAME_POOLED);
 }
 
 static void shrink(struct vm *vm, struct frame_pool *pool, uint32_t most, uint32_t hint)
@@ -130,21 +130,21 @@ static uint32_t take_available(struct vm *vm)
     static const char *const names[] = {"the inactive list", "the free pool", "the modified list"};
     if (vm->mbt.free_count > 0)
         return mbt_take_free(&vm->mbt);
-    for (enum block_state list = BLOCK_INACTIVE; list <= BLOCK_MODIFIED; list++) {
+    for (enum frame_state list = FRAME_INACTIVE; list <= FRAME_MODIFIED; list++) {
         if (vm->mbt.queues[list].count == 0)
             continue;
-        uint32_t block = vm->mbt.queues[list].first;
+        uint32_t frame = vm->mbt.queues[list].first;
         if (vm->narrate)
-            tell_victim(vm, block, names[list - BLOCK_INACTIVE]);
-        mbt_dequeue(&vm->mbt, block);
-        vm->counters.pages_freed += list == BLOCK_INACTIVE;
-        empty(vm, block, vm->mbt.notes[block]);
-        return block;
+            tell_victim(vm, frame, names[list - FRAME_INACTIVE]);
+        mbt_dequeue(&vm->mbt, frame);
+        vm->counters.pages_freed += list == FRAME_INACTIVE;
+        empty(vm, frame, vm->mbt.notes[frame]);
+        return frame;
     }
-    return NO_BLOCK;
+    return NO_FRAME;
 }
 
-/* The pool to take from when no block is available: one over its quota, its own, or any. */
+/* The pool to take from when no frame is available: one over its quota, its own, or any. */
 static struct frame_pool *donor(struct vm *vm, struct frame_pool *pool, enum need need)
 {
     struct frame_pool *fullest = pools_fullest(&vm->pools);
@@ -165,131 +165,131 @@ static bool is_full(struct vm *vm, struct frame_pool *pool)
 static ALWAYS_INLINE uint32_t replace(struct vm *vm, struct frame_pool *pool, uint32_t hint)
 {
     uint32_t shadow;
-    uint32_t block = choose(vm, pool, hint, &shadow);
-    empty(vm, block, shadow);
-    return block;
+    uint32_t frame = choose(vm, pool, hint, &shadow);
+    empty(vm, frame, shadow);
+    return frame;
 }
 
 static NOINLINE uint32_t take_elsewhere(struct vm *vm, struct frame_pool *pool, uint32_t hint,
                                         enum need need)
 {
     if (vm_takeable(vm) <= vm->promised)
-        return NO_BLOCK;
+        return NO_FRAME;
     if (is_full(vm, pool)) {
         shrink(vm, pool, pool->pool.capacity - 1, hint);
         if (need == NEED_OPTIONAL && is_full(vm, pool))
-            return NO_BLOCK;
+            return NO_FRAME;
     }
-    uint32_t block = take_available(vm);
-    if (block != NO_BLOCK)
-        return block;
+    uint32_t frame = take_available(vm);
+    if (frame != NO_FRAME)
+        return frame;
     struct frame_pool *from = donor(vm, pool, need);
-    return from ? replace(vm, from, from == pool ? hint : 0) : NO_BLOCK;
+    return from ? replace(vm, from, from == pool ? hint : 0) : NO_FRAME;
 }
 
 uint32_t pager_take(struct vm *vm, struct frame_pool *pool, uint32_t hint, enum need need)
 {
     bool plain = pool->charged == pool_quota(&vm->pools, pool) && pool->pool.count > 0 &&
                  !vm->config.free_pool && !vm->promised;
-    uint32_t block = LIKELY(plain) ? replace(vm, pool, hint) : take_elsewhere(vm, pool, hint, need);
-    if (LIKELY(block != NO_BLOCK))
-        charge(vm, pool, block);
-    return block;
+    uint32_t frame = LIKELY(plain) ? replace(vm, pool, hint) : take_elsewhere(vm, pool, hint, need);
+    if (LIKELY(frame != NO_FRAME))
+        charge(vm, pool, frame);
+    return frame;
 }
 
-void pager_reclaim(struct vm *vm, struct frame_pool *pool, uint32_t block, uint32_t hint)
+void pager_reclaim(struct vm *vm, struct frame_pool *pool, uint32_t frame, uint32_t hint)
 {
-    mbt_dequeue(&vm->mbt, block);
+    mbt_dequeue(&vm->mbt, frame);
     if (is_full(vm, pool))
         shrink(vm, pool, pool->pool.capacity - 1, hint);
-    struct shared_page *share = block_share(vm, block);
+    struct shared_page *share = frame_share(vm, frame);
     if (share)
         share->pool = pool;
-    charge(vm, pool, block);
+    charge(vm, pool, frame);
 }
 
 uint32_t pager_take_for_os(struct vm *vm)
 {
-    uint32_t block = take_available(vm);
-    struct frame_pool *from = block == NO_BLOCK ? pools_fullest(&vm->pools) : NULL;
+    uint32_t frame = take_available(vm);
+    struct frame_pool *from = frame == NO_FRAME ? pools_fullest(&vm->pools) : NULL;
     if (from)
-        block = replace(vm, from, 0);
-    if (block != NO_BLOCK) {
-        vm->mbt.blocks[block] = (struct block){.state = BLOCK_OS};
-        vm->os_blocks++;
+        frame = replace(vm, from, 0);
+    if (frame != NO_FRAME) {
+        vm->mbt.rows[frame] = (struct frame){.state = FRAME_OS};
+        vm->os_frames++;
     }
-    return block;
+    return frame;
 }
 
-static ALWAYS_INLINE void hold(struct vm *vm, struct frame_pool *pool, uint32_t block,
+static ALWAYS_INLINE void hold(struct vm *vm, struct frame_pool *pool, uint32_t frame,
                                uint32_t hint)
 {
-    vm->mbt.blocks[block].state = BLOCK_HELD;
+    vm->mbt.rows[frame].state = FRAME_HELD;
     pool_quota(&vm->pools, pool);
-    vm->policy->insert(&pool->pool, block, hint);
+    vm->policy->insert(&pool->pool, frame, hint);
     pool->pool.count++;
     vm->held++;
     pool_changed(&vm->pools, pool);
 }
 
-void pager_settle(struct vm *vm, uint32_t block)
+void pager_settle(struct vm *vm, uint32_t frame)
 {
-    struct owner owner = first_owner(vm, block);
-    if (UNLIKELY(block >= vm->mbt.frames)) {
-        pager_evict(vm, block);
-    } else if (UNLIKELY(!owner.space || (!owner.space->active && !block_share(vm, block)))) {
-        pager_set_aside(vm, block);
+    struct owner owner = first_owner(vm, frame);
+    if (UNLIKELY(frame >= vm->mbt.frames)) {
+        pager_evict(vm, frame);
+    } else if (UNLIKELY(!owner.space || (!owner.space->active && !frame_share(vm, frame)))) {
+        pager_set_aside(vm, frame);
     } else {
         /* The process that asked for a shared page may have left while it was read. */
-        if (UNLIKELY(block_pool(vm, block) != owner.space->pool))
-            pager_move(vm, block, owner.space->pool);
-        hold(vm, owner.space->pool, block, vm->policy->miss ? vm->mbt.notes[block] : 0);
+        if (UNLIKELY(pool_of_frame(vm, frame) != owner.space->pool))
+            pager_move(vm, frame, owner.space->pool);
+        hold(vm, owner.space->pool, frame, vm->policy->miss ? vm->mbt.notes[frame] : 0);
     }
 }
 
-void pager_set_aside(struct vm *vm, uint32_t block)
+void pager_set_aside(struct vm *vm, uint32_t frame)
 {
-    withdraw(vm, block);
-    vm->mbt.notes[block] = 0;
-    mbt_enqueue(&vm->mbt, block, BLOCK_INACTIVE);
+    withdraw(vm, frame);
+    vm->mbt.notes[frame] = 0;
+    mbt_enqueue(&vm->mbt, frame, FRAME_INACTIVE);
 }
 
-void pager_move(struct vm *vm, uint32_t block, struct frame_pool *pool)
+void pager_move(struct vm *vm, uint32_t frame, struct frame_pool *pool)
 {
-    struct block row = vm->mbt.blocks[block];
-    withdraw(vm, block);
-    block_share(vm, block)->pool = pool;
-    charge(vm, pool, block);
-    vm->mbt.blocks[block] = row;
-    vm->mbt.notes[block] = 0;
-    if (row.state == BLOCK_HELD)
-        hold(vm, pool, block, 0);
+    struct frame row = vm->mbt.rows[frame];
+    withdraw(vm, frame);
+    frame_share(vm, frame)->pool = pool;
+    charge(vm, pool, frame);
+    vm->mbt.rows[frame] = row;
+    vm->mbt.notes[frame] = 0;
+    if (row.state == FRAME_HELD)
+        hold(vm, pool, frame, 0);
 }
 
-static void free_block(struct vm *vm, uint32_t block)
+static void free_frame(struct vm *vm, uint32_t frame)
 {
     vm->counters.pages_freed++;
-    empty(vm, block, 0);
-    mbt_give_free(&vm->mbt, block);
+    empty(vm, frame, 0);
+    mbt_give_free(&vm->mbt, frame);
 }
 
-void pager_evict(struct vm *vm, uint32_t block)
+void pager_evict(struct vm *vm, uint32_t frame)
 {
-    withdraw(vm, block);
-    free_block(vm, block);
+    withdraw(vm, frame);
+    free_frame(vm, frame);
 }
 
-void pager_evict_released(struct vm *vm, uint32_t block)
+void pager_evict_released(struct vm *vm, uint32_t frame)
 {
-    let_go(vm, block_pool(vm, block), block);
-    free_block(vm, block);
+    let_go(vm, pool_of_frame(vm, frame), frame);
+    free_frame(vm, frame);
 }
 
-void pager_discard(struct vm *vm, uint32_t block)
+void pager_discard(struct vm *vm, uint32_t frame)
 {
-    withdraw(vm, block);
-    forget_contents(vm, block, 0);
-    mbt_give_free(&vm->mbt, block);
+    withdraw(vm, frame);
+    forget_contents(vm, frame, 0);
+    mbt_give_free(&vm->mbt, frame);
 }
 
 void pager_daemon(struct vm *vm)
@@ -297,7 +297,7 @@ void pager_daemon(struct vm *vm)
     if (mbt_available(&vm->mbt) >= vm->config.free_pool || vm->held == 0)
         return;
     vm->counters.daemon_wakeups++;
-    NARRATE(vm, "daemon", "only %" PRIu32 " blocks are free, so the page daemon wakes",
+    NARRATE(vm, "daemon", "only %" PRIu32 " frames are free, so the page daemon wakes",
             mbt_available(&vm->mbt));
     while (mbt_available(&vm->mbt) < vm->config.free_pool_high && vm->held > 0)
         retire(vm, pools_fullest(&vm->pools), 0);
@@ -305,14 +305,14 @@ void pager_daemon(struct vm *vm)
 
 void pager_use_idle_disk(struct vm *vm)
 {
-    while (vm->mbt.queues[BLOCK_MODIFIED].count > 0 && disk_next_time(&vm->disk) == NO_TIME &&
+    while (vm->mbt.queues[FRAME_MODIFIED].count > 0 && disk_next_time(&vm->disk) == NO_TIME &&
            !vm->failed) {
-        uint32_t block = vm->mbt.queues[BLOCK_MODIFIED].first;
-        mbt_dequeue(&vm->mbt, block);
-        mbt_enqueue(&vm->mbt, block, BLOCK_POOLED);
-        if (backing_write(vm, block)) {
+        uint32_t frame = vm->mbt.queues[FRAME_MODIFIED].first;
+        mbt_dequeue(&vm->mbt, frame);
+        mbt_enqueue(&vm->mbt, frame, FRAME_POOLED);
+        if (backing_write(vm, frame)) {
             vm->counters.idle_writes++;
-            backing_transfer(vm, block);
+            backing_transfer(vm, frame);
         }
     }
 }

@@ -78,7 +78,7 @@ static bool grow(struct vm *vm)
 }
 
 /* One reference at a time, in memory that never runs short. */
-static bool play_variable(struct player *player, struct run run)
+static bool play_variable(struct player *player, struct reference_run run)
 {
     struct vm *vm = player->vm;
     struct space *space = vm->pmtar.base;
@@ -87,8 +87,8 @@ static bool play_variable(struct player *player, struct run run)
         size_t done;
         if (vm->mbt.free_count == 0 && !grow(vm))
             return false;
-        if (vm_run(vm, &(struct run){run.page + i, run.write + i, run.entry + i, 1}, &done) !=
-            OUTCOME_DONE)
+        if (vm_run(vm, &(struct reference_run){run.page + i, run.write + i, run.entry + i, 1},
+                   &done) != OUTCOME_DONE)
             return false;
         usage->space_time += space->counters.resident;
         usage->peak = max_u64(usage->peak, space->counters.resident);
@@ -107,7 +107,7 @@ static bool play(struct player *player, uint32_t process, const uint64_t *page,
     vm_switch(vm, space);
     uint32_t entry[BATCH];
     vm_look_up(vm, space, page, entry, count);
-    struct run run = {page, write, entry, count};
+    struct reference_run run = {page, write, entry, count};
     size_t done;
     return player->variable ? play_variable(player, run) : vm_run(vm, &run, &done) == OUTCOME_DONE;
 }
@@ -150,7 +150,7 @@ void player_process(const struct player *player, uint32_t process, struct player
 
 void player_totals(const struct player *player, struct player_counts *counts)
 {
-    /* Free blocks go lowest first, so those ever used are the most ever in use at once. */
+    /* Free frames go lowest first, so those ever used are the most ever in use at once. */
     *counts = (struct player_counts){.peak_frames = player->vm->mbt.fresh};
     for (uint32_t process = 0; process < player_process_count(player); process++) {
         struct player_counts own;
@@ -168,14 +168,14 @@ void player_frame(const struct player *player, uint32_t frame, struct player_fra
 {
     const struct vm *vm = player->vm;
     *view = (struct player_frame){0};
-    if (frame >= vm->mbt.frames || vm->mbt.blocks[frame].state != BLOCK_HELD)
+    if (frame >= vm->mbt.frames || vm->mbt.rows[frame].state != FRAME_HELD)
         return;
-    struct block row = vm->mbt.blocks[frame]; /* a player shares no pages */
+    struct frame row = vm->mbt.rows[frame]; /* a player shares no pages */
     struct owner owner = {vm->spaces[row.owner], row.entry, 0};
     *view = (struct player_frame){
         .occupied = true,
-        .used = vm->mbt.bits[frame] & BLOCK_USED,
-        .dirty = vm->mbt.bits[frame] & BLOCK_DIRTY,
+        .used = vm->mbt.bits[frame] & FRAME_USED,
+        .dirty = vm->mbt.bits[frame] & FRAME_DIRTY,
         .valid = owner_pte(owner)->flags & PTE_PRESENT,
         .hand = vm->policy->hand && vm->policy->hand(&owner.space->pool->pool) == frame,
         .process = owner.space->pid,

@@ -14,7 +14,7 @@ enum {
     PTE_WRITABLE = 1 << 0,    /* a write does not fault; bit 0, to line up with a write flag */
     PTE_QUICK = 1 << 1,       /* present, and a hit needs nothing but its bits set */
     PTE_PRESENT = 1 << 2,     /* a read does not fault */
-    PTE_MAPPED = 1 << 3,      /* `block` holds the page, or is being loaded with it */
+    PTE_MAPPED = 1 << 3,      /* `frame` holds the page, or is being loaded with it */
     PTE_PINNED = 1 << 4,      /* kept for the reference that faulted on it */
     PTE_USED = 1 << 5,        /* the scanner's use bit; the hand has its own, in the MBT */
     PTE_LISTED = 1 << 6,      /* the next scan will look at it */
@@ -28,7 +28,7 @@ enum {
 
 /* A page's number is kept apart, so that hits read half as much memory. */
 struct pte {
-    uint32_t block; /* while not mapped: the policy's shadow */
+    uint32_t frame; /* while not mapped: the policy's shadow */
     uint16_t flags;
     uint16_t idle; /* scans since its last use */
 };

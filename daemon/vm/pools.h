@@ -1,5 +1,5 @@
 /*
- * Pools of blocks: one for the machine, for each job or for each process, as the scope says. A
+ * Pools of frames: one for the machine, for each job or for each process, as the scope says. A
  * pool's quota is its fixed frames and its weight's share of the rest. Quotas are worked out when
  * needed, so a process that comes or goes costs the other pools nothing.
  */
@@ -11,13 +11,13 @@
 
 struct frame_pool {
     struct pool pool; /* what its policy sees */
-    uint32_t charged; /* its blocks: those that the policy holds, and those on their way to it */
+    uint32_t charged; /* its frames: those that the policy holds, and those on their way to it */
     uint32_t number;
     uint64_t weight, fixed;
     uint64_t asked; /* its processes' weights; under equal shares `weight` is at most 1 */
     uint64_t epoch; /* of the quota in pool.capacity */
 
-    /* Its place among the pools that have blocks to give, brought up to date when one is wanted. */
+    /* Its place among the pools that have frames to give, brought up to date when one is wanted. */
     RB_ENTRY(frame_pool) node;
     struct pool_tree *tree;
     double fullness;
@@ -51,7 +51,7 @@ void pool_set_claim(struct pools *pools, struct frame_pool *pool, uint64_t weigh
 
 uint32_t pool_compute_quota(const struct pools *pools, const struct frame_pool *pool);
 
-/* Of the pools whose policy holds a block, the fullest for its quota; or NULL. */
+/* Of the pools whose policy holds a frame, the fullest for its quota; or NULL. */
 struct frame_pool *pools_fullest(struct pools *pools);
 
 static inline uint32_t pool_quota(struct pools *pools, struct frame_pool *pool)

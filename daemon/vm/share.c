@@ -46,12 +46,12 @@ uint32_t share_of_file(struct shares *shares, uint32_t file, uint64_t page)
     struct pmt *index = &shares->files[file];
     uint32_t entry = pmt_find(index, page);
     if (entry)
-        return index->entries[entry].block;
+        return index->entries[entry].frame;
     uint32_t share = share_create(shares, home_make(HOME_FILE, 0));
     entry = share ? pmt_add(index, page) : 0;
     if (!entry)
         return 0;
-    index->entries[entry].block = share;
+    index->entries[entry].frame = share;
     shares->pages[share].file = file;
     shares->pages[share].stored = shares->pages[share].latest = rng_derive(~(uint64_t)file, page);
     return share;

@@ -1,6 +1,6 @@
 /*
  * Pages with several owners: those of files, and those that a fork left copy-on-write. Such a page
- * has one record, with its block and its home, and each owner's FMT names a membership of it.
+ * has one record, with its frame and its home, and each owner's FMT names a membership of it.
  */
 #ifndef VM_SHARE_H
 #define VM_SHARE_H
@@ -13,16 +13,16 @@ struct frame_pool;
 
 struct shared_page {
     uint32_t members;
-    uint32_t mappers;      /* members whose entry is mapped: the block's reference count */
+    uint32_t mappers;      /* members whose entry is mapped: the frame's reference count */
     uint32_t first_mapper; /* 0 for none; in a spare record, the next spare one */
     uint32_t pins;
-    uint32_t block; /* while not resident: the policy's shadow */
+    uint32_t frame; /* while not resident: the policy's shadow */
     uint32_t home;
     uint32_t file;
     uint32_t wanted, wanted_active; /* members with it in their working sets: all, and active */
     bool resident;
     bool lost;               /* swap had no room for it */
-    struct frame_pool *pool; /* that its block is charged to */
+    struct frame_pool *pool; /* that its frame is charged to */
     uint64_t stored, latest; /* of a file's page, under `verify`: in the file, and last written */
 };
 
@@ -38,7 +38,7 @@ struct shares {
     struct member *members;
     size_t member_count, member_capacity;
     uint32_t spare_page, spare_member;
-    struct pmt *files; /* each maps a page of the file to its record, in the entry's `block` */
+    struct pmt *files; /* each maps a page of the file to its record, in the entry's `frame` */
     uint32_t file_count;
     uint32_t multiple; /* pages with more than one mapper */
 };

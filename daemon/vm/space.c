@@ -2,7 +2,7 @@
 
 #include "base/array.h"
 #include "vm/mapping.h"
-#include "vm/tokens.h"
+#include "vm/verify.h"
 #include "vm/wset.h"
 #include <inttypes.h>
 #include <stdlib.h>
@@ -165,12 +165,12 @@ static bool share_private(struct vm *vm, struct space *space, uint32_t entry)
     pte->flags |= PTE_COPY;
     pte_clear(pte, PTE_WRITABLE | PTE_QUICK);
     mmu_refresh(vm, space, entry, 0);
-    share->block = pte->block;
+    share->frame = pte->frame;
     share->pool = space->pool;
     share->resident = pte->flags & PTE_MAPPED;
     if (share->resident) {
-        vm->mbt.blocks[pte->block].owner = SHARED_OWNER;
-        vm->mbt.blocks[pte->block].entry = number;
+        vm->mbt.rows[pte->frame].owner = SHARED_OWNER;
+        vm->mbt.rows[pte->frame].entry = number;
         share_add_mapper(&vm->shares, home_number(space->fmt.homes[entry]));
     }
     return true;
@@ -192,7 +192,7 @@ bool space_fork(struct vm *vm, struct space *child, struct space *parent)
         if (vm->config.verify)
             child->tokens[entry] = parent->tokens[entry];
         if (pte.flags & PTE_PRESENT) {
-            page_map(vm, child, entry, pte.block);
+            page_map(vm, child, entry, pte.frame);
             mmu_validate(vm, child, entry);
         }
     }
@@ -206,10 +206,10 @@ static void adopt(struct vm *vm, struct space *space, uint32_t entry)
     struct pte *pte = &space->pmt.entries[entry];
     uint32_t member = home_number(space->fmt.homes[entry]);
     if (share->pool != space->pool)
-        pager_move(vm, pte->block, space->pool);
+        pager_move(vm, pte->frame, space->pool);
     share_remove_mapper(&vm->shares, member);
-    vm->mbt.blocks[pte->block].owner = space->pid & SHARED_OWNER;
-    vm->mbt.blocks[pte->block].entry = entry;
+    vm->mbt.rows[pte->frame].owner = space->pid & SHARED_OWNER;
+    vm->mbt.rows[pte->frame].entry = entry;
     space->fmt.homes[entry] = share->home;
     share_leave(&vm->shares, member);
     pte->flags |= PTE_WRITABLE;
@@ -222,7 +222,7 @@ static void abandon(struct vm *vm, struct space *space, uint32_t entry)
     const struct shared_page *share = entry_share(vm, space, entry);
     struct pte *pte = &space->pmt.entries[entry];
     bool unwritten =
-        share->file != NO_FILE && share->resident && vm->mbt.bits[share->block] & BLOCK_DIRTY;
+        share->file != NO_FILE && share->resident && vm->mbt.bits[share->frame] & FRAME_DIRTY;
     if (share->members > 1 || unwritten) {
         page_leave_shared(vm, space, entry);
     } else {
@@ -231,7 +231,7 @@ static void abandon(struct vm *vm, struct space *space, uint32_t entry)
         if (pte->flags & PTE_MAPPED)
             page_unmap(vm, space, entry);
         if (share->resident)
-            pager_discard(vm, share->block);
+            pager_discard(vm, share->frame);
         swap_release(&vm->swap, share->home);
     }
     share_leave(&vm->shares, home_number(space->fmt.homes[entry]));
@@ -257,13 +257,13 @@ void space_free_tables(struct vm *vm, struct space *space)
     pmt_free(&space->pmt);
     free(space->fmt.homes);
     free(space->tokens);
-    free(space->table_blocks);
+    free(space->table_frames);
     free(set->listed);
     free(set->recency);
     space->fmt = (struct fmt){0};
     space->table = space->tokens = NULL;
-    space->table_blocks = NULL;
-    space->token_capacity = space->table_block_count = 0;
+    space->table_frames = NULL;
+    space->token_capacity = space->table_frame_count = 0;
     *set =
         (struct working_set){.since = set->since, .area = set->area, .exact_area = set->exact_area};
 }
@@ -280,11 +280,11 @@ void space_close(struct vm *vm, struct space *space)
         swap_release(&vm->swap, space->fmt.homes[entry]);
         if (pte.flags & PTE_MAPPED) {
             page_unmap(vm, space, entry);
-            pager_discard(vm, pte.block);
+            pager_discard(vm, pte.frame);
         }
     }
-    for (size_t i = 0; i < space->table_block_count; i++, vm->os_blocks--)
-        mbt_give_free(&vm->mbt, space->table_blocks[i]);
+    for (size_t i = 0; i < space->table_frame_count; i++, vm->os_frames--)
+        mbt_give_free(&vm->mbt, space->table_frames[i]);
     space_free_tables(vm, space);
     space->attempt = 0;
     space->pff_limit = 0;

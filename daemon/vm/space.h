@@ -80,8 +80,8 @@ struct space {
     uint64_t program;    /* tells its data apart from any other's, under `verify` */
     uint64_t *tokens;    /* by entry, under `verify`: what it should find in a private page */
     size_t token_capacity;
-    uint32_t *table_blocks; /* under pure paging: the OS blocks that hold its PMT */
-    size_t table_block_count;
+    uint32_t *table_frames; /* under pure paging: the OS frames that hold its PMT */
+    size_t table_frame_count;
     struct space *next_doomed;
 };
 
@@ -106,7 +106,7 @@ const struct region *space_region(const struct space *space, uint64_t page);
 /* A page's entry, made if need be, which moves the entries. 0 in no region, or on failure. */
 uint32_t space_touch(struct vm *vm, struct space *space, uint64_t page);
 
-/* Ends a page's sharing; `keep` says that its block and home become the process's own. */
+/* Ends a page's sharing; `keep` says that its frame and home become the process's own. */
 void space_unshare(struct vm *vm, struct space *space, uint32_t entry, bool keep);
 
 /* Brings its pool's claim up to date with its claim, its working set and whether it is active. */

@@ -1,6 +1,6 @@
 #include "vm/swapping.h"
 
-#include "vm/backing.h"
+#include "vm/io/backing.h"
 #include "vm/mapping.h"
 #include "vm/wset.h"
 
@@ -9,13 +9,13 @@ void swapping_set_page_aside(struct vm *vm, struct space *space, uint32_t entry)
     const struct pte *pte = &space->pmt.entries[entry];
     if (!(pte->flags & PTE_MAPPED))
         return;
-    if (block_share(vm, pte->block)) {
+    if (frame_share(vm, pte->frame)) {
         page_leave_shared(vm, space, entry);
         return;
     }
     mmu_invalidate(vm, space, entry);
-    if (vm->mbt.blocks[pte->block].state == BLOCK_HELD)
-        pager_set_aside(vm, pte->block);
+    if (vm->mbt.rows[pte->frame].state == FRAME_HELD)
+        pager_set_aside(vm, pte->frame);
 }
 
 void swapping_out(struct vm *vm, struct space *space)
@@ -29,9 +29,9 @@ void swapping_out(struct vm *vm, struct space *space)
         if ((pte.flags & (PTE_MAPPED | PTE_PINNED)) != PTE_MAPPED)
             continue;
         swapping_set_page_aside(vm, space, entry);
-        if (vm->mbt.blocks[pte.block].state == BLOCK_INACTIVE &&
-            vm->mbt.bits[pte.block] & BLOCK_DIRTY && backing_write(vm, pte.block))
-            backing_gather(vm, pte.block);
+        if (vm->mbt.rows[pte.frame].state == FRAME_INACTIVE &&
+            vm->mbt.bits[pte.frame] & FRAME_DIRTY && backing_write(vm, pte.frame))
+            backing_gather(vm, pte.frame);
     }
     backing_transfer_gathered(vm);
 }

@@ -2,10 +2,10 @@
 #ifndef VM_SWAPPING_H
 #define VM_SWAPPING_H
 
-#include "vm/vm.h"
+#include "vm/machine.h"
 
 /*
- * Writes its dirty pages in one request, and puts its blocks on the inactive list, from which it
+ * Writes its dirty pages in one request, and puts its frames on the inactive list, from which it
  * can have them back until they are reused. A page that it has pinned follows once it is used.
  */
 void swapping_out(struct vm *vm, struct space *space);

@@ -1,10 +1,8 @@
 #include "vm/vm.h"
 
 #include "base/array.h"
-#include "vm/fetch.h"
+#include "vm/io/fetch.h"
 #include "vm/mapping.h"
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -18,40 +16,40 @@ static const struct layout_ops *const layouts[] = {
     [TABLE_INVERTED] = &layout_inverted,
 };
 
-static void host_use_cleared(struct policy_host *host, uint32_t block)
+static void host_use_cleared(struct policy_host *host, uint32_t frame)
 {
     struct vm *vm = (struct vm *)host;
-    FOR_EACH_OWNER (owner, vm, block)
+    FOR_EACH_OWNER (owner, vm, frame)
         mmu_refresh(vm, owner.space, owner.entry, PTE_TRAP_USE);
 }
 
-static void host_clean(struct policy_host *host, uint32_t block)
+static void host_clean(struct policy_host *host, uint32_t frame)
 {
-    pager_clean((struct vm *)host, block);
+    pager_clean((struct vm *)host, frame);
 }
 
-static void host_invalidate(struct policy_host *host, uint32_t block)
+static void host_invalidate(struct policy_host *host, uint32_t frame)
 {
     struct vm *vm = (struct vm *)host;
-    vm->mbt.bits[block] |= BLOCK_INVALID;
-    FOR_EACH_OWNER (owner, vm, block)
+    vm->mbt.bits[frame] |= FRAME_INVALID;
+    FOR_EACH_OWNER (owner, vm, frame)
         mmu_invalidate(vm, owner.space, owner.entry);
 }
 
-static void host_release(struct policy_host *host, uint32_t block)
+static void host_release(struct policy_host *host, uint32_t frame)
 {
-    pager_evict_released((struct vm *)host, block);
+    pager_evict_released((struct vm *)host, frame);
 }
 
-static uint64_t host_owner_time(struct policy_host *host, uint32_t block)
+static uint64_t host_owner_time(struct policy_host *host, uint32_t frame)
 {
-    struct owner owner = first_owner((struct vm *)host, block);
+    struct owner owner = first_owner((struct vm *)host, frame);
     return owner.space ? owner.space->counters.references : 0;
 }
 
-static uint64_t host_key(struct policy_host *host, uint32_t block)
+static uint64_t host_key(struct policy_host *host, uint32_t frame)
 {
-    return block_key(((struct vm *)host)->mbt.blocks[block]);
+    return frame_key(((struct vm *)host)->mbt.rows[frame]);
 }
 
 static void set_up_host(struct vm *vm, uint64_t seed)
@@ -75,8 +73,8 @@ static bool set_up(struct vm *vm, uint64_t seed, uint32_t file_count)
     vm->policy = config->policy.policy;
     vm->layout = (struct layout){.ops = layouts[config->page_table], .config = config};
     vm->hardware = vm->layout.ops || config->tlb || config->bits != BITS_HARDWARE;
-    vm->careful = vm->hardware || config->verify || vm->timing.exact_working_set ||
-                  vm->policy->flags & POLICY_VARIABLE || (vm->timing.scan && vm->policy->hits);
+    vm->slow_path = vm->hardware || config->verify || vm->timing.exact_working_set ||
+                    vm->policy->flags & POLICY_VARIABLE || (vm->timing.scan && vm->policy->hits);
     vm->costs = vm->timing.trap || vm->timing.walk || vm->timing.scan;
     set_up_host(vm, seed);
     vm->pools = (struct pools){.policy = vm->policy, .host = &vm->host};
@@ -110,7 +108,7 @@ struct vm *vm_create(const struct vm_config *config, const struct vm_timing *tim
                   (unsigned long long)config->frames);
         return NULL;
     }
-    while (vm->os_blocks < config->os_frames)
+    while (vm->os_frames < config->os_frames)
         pager_take_for_os(vm);
     return vm;
 }
@@ -134,9 +132,9 @@ void vm_destroy(struct vm *vm)
     free(vm->host.records);
     free(vm->disk.queue);
     free(vm->disk.tickets);
-    free(vm->cluster.blocks);
+    free(vm->cluster.frames);
     free(vm->swap.freed);
-    free(vm->block_tokens);
+    free(vm->frame_tokens);
     free(vm->slot_tokens);
     free(vm);
 }
@@ -148,14 +146,14 @@ bool vm_accepts(const struct vm_config *config, const struct image *image, struc
            ops->covers(config, image->regions[image->region_count - 1].last, err);
 }
 
-/* Lengthens the arrays that go by block and are not the MBT's. */
+/* Lengthens the arrays that go by frame and are not the MBT's. */
 static bool make_room(struct vm *vm, uint32_t frames)
 {
     uint32_t room = vm->mbt.room;
     const struct layout_ops *ops = vm->layout.ops;
     return array_extend(&vm->host.records, room, frames, vm->policy->record_size) &&
            (!vm->timed || ARRAY_EXTEND(vm->disk.tickets, room, frames)) &&
-           (!vm->config.verify || ARRAY_EXTEND(vm->block_tokens, room, frames)) &&
+           (!vm->config.verify || ARRAY_EXTEND(vm->frame_tokens, room, frames)) &&
            (!ops || !ops->resize || ops->resize(&vm->layout, frames));
 }
 
@@ -169,10 +167,10 @@ bool vm_resize(struct vm *vm, uint32_t frames, struct error *err)
     vm->config.frames = frames;
     uint64_t reserved = vm->config.os_frames + vm->config.free_pool_high;
     pools_set_frames(&vm->pools, frames > reserved ? (uint32_t)(frames - reserved) : 1);
-    /* A block that is being loaded or is pinned leaves when it settles. */
-    for (uint32_t block = frames; block < before; block++)
-        if (vm->mbt.blocks[block].state >= BLOCK_HELD)
-            pager_evict(vm, block);
+    /* A frame that is being loaded or is pinned leaves when it settles. */
+    for (uint32_t frame = frames; frame < before; frame++)
+        if (vm->mbt.rows[frame].state >= FRAME_HELD)
+            pager_evict(vm, frame);
     return true;
 }
 
@@ -186,9 +184,9 @@ uint64_t vm_take_overhead(struct vm *vm)
 void vm_serve_disk(struct vm *vm)
 {
     while (disk_next_time(&vm->disk) <= vm->now) {
-        uint32_t block;
-        if (disk_finish(&vm->disk, &block) && vm->mbt.blocks[block].state == BLOCK_TRANSIT)
-            fetch_arrived(vm, block);
+        uint32_t frame;
+        if (disk_finish(&vm->disk, &frame) && vm->mbt.rows[frame].state == FRAME_TRANSIT)
+            fetch_arrived(vm, frame);
     }
     pager_use_idle_disk(vm);
 }
@@ -204,11 +202,11 @@ void vm_counters(const struct vm *vm, struct counters *counters)
     counters->walk_accesses = vm->layout.accesses;
     counters->disk_busy_ns = disk_busy_time(&vm->disk, vm->now);
     counters->frames = mbt->frames;
-    counters->os_frames = vm->os_blocks;
+    counters->os_frames = vm->os_frames;
     counters->free_frames = mbt->free_count;
-    counters->inactive_frames = mbt->queues[BLOCK_INACTIVE].count;
-    counters->pool_frames = mbt->queues[BLOCK_POOLED].count;
-    counters->modified_frames = mbt->queues[BLOCK_MODIFIED].count;
+    counters->inactive_frames = mbt->queues[FRAME_INACTIVE].count;
+    counters->pool_frames = mbt->queues[FRAME_POOLED].count;
+    counters->modified_frames = mbt->queues[FRAME_MODIFIED].count;
     counters->shared_frames = vm->shares.multiple;
     counters->swap_used = swap_used(&vm->swap);
     counters->table_bytes = vm->layout.bytes;
@@ -216,23 +214,4 @@ void vm_counters(const struct vm *vm, struct counters *counters)
     counters->working_set = vm->wanted_active;
     counters->demand = vm->wanted;
     counters->exact_working_set = vm->wanted_exactly;
-}
-
-bool vm_out_of_memory(struct vm *vm)
-{
-    if (!vm->failed)
-        error_set(&vm->error, ERROR_FAILED,
-                  "out of memory: the simulation is too large for this host");
-    vm->failed = true;
-    return false;
-}
-
-void vm_tell(struct vm *vm, const char *kind, const char *format, ...)
-{
-    char text[256];
-    va_list args;
-    va_start(args, format);
-    vsnprintf(text, sizeof text, format, args);
-    va_end(args);
-    vm->narrate(vm->narrate_context, kind, text);
 }

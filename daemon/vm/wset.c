@@ -121,9 +121,9 @@ void wset_fault(struct vm *vm, struct space *space, uint32_t entry)
 static void evict_if_private(struct vm *vm, struct space *space, uint32_t entry)
 {
     const struct pte *pte = &space->pmt.entries[entry];
-    if (pte->flags & PTE_MAPPED && !block_share(vm, pte->block) &&
-        vm->mbt.blocks[pte->block].state == BLOCK_HELD)
-        pager_evict(vm, pte->block);
+    if (pte->flags & PTE_MAPPED && !frame_share(vm, pte->frame) &&
+        vm->mbt.rows[pte->frame].state == FRAME_HELD)
+        pager_evict(vm, pte->frame);
 }
 
 void wset_scan(struct vm *vm, struct space *space)

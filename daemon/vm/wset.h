@@ -6,7 +6,7 @@
 #ifndef VM_WSET_H
 #define VM_WSET_H
 
-#include "vm/vm.h"
+#include "vm/machine.h"
 
 /* Sets the window, in references, and the scans that it spans. */
 void wset_configure(struct vm *vm, uint64_t window, uint32_t scans);

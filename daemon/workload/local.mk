@@ -6,8 +6,7 @@ libengine_a_SOURCES += daemon/workload/behaviour.h daemon/workload/builtin.c \
 	daemon/workload/settings.h daemon/workload/source.c daemon/workload/source.h \
 	daemon/workload/space.c daemon/workload/system.c daemon/workload/system.h \
 	daemon/workload/trace_source.c daemon/workload/trace_source.h daemon/workload/usage.c \
-	daemon/workload/value.c daemon/workload/write.c daemon/workload/zipf.c \
-	daemon/workload/zipf.h
+	daemon/workload/value.c daemon/workload/write.c daemon/workload/zipf.c daemon/workload/zipf.h
 
 nodist_libengine_a_SOURCES += builtin_mixes.c
 CLEANFILES += builtin_mixes.c

@@ -5,7 +5,7 @@
  *   bare draw REFERENCES   draws one of 200 pages, and whether it is written, and sets its bits
  */
 #include "base/rng.h"
-#include "study/future.h"
+#include "replay/future.h"
 #include <err.h>
 #include <inttypes.h>
 #include <stdio.h>

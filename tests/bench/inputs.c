@@ -7,7 +7,7 @@
  */
 #include "base/rng.h"
 #include "policy/policy.h"
-#include "study/future.h"
+#include "replay/future.h"
 #include <endian.h>
 #include <err.h>
 #include <inttypes.h>

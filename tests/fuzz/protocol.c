@@ -2,9 +2,9 @@
  * libFuzzer target: any bytes as one client's whole conversation with a real server. Every line
  * that comes back must be JSON. It has only the methods that touch no file and start no run.
  */
-#include "server/json.h"
-#include "server/method.h"
-#include "server/server.h"
+#include "net/method.h"
+#include "net/server.h"
+#include "proto/json.h"
 #include <pthread.h>
 #include <signal.h>
 #include <stdio.h>

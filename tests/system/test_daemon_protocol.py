@@ -184,7 +184,7 @@ class Protocol(harness.DaemonCase):
 
     def test_every_method_is_documented(self):
         pages = "".join(page.read_text() for page in (harness.SOURCE / "docs").glob("*.md"))
-        table = (harness.SOURCE / "daemon/server/methods.c").read_text()
+        table = (harness.SOURCE / "daemon/rpc/methods.c").read_text()
         names = re.findall(r"^ +X\((\w+)\)", table, re.M)
         self.assertIn("version", names)
         self.assertEqual([name for name in names if f"`{name}`" not in pages], [])

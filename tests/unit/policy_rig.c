@@ -3,55 +3,55 @@
 #include <stdlib.h>
 #include <string.h>
 
-static struct rig_block *held(struct policy_host *host, uint32_t block)
+static struct rig_frame *held(struct policy_host *host, uint32_t frame)
 {
     struct rig *rig = (struct rig *)host;
-    assert_in_range(block, 0, RIG_BLOCKS - 1);
-    assert_non_null(rig->blocks[block].pool);
-    return &rig->blocks[block];
+    assert_in_range(frame, 0, RIG_FRAMES - 1);
+    assert_non_null(rig->frames[frame].pool);
+    return &rig->frames[frame];
 }
 
-static void use_cleared(struct policy_host *host, uint32_t block)
+static void use_cleared(struct policy_host *host, uint32_t frame)
 {
-    held(host, block);
+    held(host, frame);
 }
 
-static void clean(struct policy_host *host, uint32_t block)
+static void clean(struct policy_host *host, uint32_t frame)
 {
-    held(host, block);
-    assert_true(host->bits[block] & BLOCK_DIRTY);
-    host->bits[block] &= (uint8_t)~BLOCK_DIRTY;
+    held(host, frame);
+    assert_true(host->bits[frame] & FRAME_DIRTY);
+    host->bits[frame] &= (uint8_t)~FRAME_DIRTY;
 }
 
-static void invalidate(struct policy_host *host, uint32_t block)
+static void invalidate(struct policy_host *host, uint32_t frame)
 {
-    assert_false(held(host, block)->invalid);
-    held(host, block)->invalid = true;
+    assert_false(held(host, frame)->invalid);
+    held(host, frame)->invalid = true;
 }
 
 /* The record is spoilt, as another pool's use of it would. */
-static void release(struct policy_host *host, uint32_t block)
+static void release(struct policy_host *host, uint32_t frame)
 {
     struct rig *rig = (struct rig *)host;
-    struct rig_block *entry = held(host, block);
+    struct rig_frame *entry = held(host, frame);
     entry->pool->count--;
     entry->pool = NULL;
-    rig->block_of[entry->page] = NO_BLOCK;
-    rig->spare[rig->spare_count++] = block;
-    memset((char *)host->records + block * rig->policy->record_size, 0xa5,
+    rig->frame_of[entry->page] = NO_FRAME;
+    rig->spare[rig->spare_count++] = frame;
+    memset((char *)host->records + frame * rig->policy->record_size, 0xa5,
            rig->policy->record_size);
 }
 
-static uint64_t owner_time(struct policy_host *host, uint32_t block)
+static uint64_t owner_time(struct policy_host *host, uint32_t frame)
 {
-    held(host, block);
+    held(host, frame);
     ((struct rig *)host)->time_queries++;
     return host->now;
 }
 
-static uint64_t key(struct policy_host *host, uint32_t block)
+static uint64_t key(struct policy_host *host, uint32_t frame)
 {
-    return held(host, block)->page;
+    return held(host, frame)->page;
 }
 
 struct rig *rig_create(const char *policy, uint32_t capacity)
@@ -64,8 +64,8 @@ struct rig *rig_create(const char *policy, uint32_t capacity)
         abort();
     rig->policy = choice.policy;
     rig->host = (struct policy_host){
-        .bits = calloc(RIG_BLOCKS, 1),
-        .records = calloc(RIG_BLOCKS, rig->policy->record_size),
+        .bits = calloc(RIG_FRAMES, 1),
+        .records = calloc(RIG_FRAMES, rig->policy->record_size),
         .watch_use = true,
         .use_cleared = use_cleared,
         .clean = clean,
@@ -75,9 +75,9 @@ struct rig *rig_create(const char *policy, uint32_t capacity)
         .key = key,
     };
     memcpy(rig->host.parameters, choice.parameters, sizeof choice.parameters);
-    memset(rig->block_of, 0xff, sizeof rig->block_of);
-    for (uint32_t block = RIG_BLOCKS; block-- > 0;)
-        rig->spare[rig->spare_count++] = block;
+    memset(rig->frame_of, 0xff, sizeof rig->frame_of);
+    for (uint32_t frame = RIG_FRAMES; frame-- > 0;)
+        rig->spare[rig->spare_count++] = frame;
     for (struct pool *pool = rig->pools; pool < rig->pools + RIG_POOLS; pool++) {
         *pool = (struct pool){&rig->host, calloc(1, rig->policy->state_size), capacity, 0};
         if (rig->policy->init)
@@ -92,7 +92,7 @@ void rig_destroy(struct rig *rig)
         while (pool->count > 0)
             rig_evict(rig, pool, 0);
         if (rig->policy->hand)
-            assert_int_equal(rig->policy->hand(pool), NO_BLOCK);
+            assert_int_equal(rig->policy->hand(pool), NO_FRAME);
         if (rig->policy->destroy)
             rig->policy->destroy(pool);
         free(pool->state);
@@ -113,44 +113,44 @@ uint32_t rig_evict(struct rig *rig, struct pool *pool, uint32_t hint)
         assert_ptr_equal(held(&rig->host, rig->policy->hand(pool))->pool, pool);
     uint64_t examined = rig->host.examined;
     uint32_t shadow = 0;
-    uint32_t block = rig->policy->victim(pool, hint, &shadow);
-    assert_ptr_equal(held(&rig->host, block)->pool, pool);
+    uint32_t frame = rig->policy->victim(pool, hint, &shadow);
+    assert_ptr_equal(held(&rig->host, frame)->pool, pool);
     assert_true(rig->host.examined > examined);
-    rig->shadow[rig->blocks[block].page] = shadow;
-    release(&rig->host, block);
-    return block;
+    rig->shadow[rig->frames[frame].page] = shadow;
+    release(&rig->host, frame);
+    return frame;
 }
 
 void rig_load(struct rig *rig, struct pool *pool, uint32_t page, uint32_t hint, bool write)
 {
     assert_true(rig->spare_count > 0);
-    uint32_t block = rig->spare[--rig->spare_count];
-    rig->blocks[block] = (struct rig_block){pool, page, false, rig->host.now, rig->host.now, 1};
-    rig->block_of[page] = block;
-    rig->host.bits[block] = write ? BLOCK_USED | BLOCK_DIRTY : BLOCK_USED;
-    rig->policy->insert(pool, block, hint);
+    uint32_t frame = rig->spare[--rig->spare_count];
+    rig->frames[frame] = (struct rig_frame){pool, page, false, rig->host.now, rig->host.now, 1};
+    rig->frame_of[page] = frame;
+    rig->host.bits[frame] = write ? FRAME_USED | FRAME_DIRTY : FRAME_USED;
+    rig->policy->insert(pool, frame, hint);
     pool->count++;
     rig->faults++;
     rig->host.now++;
 }
 
-void rig_remove(struct rig *rig, uint32_t block)
+void rig_remove(struct rig *rig, uint32_t frame)
 {
-    rig->policy->remove(held(&rig->host, block)->pool, block);
-    release(&rig->host, block);
+    rig->policy->remove(held(&rig->host, frame)->pool, frame);
+    release(&rig->host, frame);
 }
 
-static void hit(struct rig *rig, uint32_t block, bool write)
+static void hit(struct rig *rig, uint32_t frame, bool write)
 {
-    struct rig_block *entry = &rig->blocks[block];
-    rig->host.bits[block] |= write ? BLOCK_USED | BLOCK_DIRTY : BLOCK_USED;
+    struct rig_frame *entry = &rig->frames[frame];
+    rig->host.bits[frame] |= write ? FRAME_USED | FRAME_DIRTY : FRAME_USED;
     entry->last = rig->host.now;
     entry->uses++;
     if (entry->invalid) {
         entry->invalid = false;
-        rig->policy->reclaimed(entry->pool, block);
+        rig->policy->reclaimed(entry->pool, frame);
     } else if (rig->policy->hits) {
-        rig->policy->hits(entry->pool, &block, 1);
+        rig->policy->hits(entry->pool, &frame, 1);
     }
     assert_non_null(entry->pool);
     assert_false(entry->invalid);
@@ -159,8 +159,8 @@ static void hit(struct rig *rig, uint32_t block, bool write)
 
 void rig_refer(struct rig *rig, struct pool *pool, uint32_t page, bool write)
 {
-    if (rig->block_of[page] != NO_BLOCK) {
-        hit(rig, rig->block_of[page], write);
+    if (rig->frame_of[page] != NO_FRAME) {
+        hit(rig, rig->frame_of[page], write);
         return;
     }
     uint32_t hint = rig_miss(rig, pool, page);

@@ -11,9 +11,9 @@
 
 #include <cmocka.h>
 
-enum { RIG_POOLS = 3, RIG_BLOCKS = 4096, RIG_PAGES = 8192 };
+enum { RIG_POOLS = 3, RIG_FRAMES = 4096, RIG_PAGES = 8192 };
 
-struct rig_block {
+struct rig_frame {
     struct pool *pool; /* NULL when free */
     uint32_t page;
     bool invalid;
@@ -24,9 +24,9 @@ struct rig {
     struct policy_host host; /* first, so that callbacks find the rig */
     const struct policy *policy;
     struct pool pools[RIG_POOLS];
-    struct rig_block blocks[RIG_BLOCKS];
-    uint32_t spare[RIG_BLOCKS], spare_count;
-    uint32_t block_of[RIG_PAGES], shadow[RIG_PAGES];
+    struct rig_frame frames[RIG_FRAMES];
+    uint32_t spare[RIG_FRAMES], spare_count;
+    uint32_t frame_of[RIG_PAGES], shadow[RIG_PAGES];
     uint64_t faults, time_queries;
 };
 
@@ -40,7 +40,7 @@ uint32_t rig_miss(struct rig *rig, struct pool *pool, uint32_t page);
 uint32_t rig_evict(struct rig *rig, struct pool *pool, uint32_t hint);
 void rig_load(struct rig *rig, struct pool *pool, uint32_t page, uint32_t hint, bool write);
 
-void rig_remove(struct rig *rig, uint32_t block);
+void rig_remove(struct rig *rig, uint32_t frame);
 
 /* A whole reference: a hit in whichever pool holds the page, or a fault in this one. */
 void rig_refer(struct rig *rig, struct pool *pool, uint32_t page, bool write);

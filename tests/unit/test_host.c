@@ -1,6 +1,6 @@
 /* The limit that control groups set on memory, read from a made-up tree of files. */
+#include "host/limits.h"
 #include "proto/paths.h"
-#include "server/host.h"
 #include <ftw.h>
 #include <limits.h>
 #include <setjmp.h>

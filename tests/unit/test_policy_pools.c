@@ -19,31 +19,31 @@ bool __wrap_array_grow(void *items, size_t *capacity, size_t needed, size_t item
 }
 
 /* For the policies whose rule the rig's own notes can check: the victim has the least score. */
-static uint64_t score(const struct rig *rig, const struct rig_block *block)
+static uint64_t score(const struct rig *rig, const struct rig_frame *frame)
 {
     const char *name = rig->policy->name;
     if (strcmp(name, "fifo") == 0)
-        return block->loaded;
+        return frame->loaded;
     if (strcmp(name, "lru") == 0)
-        return block->last;
+        return frame->last;
     if (strcmp(name, "mru") == 0)
-        return ~block->last;
+        return ~frame->last;
     if (strcmp(name, "lfu") == 0)
-        return block->uses << 32 | block->loaded;
+        return frame->uses << 32 | frame->loaded;
     if (strcmp(name, "opt") != 0)
         return 0;
-    uint32_t next = rig->host.next_use[block->last];
-    return next == NEVER ? block->last : (uint64_t)~next << 32;
+    uint32_t next = rig->host.next_use[frame->last];
+    return next == NEVER ? frame->last : (uint64_t)~next << 32;
 }
 
 static void evict_and_check(struct rig *rig, struct pool *pool, uint32_t hint)
 {
     if (pool->count == 0)
         return;
-    uint64_t victim = score(rig, &rig->blocks[rig_evict(rig, pool, hint)]);
+    uint64_t victim = score(rig, &rig->frames[rig_evict(rig, pool, hint)]);
     for (size_t i = 0; victim && i < PAGES && !rig->host.out_of_memory; i++)
-        if (rig->blocks[i].pool == pool)
-            assert_true(victim <= score(rig, &rig->blocks[i]));
+        if (rig->frames[i].pool == pool)
+            assert_true(victim <= score(rig, &rig->frames[i]));
 }
 
 struct fault {
@@ -54,10 +54,10 @@ struct fault {
 /* Ends one fault, unless its page came meanwhile or it is abandoned, and begins another. */
 static void overlap(struct rig *rig, struct fault *fault, struct fault next, bool abandon)
 {
-    if (fault->pool && !abandon && rig->block_of[fault->page] == NO_BLOCK)
+    if (fault->pool && !abandon && rig->frame_of[fault->page] == NO_FRAME)
         rig_load(rig, fault->pool, fault->page, fault->hint, false);
     fault->pool = NULL;
-    if (rig->block_of[next.page] != NO_BLOCK)
+    if (rig->frame_of[next.page] != NO_FRAME)
         return;
     *fault = next;
     fault->hint = rig_miss(rig, next.pool, next.page);
@@ -69,9 +69,9 @@ static void upset(struct rig *rig, struct pool *pool, struct rng *rng, bool empt
 {
     const uint32_t capacities[] = {1, 2, 3, 10, 40, 100, UINT32_MAX};
     pool->capacity = capacities[rng_below(rng, COUNT_OF(capacities))];
-    for (uint32_t block = 0; empty && block < PAGES; block++)
-        if (rig->blocks[block].pool == pool)
-            rig_remove(rig, block);
+    for (uint32_t frame = 0; empty && frame < PAGES; frame++)
+        if (rig->frames[frame].pool == pool)
+            rig_remove(rig, frame);
 }
 
 /* Gives whether the policy ran out of memory. */
@@ -90,8 +90,8 @@ static bool chaos(const char *policy, uint64_t seed, int steps)
         uint64_t dice = rng_below(&rng, 1000);
         if (dice < 5)
             upset(rig, pool, &rng, dice == 0);
-        else if (dice < 50 && rig->block_of[page] != NO_BLOCK)
-            rig_remove(rig, rig->block_of[page]);
+        else if (dice < 50 && rig->frame_of[page] != NO_FRAME)
+            rig_remove(rig, rig->frame_of[page]);
         else if (dice < 100)
             evict_and_check(rig, pool, 0);
         else if (dice < 110)
@@ -180,7 +180,7 @@ static void no_fault_costs_a_lap_when_all_is_dirty_and_young(void **state)
     (void)state;
     const char *names[] = {"enhanced-clock", "wsclock:window=1000000", "lfu", "aging", "two-list"};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
-        struct rig *rig = rig_create(names[i], RIG_BLOCKS);
+        struct rig *rig = rig_create(names[i], RIG_FRAMES);
         loop(rig, RIG_PAGES, 3 * RIG_PAGES, true);
         assert_in_range(rig->host.examined, 1, 3 * rig->faults);
         assert_in_range(rig->time_queries, 0, 40 * rig->faults);

@@ -1,7 +1,7 @@
 /* Fails the Nth allocation and the Nth write of a run, a study or a merge, in a real server. */
+#include "net/server.h"
+#include "proto/json.h"
 #include "proto/paths.h"
-#include "server/json.h"
-#include "server/server.h"
 #include "store/store.h"
 #include "tests/unit/failing_alloc.h"
 #include <errno.h>

@@ -213,7 +213,7 @@ static void pure_paging_holds_jobs_that_do_not_fit(void **state)
     assert_int_equal(totals.faults, 0);
     assert_int_equal(totals.references, 5 * 500000);
     assert_int_equal(totals_of("pure", "job.pages=55 job.references=10").holds, 4);
-    assert_non_null(strstr(trial_refusal("pure", "job.pages=56", &err), "needs 57 blocks"));
+    assert_non_null(strstr(trial_refusal("pure", "job.pages=56", &err), "needs 57 frames"));
 }
 
 static void pressure_is_some_or_full(void **state)

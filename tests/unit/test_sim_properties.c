@@ -1,7 +1,7 @@
 /* What must hold for any mix. WORKSET_SEEDS sets how many are tried. */
 #include "random_mix.h"
 #include "simulate.h"
-#include "vm/vm.h"
+#include "vm/machine.h"
 #include "workload/load.h"
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,15 +9,15 @@
 
 /* The linker sends the pager's write-backs through here. */
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
-bool __real_backing_write(struct vm *vm, uint32_t block);
-bool __wrap_backing_write(struct vm *vm, uint32_t block);
+bool __real_backing_write(struct vm *vm, uint32_t frame);
+bool __wrap_backing_write(struct vm *vm, uint32_t frame);
 static uint64_t writes_until_drop;
 
-bool __wrap_backing_write(struct vm *vm, uint32_t block)
+bool __wrap_backing_write(struct vm *vm, uint32_t frame)
 {
     if (writes_until_drop == 0 || --writes_until_drop > 0)
-        return __real_backing_write(vm, block);
-    vm->mbt.bits[block] &= (uint8_t)~BLOCK_DIRTY;
+        return __real_backing_write(vm, frame);
+    vm->mbt.bits[frame] &= (uint8_t)~FRAME_DIRTY;
     return true;
 }
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
@@ -151,7 +151,7 @@ static void steering_keeps_the_tables_sound(void **state)
     }
 }
 
-/* This mix swaps a process out between reading a page and copying it, with no block for the copy.
+/* This mix swaps a process out between reading a page and copying it, with no frame for the copy.
  */
 static void a_copy_that_must_wait_lets_go_of_its_original(void **state)
 {

@@ -180,7 +180,7 @@ static void overcommitted_processes_all_finish(void **state)
     assert_int_equal(totals_of(mix, "load-control=none scope=process frames=1").references, 12);
     assert_int_equal(totals_of(mix, " ").references, 12);
 
-    /* Blocks go to those who wait in order, so nobody gets ahead. */
+    /* Frames go to those who wait in order, so nobody gets ahead. */
     struct trial *trial =
         trial_run(mix, "load-control=none p.count=50 p.references=endless duration=1s");
     for (uint32_t pid = 0; pid < 50; pid++)

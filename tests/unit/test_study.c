@@ -1,8 +1,8 @@
 /* Curves and replays: long traces, which reach every level of the stacks, and failed allocations.
  */
 #include "base/rng.h"
-#include "study/curve.h"
-#include "study/replay.h"
+#include "replay/curve/curve.h"
+#include "replay/replay.h"
 #include "tests/unit/failing_alloc.h"
 #include <inttypes.h>
 #include <setjmp.h>

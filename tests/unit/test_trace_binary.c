@@ -2,7 +2,7 @@
 #include "tests/unit/trace_rig.h"
 
 #include "base/rng.h"
-#include "trace/recorded.h"
+#include "trace/recorded/layout.h"
 #include <archive.h>
 #include <archive_entry.h>
 #include <fcntl.h>

@@ -1,8 +1,8 @@
-/* The PMT's index, the MBT's free blocks and the TLB, each against a plain model. */
+/* The PMT's index, the MBT's free frames and the TLB, each against a plain model. */
 #include "simulate.h"
 #include "vm/mbt.h"
+#include "vm/mmu/tlb.h"
 #include "vm/pmt.h"
-#include "vm/tlb.h"
 #include <string.h>
 
 enum { PAGES = 40000 };
@@ -50,7 +50,7 @@ static void the_pmt_finds_what_was_added(void **state)
     }
 }
 
-static void free_blocks_go_lowest_first(void **state)
+static void free_frames_go_lowest_first(void **state)
 {
     (void)state;
     bool taken[64] = {false};
@@ -58,15 +58,15 @@ static void free_blocks_go_lowest_first(void **state)
     struct rng rng = {1};
     assert_true(mbt_resize(&mbt, 64));
     for (int i = 0; i < 20000; i++) {
-        uint32_t block = (uint32_t)rng_below(&rng, 64);
-        if (taken[block]) {
-            mbt_give_free(&mbt, block);
+        uint32_t frame = (uint32_t)rng_below(&rng, 64);
+        if (taken[frame]) {
+            mbt_give_free(&mbt, frame);
         } else {
-            block = (uint32_t)((bool *)memchr(taken, false, 64) - taken);
-            assert_int_equal(mbt_take_free(&mbt), block);
-            mbt.blocks[block].state = BLOCK_HELD;
+            frame = (uint32_t)((bool *)memchr(taken, false, 64) - taken);
+            assert_int_equal(mbt_take_free(&mbt), frame);
+            mbt.rows[frame].state = FRAME_HELD;
         }
-        taken[block] = !taken[block];
+        taken[frame] = !taken[frame];
     }
     mbt_free(&mbt);
 }
@@ -121,7 +121,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_pmt_finds_what_was_added),
-        cmocka_unit_test(free_blocks_go_lowest_first),
+        cmocka_unit_test(free_frames_go_lowest_first),
         cmocka_unit_test(the_tlb_is_lru_within_each_set),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

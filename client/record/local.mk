@@ -1,0 +1,1 @@
+workset_SOURCES += client/record/lackey.c client/record/lackey.h

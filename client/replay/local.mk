@@ -1,0 +1,1 @@
+workset_SOURCES += client/replay/grid.c client/replay/grid.h

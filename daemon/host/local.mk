@@ -1,0 +1,6 @@
+libserver_a_SOURCES += daemon/host/limits.c daemon/host/limits.h daemon/host/threads.c \
+	daemon/host/threads.h
+
+check_PROGRAMS += tests/unit/test_host
+tests_unit_test_host_LDADD = $(SERVER_LINK) $(CMOCKA_LIBS)
+TESTS += tests/unit/test_host

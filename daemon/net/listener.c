@@ -1,0 +1,176 @@
+#include "net/listener.h"
+
+#include "net/connection.h"
+#include "proto/connect.h"
+#include <errno.h>
+#include <event2/event.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+struct listener {
+    struct server *server;
+    struct sockaddr_un address;
+    char lock_path[sizeof(struct sockaddr_un) + sizeof ".lock"];
+    int lock, fd;
+    struct stat bound; /* the socket's file */
+    struct event *ready, *retry;
+};
+
+static bool still_at(const char *path, const struct stat *file)
+{
+    struct stat now;
+    return lstat(path, &now) == 0 && now.st_dev == file->st_dev && now.st_ino == file->st_ino;
+}
+
+/* A daemon removes its lock as it leaves, so a lock counts only while it still has its name. */
+static bool take_lock(struct listener *listener, bool *taken, struct error *err)
+{
+    const char *path = listener->lock_path;
+    while (listener->lock < 0) {
+        int fd = open(path, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, S_IRUSR | S_IWUSR);
+        if (fd < 0)
+            return error_failed(err, "%s: %s", path, strerror(errno));
+        struct stat file;
+        if (flock(fd, LOCK_EX | LOCK_NB) != 0 || fstat(fd, &file) != 0) {
+            int problem = errno;
+            close(fd);
+            *taken = problem == EWOULDBLOCK;
+            if (*taken)
+                return error_failed(err, "%s: another daemon is already running on this socket",
+                                    listener->address.sun_path);
+            return error_failed(err, "%s: cannot lock: %s", path, strerror(problem));
+        }
+        if (still_at(path, &file))
+            listener->lock = fd;
+        else
+            close(fd);
+    }
+    return true;
+}
+
+struct listener *listener_claim(struct server *server, bool *taken, struct error *err)
+{
+    const char *path = server->options.socket;
+    struct listener *listener = malloc(sizeof *listener);
+    if (!listener) {
+        (void)error_memory(err);
+        return NULL;
+    }
+    *listener = (struct listener){.server = server, .lock = -1, .fd = -1};
+    snprintf(listener->lock_path, sizeof listener->lock_path, "%s.lock", path);
+    if (path_socket_address(path, &listener->address, err) && path_make_parents(path, err) &&
+        path_trust_socket(path, err) && take_lock(listener, taken, err))
+        return listener;
+    free(listener);
+    return NULL;
+}
+
+static void on_ready(evutil_socket_t fd, short what, void *context)
+{
+    (void)what;
+    struct listener *listener = context;
+    int client = accept4(fd, NULL, NULL, SOCK_CLOEXEC);
+    if (client < 0) {
+        /* Out of descriptors, the socket stays readable: rest, or the loop would spin. */
+        static const struct timeval rest = {.tv_usec = 100000};
+        if (errno != EAGAIN && errno != EINTR && errno != ECONNABORTED &&
+            event_add(listener->retry, &rest) == 0)
+            event_del(listener->ready);
+    } else if (connect_peer_is_owner(client)) {
+        server_adopt(listener->server, client);
+    } else {
+        struct error err;
+        error_set(&err, ERROR_FAILED, "this daemon belongs to another user");
+        connection_refuse(client, &err);
+    }
+}
+
+static void on_retry(evutil_socket_t fd, short what, void *context)
+{
+    (void)fd, (void)what;
+    struct listener *listener = context;
+    if (event_add(listener->ready, NULL) != 0)
+        event_active(listener->retry, EV_TIMEOUT, 0);
+}
+
+static int new_socket(void)
+{
+    return socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+}
+
+static bool remove_stale(const struct sockaddr_un *address, struct error *err)
+{
+    const char *path = address->sun_path;
+    struct stat file;
+    if (lstat(path, &file) != 0)
+        return true;
+    if (!S_ISSOCK(file.st_mode))
+        return error_failed(err, "%s: it exists and is not a socket", path);
+    int probe = new_socket();
+    if (probe < 0)
+        return error_failed(err, "cannot make a socket: %s", strerror(errno));
+    bool stale = connect(probe, (const struct sockaddr *)address, sizeof *address) != 0 &&
+                 errno == ECONNREFUSED;
+    close(probe);
+    if (!stale)
+        return error_failed(err, "%s: the socket is already in use", path);
+    return unlink(path) == 0 || error_failed(err, "%s: cannot remove: %s", path, strerror(errno));
+}
+
+bool listener_start(struct listener *listener, struct error *err)
+{
+    const struct sockaddr_un *address = &listener->address;
+    if (!remove_stale(address, err))
+        return false;
+    listener->fd = new_socket();
+    mode_t mask = umask(S_IXUSR | S_IRWXG | S_IRWXO);
+    bool bound = listener->fd >= 0 &&
+                 bind(listener->fd, (const struct sockaddr *)address, sizeof *address) == 0;
+    umask(mask);
+    if (!bound || listen(listener->fd, SOMAXCONN) != 0 ||
+        lstat(address->sun_path, &listener->bound) != 0)
+        return error_failed(err, "%s: cannot listen: %s", address->sun_path, strerror(errno));
+    struct event_base *base = listener->server->base;
+    listener->ready = event_new(base, listener->fd, EV_READ | EV_PERSIST, on_ready, listener);
+    listener->retry = evtimer_new(base, on_retry, listener);
+    if (!listener->ready || !listener->retry || event_add(listener->ready, NULL) != 0)
+        return error_memory(err);
+    return true;
+}
+
+bool listener_reachable(const struct listener *listener)
+{
+    return still_at(listener->address.sun_path, &listener->bound);
+}
+
+void listener_stop(struct listener *listener)
+{
+    if (listener->fd < 0)
+        return;
+    if (listener_reachable(listener))
+        unlink(listener->address.sun_path);
+    if (listener->ready)
+        event_free(listener->ready);
+    if (listener->retry)
+        event_free(listener->retry);
+    close(listener->fd);
+    listener->fd = -1;
+}
+
+void listener_release(struct listener *listener)
+{
+    if (!listener)
+        return;
+    listener_stop(listener);
+    struct stat file;
+    if (fstat(listener->lock, &file) == 0 && still_at(listener->lock_path, &file))
+        unlink(listener->lock_path);
+    close(listener->lock);
+    free(listener);
+}

@@ -1,0 +1,15 @@
+libserver_a_SOURCES += daemon/net/batch.c daemon/net/batch.h daemon/net/call.c \
+	daemon/net/call.h daemon/net/connection.c daemon/net/connection.h daemon/net/inbox.c \
+	daemon/net/inbox.h daemon/net/listener.c daemon/net/listener.h daemon/net/method.h \
+	daemon/net/params.c daemon/net/server.c daemon/net/server.h
+
+check_PROGRAMS += tests/unit/test_server_faults
+tests_unit_test_server_faults_SOURCES = tests/unit/test_server_faults.c $(FAILING_ALLOC)
+tests_unit_test_server_faults_LDFLAGS = $(FAILING_ALLOC_WRAP)
+tests_unit_test_server_faults_LDADD = $(SERVER_LINK) $(CMOCKA_LIBS)
+
+DAEMON_TESTS = tests/system/test_daemon_clients.py tests/system/test_daemon_crashes.py \
+	tests/system/test_daemon_database.py tests/system/test_daemon_life.py \
+	tests/system/test_daemon_protocol.py tests/system/test_daemon_runs.py
+TESTS += tests/unit/test_server_faults $(DAEMON_TESTS)
+EXTRA_DIST += $(DAEMON_TESTS) tests/system/daemon_support.py tests/system/format-2.sql

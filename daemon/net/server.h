@@ -1,0 +1,65 @@
+/*
+ * The daemon as a whole. One event thread owns every socket and never waits; whatever may take time
+ * runs on a thread of its own.
+ */
+#ifndef NET_SERVER_H
+#define NET_SERVER_H
+
+#include "base/error.h"
+#include <stdatomic.h>
+#include <stddef.h>
+#include <sys/queue.h>
+
+enum { MAX_CLIENTS = 1000 };
+
+struct server_options {
+    const char *socket;   /* NULL for a private daemon, which ends with its last client */
+    const char *database; /* NULL to store nothing */
+    uint64_t idle_ns;     /* leave after so long with no client and no live run; 0 for never */
+};
+
+struct server {
+    /* For any thread. */
+    struct server_options options;
+    struct store *store;
+    struct runs *runs;
+    atomic_bool stopping;
+    atomic_int followers; /* of samples or events */
+    int bell[2];          /* a pipe that wakes the event thread */
+    atomic_bool ringing;
+
+    /* For the event thread. */
+    struct event_base *base;
+    struct event *signals[3], *tick, *grace, *rung;
+    struct listener *listener;
+    LIST_HEAD(, connection) connections;
+    size_t connection_count, max_clients;
+    size_t call_count; /* tasks under way */
+    uint64_t busy_at;
+};
+
+/* The options' strings must outlive it. `*taken` tells that another daemon has the socket. */
+struct server *server_create(const struct server_options *options, bool *taken, struct error *err);
+
+/* Serves a connected socket, or refuses it with a reason. Takes the descriptor. */
+void server_adopt(struct server *server, int fd);
+
+/*
+ * For any thread: has the event thread serve the connections that want attention. Hold no lock: it
+ * would take this thread's core, and then wait for that lock until this thread got another.
+ */
+void server_ring(struct server *server);
+
+/* Returns once the server has stopped and its tasks have ended. */
+void server_run(struct server *server);
+
+/* Stops the runs and takes no new work. Tasks get a moment to finish, and are then cancelled. */
+void server_stop(struct server *server);
+
+/* To be called when a connection or a task has gone: ends server_run if that was the last. */
+void server_review(struct server *server);
+
+/* Frees the database and the socket before it closes the connections, which clients rely on. */
+void server_destroy(struct server *server);
+
+#endif

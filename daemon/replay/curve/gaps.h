@@ -1,0 +1,44 @@
+/*
+ * Working sets for many windows at once, from the gaps between the uses of each page, counted in
+ * its process's own references. Under a window of T, a reference faults when the gap before it is
+ * over T, and keeps its page for T references, or the gap after it, or the rest of its process,
+ * whichever is least. So it is enough to count and sum the gaps between neighbouring windows.
+ */
+#ifndef REPLAY_CURVE_GAPS_H
+#define REPLAY_CURVE_GAPS_H
+
+#include "replay/numbering.h"
+
+enum { GAP_GUIDE_BITS = 10, SHORT_GAP = 2048 };
+
+struct gap_bucket {
+    uint64_t window; /* it has the gaps up to this, and over the window before */
+    uint64_t count, sum;
+};
+
+struct gaps {
+    struct gap_bucket *buckets; /* the last is for gaps over every window */
+    uint32_t *guide;            /* by the leading bits of a gap: the first bucket it may be in */
+    uint64_t *last;             /* by page: its process's clock at its last use; 0 before any */
+    uint64_t *clock;            /* by process: its references so far */
+    size_t window_count, last_room, clock_room;
+    uint64_t short_gaps[SHORT_GAP + 1]; /* counts by length, which join the buckets at the end */
+};
+
+struct window_point {
+    uint64_t window, faults;
+    uint64_t space_time; /* the working set of the running process, summed over the references */
+};
+
+/* The windows rise. These three fail only for want of memory. */
+bool gaps_init(struct gaps *gaps, const uint64_t *windows, size_t count);
+
+/* `pages` is how many distinct ids there are so far. */
+bool gaps_feed(struct gaps *gaps, const struct refs *batch, const uint32_t *ids, uint32_t pages);
+
+/* Fills a point for each window. Call it once, at the end. */
+bool gaps_finish(struct gaps *gaps, const struct numbering *pages, struct window_point *points);
+
+void gaps_free(struct gaps *gaps);
+
+#endif

@@ -1,0 +1,39 @@
+/* A whole trace in memory, with next uses, for the policies that look ahead: 8 bytes a reference.
+ */
+#ifndef REPLAY_FUTURE_H
+#define REPLAY_FUTURE_H
+
+#include "replay/numbering.h"
+#include "replay/reading.h"
+
+#define MAX_KEPT_REFERENCES 4000000000U
+
+enum { FUTURE_BATCH = 4096 };
+
+/* Zero is empty. */
+struct future {
+    uint32_t *uses; /* by reference: twice the page's id, and 1 for a write */
+    size_t count, room;
+    struct page_name *names; /* by id */
+    uint32_t pages;
+    bool has_pids;
+    uint32_t *next_use; /* by reference: the next to the same page, or NEVER */
+    /* The same, but only as far ahead as the process itself has references between the two. */
+    uint32_t *next_own_use;
+};
+
+/* Reads the trace to its end. `next_own_use` is made only if `own_time` asks for it. */
+bool future_read(struct future *future, struct reading *reading, bool own_time, struct error *err);
+
+struct future_room {
+    uint64_t page[FUTURE_BATCH];
+    uint32_t process[FUTURE_BATCH];
+    uint8_t write[FUTURE_BATCH];
+};
+
+/* The references from number `first`, as many as fit. Each page's number is its id. */
+struct refs future_batch(const struct future *future, size_t first, struct future_room *room);
+
+void future_free(struct future *future);
+
+#endif

@@ -1,0 +1,226 @@
+/*
+ * Feeds the players. Where none looks ahead, the trace streams past them all, a chunk at a time.
+ * Otherwise it is kept, and each player runs through it in turn. Either way two threads take the
+ * rows between them.
+ */
+#include "replay/replay.h"
+
+#include "base/units.h"
+#include "replay/future.h"
+#include "replay/helper_thread.h"
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    CHUNK = 1 << 17,
+    SHARED_WORK = 1 << 16, /* references times rows that repay starting a thread */
+};
+
+struct chunk {
+    uint64_t page[CHUNK];
+    uint32_t process[CHUNK];
+    uint8_t write[CHUNK];
+};
+
+struct worker;
+
+struct job {
+    struct replay *replay;
+    struct reading *reading;
+    struct player **players; /* by row */
+    struct future future;
+    struct refs batch; /* when streaming */
+    bool (*play)(struct worker *, size_t row);
+    atomic_size_t next_row;
+    _Atomic uint64_t played; /* references of the kept trace, over all rows */
+};
+
+struct worker {
+    struct job *job;
+    bool reports;
+    size_t failed_row; /* SIZE_MAX while there is none */
+    struct error err;
+};
+
+static bool start_row(struct job *job, size_t index, struct error *err)
+{
+    const struct replay_row *row = &job->replay->rows[index];
+    struct player_config config = {
+        .policy = row->policy,
+        .frames = row->frames,
+        .scope = job->replay->request.scope,
+        .seed = job->replay->request.seed,
+        .next_use = row->frames ? job->future.next_use : job->future.next_own_use,
+    };
+    job->players[index] = player_create(&config, err);
+    return job->players[index] != NULL;
+}
+
+static bool feed_row(struct job *job, size_t index, const struct refs *batch, struct error *err)
+{
+    struct replay_row *row = &job->replay->rows[index];
+    struct player *player = job->players[index];
+    if (!reading_wanted(job->reading, err) ||
+        !(row->steps.most_steps ? steps_feed(&row->steps, player, row->frames, batch, err)
+                                : player_feed(player, batch, err)))
+        return false;
+    if (player_process_count(player) * job->replay->count > MAX_REPLAY_PROCESS_ROWS)
+        return error_input(err, "too many counts: processes times policies times sizes is over %s",
+                           format_count(MAX_REPLAY_PROCESS_ROWS).text);
+    return true;
+}
+
+static bool finish_row(struct job *job, size_t index, struct error *err)
+{
+    struct replay_row *row = &job->replay->rows[index];
+    struct player *player = job->players[index];
+    player_totals(player, &row->counts);
+    row->process_count = row->counts.references ? player_process_count(player) : 0;
+    row->processes = calloc((size_t)row->process_count + 1, sizeof *row->processes);
+    if (!row->processes)
+        return error_memory(err);
+    for (uint32_t process = 0; process < row->process_count; process++)
+        player_process(player, process, &row->processes[process]);
+    player_destroy(player);
+    job->players[index] = NULL;
+    return true;
+}
+
+static void *take_rows(void *argument)
+{
+    struct worker *worker = argument;
+    struct job *job = worker->job;
+    for (size_t row; (row = job->next_row++) < job->replay->count;) {
+        if (!job->play(worker, row)) {
+            worker->failed_row = row;
+            job->next_row = job->replay->count;
+        }
+    }
+    return NULL;
+}
+
+/* Calls `play` for every row. The error is that of the first row that has one. */
+static bool play_rows(struct job *job, size_t references, struct error *err)
+{
+    struct worker own = {.job = job, .reports = true, .failed_row = SIZE_MAX};
+    struct worker other = {.job = job, .failed_row = SIZE_MAX};
+    struct helper_thread helper_thread = {0};
+    job->next_row = 0;
+    if (job->replay->count > 1 && job->replay->count * references >= SHARED_WORK)
+        helper_thread_start(&helper_thread, take_rows, &other);
+    take_rows(&own);
+    helper_thread_wait(&helper_thread);
+    const struct worker *first = other.failed_row < own.failed_row ? &other : &own;
+    if (first->failed_row == SIZE_MAX)
+        return true;
+    *err = first->err;
+    return false;
+}
+
+static bool play_future(struct worker *worker, size_t row)
+{
+    struct job *job = worker->job;
+    double all = (double)job->future.count * (double)job->replay->count;
+    struct future_room room;
+    if (!start_row(job, row, &worker->err))
+        return false;
+    for (size_t first = 0; first < job->future.count; first += FUTURE_BATCH) {
+        struct refs batch = future_batch(&job->future, first, &room);
+        if (!feed_row(job, row, &batch, &worker->err))
+            return false;
+        uint64_t played = atomic_fetch_add(&job->played, batch.count) + batch.count;
+        if (worker->reports)
+            reading_report(job->reading, "replaying", (double)played / all);
+    }
+    steps_rename(&job->replay->rows[row].steps, job->future.names);
+    return finish_row(job, row, &worker->err);
+}
+
+static bool play_batch(struct worker *worker, size_t row)
+{
+    return feed_row(worker->job, row, &worker->job->batch, &worker->err);
+}
+
+/* Gathers a long batch, so that each player has the host's cache to itself for a while. */
+static bool gather(struct reading *reading, struct chunk *chunk, struct refs *all,
+                   struct error *err)
+{
+    struct refs part;
+    *all = (struct refs){.page = chunk->page, .write = chunk->write};
+    for (; all->count < CHUNK; all->count += part.count) {
+        if (!reading_next(reading, CHUNK - all->count, &part, err))
+            return false;
+        if (!part.count)
+            break;
+        memcpy(chunk->page + all->count, part.page, part.count * sizeof *part.page);
+        memcpy(chunk->write + all->count, part.write, part.count);
+        if (part.process) {
+            memcpy(chunk->process + all->count, part.process, part.count * sizeof *part.process);
+            all->process = chunk->process;
+        }
+    }
+    return true;
+}
+
+/* `chunk` is NULL for a lone player, which takes the trace's batches as they are. */
+static bool stream(struct job *job, struct chunk *chunk, struct error *err)
+{
+    for (size_t row = 0; row < job->replay->count; row++)
+        if (!start_row(job, row, err))
+            return false;
+    for (;;) {
+        if (!(chunk ? gather(job->reading, chunk, &job->batch, err)
+                    : reading_next(job->reading, SIZE_MAX, &job->batch, err)))
+            return false;
+        if (!job->batch.count)
+            break;
+        if (!play_rows(job, job->batch.count, err))
+            return false;
+    }
+    for (size_t row = 0; row < job->replay->count; row++)
+        if (!finish_row(job, row, err))
+            return false;
+    return true;
+}
+
+static bool any_policy_has(const struct replay *replay, unsigned flags)
+{
+    for (size_t i = 0; i < replay->count; i++)
+        if ((replay->rows[i].policy.policy->flags & flags) == flags)
+            return true;
+    return false;
+}
+
+static bool play(struct job *job, struct error *err)
+{
+    if (any_policy_has(job->replay, POLICY_FUTURE)) {
+        bool own_time = any_policy_has(job->replay, POLICY_FUTURE | POLICY_VARIABLE);
+        job->play = play_future;
+        return future_read(&job->future, job->reading, own_time, err) &&
+               play_rows(job, job->future.count, err);
+    }
+    job->play = play_batch;
+    if (job->replay->count == 1)
+        return stream(job, NULL, err);
+    struct chunk *chunk = malloc(sizeof *chunk);
+    bool played = chunk ? stream(job, chunk, err) : error_memory(err);
+    free(chunk);
+    return played;
+}
+
+bool replay_run(struct replay *replay, struct reading *reading, struct error *err)
+{
+    struct job job = {.replay = replay, .reading = reading};
+    job.players = calloc(replay->count, sizeof *job.players);
+    if (!job.players)
+        return error_memory(err);
+    bool played = play(&job, err);
+    for (size_t row = 0; row < replay->count; row++)
+        if (job.players[row])
+            player_destroy(job.players[row]);
+    free(job.players);
+    future_free(&job.future);
+    if (played)
+        replay_find_anomalies(replay);
+    return played;
+}

@@ -1,0 +1,51 @@
+/* An untimed replay of one trace under lists of policies and sizes, with a player for each pair. */
+#ifndef REPLAY_REPLAY_H
+#define REPLAY_REPLAY_H
+
+#include "replay/reading.h"
+#include "replay/steps.h"
+
+enum {
+    MAX_REPLAY_ROWS = 4096,
+    MAX_REPLAY_PROCESS_ROWS = 200000, /* rows times processes */
+};
+
+struct replay_request {
+    const char *policies; /* a list; a parameter may be a range, as in "ws:window=1..8" */
+    const char *frames;   /* a list */
+    enum scope scope;
+    uint64_t seed;
+    bool classes; /* compare with OPT even if it is not in the list */
+    bool steps;
+};
+
+struct replay_row {
+    struct policy_choice policy;
+    uint32_t frames;              /* 0 for a policy that sizes its own memory */
+    const struct replay_row *opt; /* OPT in as many frames, or NULL */
+    const struct replay_row
+        *better; /* Belady's anomaly: a smaller memory that did better, or NULL */
+    struct player_counts counts;
+    struct player_counts *processes;
+    uint32_t process_count;
+    struct steps steps;
+};
+
+struct replay {
+    struct replay_request request;
+    struct replay_row *rows;   /* by policy, then by size, as listed; then OPT's for `classes` */
+    size_t shown, count, room; /* those that were asked for, and all */
+};
+
+/* Checks a request and lays out its rows. The replay is to be freed in either case. */
+bool replay_plan(struct replay *replay, const struct replay_request *request, struct error *err);
+
+/* Fills in the rows. */
+bool replay_run(struct replay *replay, struct reading *reading, struct error *err);
+
+/* After a run: sets each row's `better`. */
+void replay_find_anomalies(struct replay *replay);
+
+void replay_free(struct replay *replay);
+
+#endif

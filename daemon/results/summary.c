@@ -1,0 +1,168 @@
+#include "results/summary.h"
+
+#include "proto/json.h"
+#include <stdlib.h>
+#include <string.h>
+
+json_t *json_with_counters(json_t *object, const void *counters, const struct counter_info *info)
+{
+    for (; info->name; info++)
+        object = json_with(object, info->name, json_count(counter_get(counters, info)));
+    return object;
+}
+
+json_t *json_pid(uint32_t pid)
+{
+    return pid == NO_PID ? json_null() : json_count(pid);
+}
+
+static json_t *share(uint64_t part, uint64_t whole)
+{
+    return json_ratio((double)part, (double)whole);
+}
+
+static json_t *per_second(uint64_t count, uint64_t time_ns)
+{
+    return json_ratio((double)count * 1e9, (double)time_ns);
+}
+
+static json_t *with_access_time(json_t *object, uint64_t references, uint64_t user_ns,
+                                uint64_t fault_wait_ns)
+{
+    double spent = (double)user_ns + (double)fault_wait_ns;
+    object = json_with(object, "eat_ns", json_ratio(spent, (double)references));
+    return json_with(object, "slowdown", json_ratio(spent, (double)user_ns));
+}
+
+json_t *run_figures_json(const struct run_result *record)
+{
+    const struct counters *totals = &record->totals;
+    json_t *run = json_with(json_object(), "run", json_count(record->id));
+    run = json_with(run, "state", json_text(run_state_names[record->state]));
+    run = json_with(run, "mix", json_text(record->mix));
+    run = json_with(run, "time_s", json_seconds(totals->time_ns));
+    run = json_with(run, "duration_s",
+                    record->duration_ns ? json_seconds(record->duration_ns) : json_null());
+    run = json_with(run, "page_size", json_count(record->page_size));
+    run = json_with(run, "process_count", json_count(record->process_count));
+    run = json_with(run, "cpu_utilization", share(totals->user_ns, totals->time_ns));
+    run = json_with(run, "disk_utilization", share(totals->disk_busy_ns, totals->time_ns));
+    run = with_access_time(run, totals->references, totals->user_ns, totals->fault_wait_ns);
+    run = json_with(run, "throughput", per_second(totals->references, totals->time_ns));
+    run = json_with(run, "fault_rate", share(totals->faults, totals->references));
+    run = json_with(run, "pressure_some", share(totals->pressure_some_ns, totals->time_ns));
+    run = json_with(run, "pressure_full", share(totals->pressure_full_ns, totals->time_ns));
+    run = json_with(run, "thrashing", json_boolean(record->verdict.thrashing));
+    run = json_with(run, "verdict", json_text(record->verdict.text));
+    return json_with_counters(run, totals, system_counter_info);
+}
+
+static json_t *with_process_figures(json_t *object, const struct process_counters *counters,
+                                    double mean_working_set)
+{
+    object = json_with_counters(object, counters, process_counter_info);
+    object = json_with(object, "mean_working_set", json_figure(mean_working_set));
+    object = json_with(object, "longest_wait_s", json_seconds(counters->longest_wait_ns));
+    return with_access_time(object, counters->references, counters->user_ns,
+                            counters->fault_wait_ns);
+}
+
+json_t *process_json(const struct process_report *report)
+{
+    json_t *row = json_with(json_object(), "pid", json_count(report->pid));
+    row = json_with(row, "name", json_text(report->name));
+    row = json_with(row, "job", json_text(report->job));
+    row = json_with(row, "parent", json_pid(report->parent));
+    row = json_with(row, "state", json_text(report->state));
+    row = json_with(row, "end_reason", json_text(report->end_reason));
+    row = json_with(row, "active", json_boolean(report->active));
+    row = json_with(row, "size", json_count(report->size));
+    row = json_with(row, "priority", json_count(report->priority));
+    row = with_process_figures(row, &report->counters, report->mean_working_set);
+    return json_with(row, "mean_exact_working_set", json_figure(report->mean_exact_working_set));
+}
+
+/* Several processes taken together. */
+struct group {
+    const char *name;
+    uint64_t count, arrived, measured;
+    double references, squares; /* of those that have arrived */
+    double working_sets;        /* of those that have been measured */
+    struct process_counters sum;
+};
+
+static void group_add(struct group *group, const struct process_report *report)
+{
+    uint64_t longest = max_u64(group->sum.longest_wait_ns, report->counters.longest_wait_ns);
+#define ADD(name, kind, help) group->sum.name += report->counters.name;
+    PROCESS_COUNTERS(ADD)
+#undef ADD
+    group->sum.longest_wait_ns = longest;
+    group->name = report->name;
+    group->count++;
+    if (strcmp(report->state, "new") != 0) {
+        double references = (double)report->counters.references;
+        group->arrived++;
+        group->references += references;
+        group->squares += references * references;
+    }
+    if (!isnan(report->mean_working_set)) {
+        group->measured++;
+        group->working_sets += report->mean_working_set;
+    }
+}
+
+/* Jain's index. */
+static json_t *fairness(const struct group *group)
+{
+    return json_ratio(group->references * group->references,
+                      (double)group->arrived * group->squares);
+}
+
+static json_t *kind_json(const struct group *group, uint64_t time_ns)
+{
+    json_t *row = json_with(json_object(), "name", json_text(group->name));
+    row = json_with(row, "count", json_count(group->count));
+    row = json_with(row, "fairness", fairness(group));
+    row = json_with(row, "throughput", per_second(group->sum.references, time_ns));
+    return with_process_figures(row, &group->sum,
+                                group->measured ? group->working_sets / (double)group->measured
+                                                : (double)NAN);
+}
+
+static json_t *with_groups(json_t *run, const struct run_result *record)
+{
+    size_t kind_count = 1;
+    for (size_t i = 0; i < record->listed; i++)
+        kind_count = max_u64(kind_count, (size_t)record->processes[i].kind + 1);
+    struct group all = {0};
+    struct group *groups = calloc(kind_count, sizeof *groups);
+    json_t *kinds = groups ? json_array() : NULL;
+    for (size_t i = 0; groups && i < record->listed; i++) {
+        group_add(&all, &record->processes[i]);
+        group_add(&groups[record->processes[i].kind], &record->processes[i]);
+    }
+    for (size_t i = 0; groups && i < kind_count; i++)
+        if (groups[i].count > 0)
+            kinds = json_with_item(kinds, kind_json(&groups[i], record->totals.time_ns));
+    free(groups);
+    return json_with(json_with(run, "fairness", fairness(&all)), "kinds", kinds);
+}
+
+json_t *summary_json(const struct run_result *record, void *context)
+{
+    bool failed = record->state == RUN_FAILED;
+    json_t *run = run_figures_json(record);
+    run = json_with(run, "error", json_text(failed ? record->error.text : NULL));
+    run = json_with(run, "error_code", failed ? json_count(record->error.kind) : json_null());
+    run = json_with(run, "version", json_text(record->version));
+    run = json_with(run, "seed", json_count(record->seed));
+    run = json_with(run, "config", json_parse(record->config, strlen(record->config), NULL));
+    run = json_with(run, "mix_text", json_text(record->mix_text));
+    run = with_groups(run, record);
+    size_t count = min_u64(record->listed, *(const uint64_t *)context);
+    json_t *processes = json_array();
+    for (size_t i = 0; processes && i < count; i++)
+        processes = json_with_item(processes, process_json(&record->processes[i]));
+    return json_with(run, "processes", processes);
+}

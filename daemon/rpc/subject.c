@@ -1,0 +1,115 @@
+#include "rpc/subject.h"
+
+#include "base/suggest.h"
+#include "net/server.h"
+#include "results/summary.h"
+#include "runner/run.h"
+#include <inttypes.h>
+#include <string.h>
+
+struct runs *call_runs(const struct call *call)
+{
+    return call_server(call)->runs;
+}
+
+struct store *call_store(const struct call *call)
+{
+    return call_server(call)->store;
+}
+
+static bool read_latest(sqlite3 *db, void *context, struct error *err)
+{
+    return record_latest(db, context, err);
+}
+
+bool call_run_id(struct call *call, uint64_t *id, struct error *err)
+{
+    struct snapshot held;
+    *id = call_count(call, "run", runs_newest(call_runs(call)));
+    return call_param(call, "run") || runs_snapshot(call_runs(call), *id, &held) ||
+           store_read(call_store(call), read_latest, id, err);
+}
+
+static bool load_totals(sqlite3 *db, void *context, struct error *err)
+{
+    return record_load(db, context, false, err);
+}
+
+/* Free its record whatever the result. */
+static bool find_snapshot(struct call *call, uint64_t id, struct snapshot *snapshot,
+                          struct error *err)
+{
+    *snapshot = (struct snapshot){.record.id = id, .fraction = (double)NAN};
+    return runs_snapshot(call_runs(call), id, snapshot) ||
+           store_read(call_store(call), load_totals, &snapshot->record, err);
+}
+
+json_t *call_progress(struct call *call, uint64_t id, struct error *err)
+{
+    struct snapshot snapshot;
+    json_t *progress = find_snapshot(call, id, &snapshot, err) ? progress_json(&snapshot) : NULL;
+    record_free(&snapshot.record);
+    return progress;
+}
+
+static bool not_live(struct call *call, uint64_t id, struct error *err)
+{
+    struct snapshot snapshot;
+    if (find_snapshot(call, id, &snapshot, err)) {
+        enum run_state state = snapshot.record.state;
+        error_set(err, ERROR_INPUT, "run %" PRIu64 " has ended (%s), and this needs a live run", id,
+                  run_state_live(state) ? "just now" : run_state_names[state]);
+    }
+    record_free(&snapshot.record);
+    return false;
+}
+
+bool call_revisit(struct call *call, struct run *run, struct error *err)
+{
+    while (run_visit(run, call_cancel(call), err)) {
+        if (run_going(run))
+            return true;
+        sim_lock_leave(&run->sim_lock);
+        run_wait(run);
+    }
+    return err->kind == ERROR_NONE && not_live(call, run_id(run), err);
+}
+
+struct run *call_visit(struct call *call, struct error *err)
+{
+    uint64_t id = call_count(call, "run", 0);
+    if (!call_param(call, "run")) {
+        uint64_t live[MAX_LIVE_RUNS];
+        size_t count = runs_live(call_runs(call), live);
+        if (count == 0) {
+            error_set(err, ERROR_INPUT,
+                      "no run is live; start one with 'workset run MIX --detach --pace 1'");
+            return NULL;
+        }
+        id = live[count - 1];
+    }
+    struct run *run = run_find(call_runs(call), id);
+    if (run ? call_revisit(call, run, err) : not_live(call, id, err))
+        return run;
+    run_release(run);
+    return NULL;
+}
+
+void visit_end(struct run *run)
+{
+    sim_lock_leave(&run->sim_lock);
+    run_release(run);
+}
+
+const struct counter_info *counter_named(const struct counter_info *list, const char *name,
+                                         struct error *err)
+{
+    struct suggestion near = {.typed = name};
+    for (const struct counter_info *info = list; info->name; info++)
+        if (strcmp(info->name, name) == 0)
+            return info;
+    for (const struct counter_info *info = list; info->name; info++)
+        suggestion_offer(&near, info->name);
+    error_set(err, ERROR_INPUT, "no counter '%.64s'%s", name, suggestion_hint(&near));
+    return NULL;
+}

@@ -1,0 +1,34 @@
+/* The parameters that say which run or counter a method is about. */
+#ifndef RPC_SUBJECT_H
+#define RPC_SUBJECT_H
+
+#include "net/method.h"
+#include "runner/runs.h"
+
+/* clang-format off */
+#define RUN_PARAM {"run", .type = PARAM_COUNT}
+/* clang-format on */
+
+struct runs *call_runs(const struct call *call);
+struct store *call_store(const struct call *call);
+
+/* The `run` parameter, or else the latest run. It may not exist. */
+bool call_run_id(struct call *call, uint64_t *id, struct error *err);
+
+/* The `run` parameter, or else the latest live run, with its turn taken. See runner/run.h. */
+struct run *call_visit(struct call *call, struct error *err);
+
+/* Takes the turn of a run again. */
+bool call_revisit(struct call *call, struct run *run, struct error *err);
+
+/* Gives up the turn, and releases the run. */
+void visit_end(struct run *run);
+
+/* The progress object of a held or stored run. */
+json_t *call_progress(struct call *call, uint64_t id, struct error *err);
+
+/* The counter of a list that has this name. An error offers the nearest. */
+const struct counter_info *counter_named(const struct counter_info *list, const char *name,
+                                         struct error *err);
+
+#endif

@@ -1,0 +1,61 @@
+/* All that a run's summary is made from. A live run fills one in, and the database keeps it. */
+#ifndef STORE_RUN_RESULT_H
+#define STORE_RUN_RESULT_H
+
+#include "sched/sim.h"
+#include "sched/verdict.h"
+#include "store/query.h"
+#include <jansson.h>
+
+enum run_state { RUN_RUNNING, RUN_PAUSED, RUN_DONE, RUN_STOPPED, RUN_INTERRUPTED, RUN_FAILED };
+
+extern const char *const run_state_names[RUN_FAILED + 1];
+
+/* A name that this version does not know is taken for `failed`. */
+enum run_state run_state_named(const char *name);
+
+static inline bool run_state_live(enum run_state state)
+{
+    return state <= RUN_PAUSED;
+}
+
+struct run_result {
+    /* Fixed at the start. */
+    uint64_t id;
+    uint64_t study, study_row; /* the study is 0 for none */
+    const char *mix, *version, *mix_text;
+    const char *config; /* a JSON object */
+    uint64_t seed, page_size;
+
+    enum run_state state;
+    struct error error; /* why it failed */
+    uint64_t duration_ns;
+    uint32_t process_count;
+    struct counters totals;
+    struct verdict verdict;
+
+    struct process_report *processes; /* by pid; NULL where they were not asked for */
+    size_t listed;                    /* fewer than `process_count` if it was cut short */
+    json_t *texts;                    /* holds the strings of a loaded record */
+};
+
+/* Stores a new run, and sets its `id`. */
+bool record_insert(sqlite3 *db, struct run_result *record, struct error *err);
+
+/* Stores its state and totals, and its processes if it has them. A removed run is wrong input. */
+bool record_update(sqlite3 *db, const struct run_result *record, struct error *err);
+
+/* Loads the run with the record's `id`. Call record_free whatever the result. */
+bool record_load(sqlite3 *db, struct run_result *record, bool with_processes, struct error *err);
+void record_free(struct run_result *record);
+
+bool record_state(sqlite3 *db, uint64_t id, enum run_state *state, struct error *err);
+bool record_latest(sqlite3 *db, uint64_t *id, struct error *err);
+
+/* With its samples and events. */
+bool record_delete(sqlite3 *db, uint64_t id, struct error *err);
+
+/* For start-up, when no run can be live. */
+bool record_mark_interrupted(sqlite3 *db, struct error *err);
+
+#endif

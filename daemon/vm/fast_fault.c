@@ -1,0 +1,71 @@
+#include "vm/fast_fault.h"
+
+#include "vm/hits.h"
+#include "vm/io/backing.h"
+#include "vm/owners.h"
+
+enum { RESIDENT = PTE_MAPPED | PTE_PRESENT | PTE_WRITABLE | PTE_QUICK };
+
+/* Fetches the rows of the next victims into the host's cache: an MBT row, and then its entry. */
+static ALWAYS_INLINE void expect_victims(const struct vm *vm)
+{
+    const uint32_t *likely = vm->host.likely_victims;
+    PREFETCH(&vm->mbt.rows[likely[1]]);
+    struct frame row = vm->mbt.rows[likely[0]];
+    PREFETCH(&vm->spaces[row.owner]->pmt.entries[row.entry]);
+}
+
+static ALWAYS_INLINE void fast_fault(struct vm *vm, struct space *space, uint32_t entry,
+                                     unsigned write)
+{
+    const struct policy *policy = vm->policy;
+    struct pool *pool = &space->pool->pool;
+    struct pte *pte = &space->pmt.entries[entry];
+    struct frame row = {entry, space->pid & SHARED_OWNER, FRAME_HELD};
+    uint32_t hint = policy->miss ? policy->miss(pool, frame_key(row), pte->frame) : 0;
+    uint32_t shadow = 0;
+    uint32_t frame = policy->victim(pool, hint, &shadow);
+    pool->count--;
+    expect_victims(vm);
+    if (vm->mbt.bits[frame] & FRAME_DIRTY)
+        backing_write(vm, frame);
+
+    struct frame old = vm->mbt.rows[frame];
+    struct space *loser = vm->spaces[old.owner];
+    struct pte *victim = &loser->pmt.entries[old.entry];
+    victim->frame = shadow;
+    pte_clear(victim, RESIDENT);
+    loser->counters.resident--;
+
+    vm->mbt.rows[frame] = row;
+    pte->frame = frame;
+    pte->flags |= RESIDENT;
+    space->counters.resident++;
+    space->counters.major_faults++;
+    vm->mbt.bits[frame] = (uint8_t)(FRAME_USED + write);
+    policy->insert(pool, frame, hint);
+    pool->count++;
+    count_references(vm, space, 1);
+}
+
+static ALWAYS_INLINE size_t run_to_end(struct vm *vm, struct space *space,
+                                       const struct reference_run *whole, size_t at, bool reported)
+{
+    const struct reference_run run = *whole;
+    size_t end = min_u64(run.count, at + MOST_HITS);
+    bool full = space->pool->charged == pool_quota(&vm->pools, space->pool);
+    while ((at = make_hits(vm, space, &run, at, end, false, reported)) < end && full) {
+        uint32_t entry = run.entry[at] ? run.entry[at] : space_touch(vm, space, run.page[at]);
+        if (UNLIKELY(!entry || space->pmt.entries[entry].flags & PTE_MAPPED))
+            break;
+        fast_fault(vm, space, entry, run.write[at++]);
+    }
+    return at;
+}
+
+size_t fast_fault_run(struct vm *vm, struct space *space, const struct reference_run *run,
+                      size_t at)
+{
+    return vm->policy->hits ? run_to_end(vm, space, run, at, true)
+                            : run_to_end(vm, space, run, at, false);
+}

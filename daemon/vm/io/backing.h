@@ -1,0 +1,28 @@
+/* Moving pages between frames and their homes. */
+#ifndef VM_IO_BACKING_H
+#define VM_IO_BACKING_H
+
+#include "vm/machine.h"
+
+/* Gives a frame the contents of an entry's page. True if that takes a read. */
+bool backing_read(struct vm *vm, struct space *space, uint32_t entry, uint32_t frame);
+
+/*
+ * Saves a dirty frame's page, to a new swap slot if need be, and makes it clean. False if swap is
+ * full: then its owners are doomed.
+ */
+bool backing_write(struct vm *vm, uint32_t frame);
+
+/* Puts a process on the machine's `doomed` list. */
+void backing_doom(struct vm *vm, struct space *space);
+
+/* The two above only move contents. These take the disk's time for it. */
+void backing_transfer(struct vm *vm, uint32_t frame);
+void backing_gather(struct vm *vm, uint32_t frame);
+void backing_transfer_gathered(struct vm *vm);
+
+/* A page's home, in words. */
+void backing_describe(const struct region *region, uint64_t page, uint32_t home, char *out,
+                      size_t size);
+
+#endif

@@ -1,0 +1,92 @@
+/* One array for each process, from page 0 to its last. */
+#include "vm/mmu/layout.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum { MOST_ENTRIES = 1 << 27 };
+
+struct table {
+    uint32_t *entries;
+    uint64_t length, room;
+};
+
+static bool covers(const struct vm_config *config, uint64_t page, struct error *err)
+{
+    (void)config;
+    if (page < MOST_ENTRIES)
+        return true;
+    return error_input(err,
+                       "a linear page table that reaches page %" PRIu64 " would take %.4g GiB, and "
+                       "the limit is 1 GiB; for so sparse an address space set page-table to "
+                       "multilevel, hashed or inverted",
+                       page, ((double)page + 1) * TABLE_ENTRY_BYTES / 0x1p30);
+}
+
+static bool extend(struct layout *layout, void **root, uint64_t last)
+{
+    if (!*root)
+        *root = calloc(1, sizeof(struct table));
+    struct table *table = *root;
+    if (!table)
+        return false;
+    if (last >= table->room) {
+        uint64_t room = max_u64(last + 1, min_u64(2 * table->room, MOST_ENTRIES));
+        /* Not ARRAY_EXTEND: huge pages would make the host pay for the gaps too. */
+        uint32_t *entries = calloc(room, sizeof *entries);
+        if (!entries)
+            return false;
+        for (uint64_t page = 0; page < table->length; page++)
+            if (table->entries[page])
+                entries[page] = table->entries[page];
+        free(table->entries);
+        table->entries = entries;
+        table->room = room;
+    }
+    if (last >= table->length) {
+        layout->bytes += (last + 1 - table->length) * TABLE_ENTRY_BYTES;
+        table->length = last + 1;
+    }
+    return true;
+}
+
+static void close_table(struct layout *layout, void *root)
+{
+    struct table *table = root;
+    layout->bytes -= table->length * TABLE_ENTRY_BYTES;
+    free(table->entries);
+    free(table);
+}
+
+static bool enter(struct layout *layout, void **root, const struct mapping *mapping)
+{
+    if (!extend(layout, root, mapping->page))
+        return false;
+    ((struct table *)*root)->entries[mapping->page] = mapping->entry;
+    return true;
+}
+
+static void remove_page(struct layout *layout, void *root, const struct mapping *mapping)
+{
+    (void)layout;
+    struct table *table = root;
+    if (table && mapping->page < table->length)
+        table->entries[mapping->page] = 0;
+}
+
+static uint32_t walk(struct layout *layout, void *root, uint32_t pid, uint64_t page)
+{
+    (void)pid;
+    const struct table *table = root;
+    layout->accesses++;
+    return table && page < table->length ? table->entries[page] : 0;
+}
+
+const struct layout_ops layout_linear = {
+    .covers = covers,
+    .open = extend,
+    .close = close_table,
+    .enter = enter,
+    .remove = remove_page,
+    .walk = walk,
+};

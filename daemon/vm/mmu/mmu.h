@@ -1,0 +1,45 @@
+/* Keeps the processor's side in step with the PMT: the TLB, the page table and emulated bits. */
+#ifndef VM_MMU_MMU_H
+#define VM_MMU_MMU_H
+
+#include "vm/machine.h"
+
+/* The parts of the functions below that only a machine with `hardware` needs. */
+void mmu_enter(struct vm *vm, struct space *space, uint32_t entry);
+void mmu_remove(struct vm *vm, struct space *space, uint32_t entry);
+
+/* Makes a mapped page present. */
+static inline void mmu_validate(struct vm *vm, struct space *space, uint32_t entry)
+{
+    struct pte *pte = &space->pmt.entries[entry];
+    pte->flags |=
+        pte->flags & (PTE_READ_ONLY | PTE_COPY) ? PTE_PRESENT : PTE_PRESENT | PTE_WRITABLE;
+    if (UNLIKELY(vm->hardware))
+        mmu_enter(vm, space, entry);
+}
+
+/* Makes the next use of a page fault. */
+static inline void mmu_invalidate(struct vm *vm, struct space *space, uint32_t entry)
+{
+    struct pte *pte = &space->pmt.entries[entry];
+    if (UNLIKELY(vm->hardware) && pte->flags & PTE_PRESENT)
+        mmu_remove(vm, space, entry);
+    pte_clear(pte, PTE_PRESENT | PTE_QUICK | PTE_WRITABLE);
+}
+
+/*
+ * To be called when a page's protection changes or one of its bits is cleared. `traps` names the
+ * bits cleared, as PTE_TRAP_USE and PTE_TRAP_WRITE; those that are emulated will trap.
+ */
+void mmu_refresh(struct vm *vm, struct space *space, uint32_t entry, unsigned traps);
+
+/* The entry that the TLB or a walk gives for a page, or 0. */
+uint32_t mmu_translate(struct vm *vm, struct space *space, uint64_t page);
+
+/* Hands the processor a present page that it could not translate. */
+void mmu_reload(struct vm *vm, struct space *space, uint32_t entry, bool faulted);
+
+/* Of FRAME_USED and FRAME_DIRTY, those that this reference gets set, by hardware or by a trap. */
+unsigned mmu_note_reference(struct vm *vm, struct pte *pte, bool write, bool faulted);
+
+#endif

@@ -1,0 +1,9 @@
+# In order. A released migration never changes: a change of format is a new file.
+MIGRATIONS = $(srcdir)/schema/001-runs.sql $(srcdir)/schema/002-curves.sql
+
+migrations.c: $(MIGRATIONS) $(srcdir)/build-aux/embed
+	$(AM_V_GEN)$(SHELL) $(srcdir)/build-aux/embed migrations $(MIGRATIONS) >$@.tmp && mv $@.tmp $@
+
+EXTRA_DIST += $(MIGRATIONS)
+CLEANFILES += migrations.c
+nodist_libserver_a_SOURCES += migrations.c
