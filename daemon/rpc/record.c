@@ -4,35 +4,35 @@
 #include "trace/recorded/layout.h"
 #include "trace/trace.h"
 
-struct recording {
+struct conversion {
     struct call *call;
     struct trace *log;
     struct recorder *recorder;
     uint64_t references, writes;
 };
 
-static json_t *describe(const struct recording *recording)
+static json_t *describe(const struct conversion *conversion)
 {
-    return json_pack("{s:o, s:o, s:o}", "references", json_count(recording->references), "writes",
-                     json_count(recording->writes), "bytes",
-                     json_count(recorder_bytes(recording->recorder)));
+    return json_pack("{s:o, s:o, s:o}", "references", json_count(conversion->references), "writes",
+                     json_count(conversion->writes), "bytes",
+                     json_count(recorder_bytes(conversion->recorder)));
 }
 
-static bool copy(struct recording *recording, struct error *err)
+static bool copy(struct conversion *conversion, struct error *err)
 {
     for (;;) {
         struct refs batch;
-        if (!trace_read(recording->log, &batch, err))
+        if (!trace_read(conversion->log, &batch, err))
             return false;
         if (batch.count == 0)
-            return recorder_finish(recording->recorder, err);
-        if (!recorder_add(recording->recorder, &batch, err))
+            return recorder_finish(conversion->recorder, err);
+        if (!recorder_add(conversion->recorder, &batch, err))
             return false;
-        recording->references += batch.count;
+        conversion->references += batch.count;
         for (size_t i = 0; i < batch.count; i++)
-            recording->writes += batch.write[i];
-        if (call_progress_due(recording->call))
-            call_notify(recording->call, "progress", describe(recording));
+            conversion->writes += batch.write[i];
+        if (call_progress_due(conversion->call))
+            call_notify(conversion->call, "progress", describe(conversion));
     }
 }
 
@@ -50,20 +50,20 @@ static json_t *record(struct call *call, struct error *err)
                                           .split = call_flag(call, "split"),
                                           .cancel = call_cancel(call),
                                           .until = until >= 0 ? &until : NULL};
-    struct recording recording = {.call = call, .log = trace_open(&options, err)};
-    if (!recording.log)
+    struct conversion conversion = {.call = call, .log = trace_open(&options, err)};
+    if (!conversion.log)
         return NULL;
     struct trace_info info;
-    trace_describe(recording.log, &info);
-    recording.recorder =
+    trace_describe(conversion.log, &info);
+    conversion.recorder =
         recorder_open(call_fd(call, "output"), info.page_size, options.split, options.cancel, err);
     json_t *result = NULL;
-    if (recording.recorder && copy(&recording, err)) {
-        result = json_with(describe(&recording), "page_size", json_count(info.page_size));
+    if (conversion.recorder && copy(&conversion, err)) {
+        result = json_with(describe(&conversion), "page_size", json_count(info.page_size));
         result = json_with(result, "split", json_boolean(options.split));
     }
-    recorder_close(recording.recorder);
-    trace_close(recording.log);
+    recorder_close(conversion.recorder);
+    trace_close(conversion.log);
     return result;
 }
 

@@ -1,4 +1,4 @@
-/* Reads what `workset record` writes; see recorded.h. */
+/* Reads what `workset record` writes; layout.h describes it. */
 #include "trace/digits.h"
 #include "trace/format.h"
 #include "trace/trace.h"

@@ -1,4 +1,4 @@
-/* Writes the recorded format; see recorded.h. */
+/* Writes the recorded format; layout.h describes it. */
 #include "trace/recorded/layout.h"
 
 #include "trace/stream.h"
@@ -27,8 +27,7 @@ static void store(uint8_t *out, uint64_t value, size_t size)
         out[i] = (uint8_t)(value >> 8 * i);
 }
 
-/* In pieces that a writable pipe takes at once, so that a stalled reader cannot hold off a cancel.
- */
+/* Writes in pieces that a ready pipe takes at once, so a stalled reader cannot delay a cancel. */
 static bool write_all(const struct recorder *recorder, size_t size, struct error *err)
 {
     struct pollfd writable = {.fd = recorder->fd, .events = POLLOUT};
