@@ -29,6 +29,8 @@ TESTS =
 # A unit test links with this unless it names its own libraries.
 LDADD = $(ENGINE_LINK) $(CMOCKA_LIBS)
 TEST_EXTENSIONS = .py
+LOG_DRIVER = $(SHELL) $(srcdir)/build-aux/run-test
+PY_LOG_DRIVER = $(LOG_DRIVER)
 PY_LOG_COMPILER = $(PYTHON)
 AM_TESTS_ENVIRONMENT = export WORKSET_BUILD='$(abs_builddir)' WORKSET_SOURCE='$(abs_srcdir)' \
 	PYTHONDONTWRITEBYTECODE=1;

@@ -1,7 +1,8 @@
 #include "base/array.h"
 
 #include "base/compiler.h"
-#include <bsd/stdlib.h>
+#include <assert.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -16,13 +17,16 @@ static size_t bytes_for(size_t count, size_t item_size)
 {
     size_t size;
     if (__builtin_mul_overflow(count, item_size, &size) || size > SIZE_MAX / 4)
-        return SIZE_MAX / 4; /* which fails */
+        return SIZE_MAX / 4; /* more than any allocator has, so the caller sees a failure */
     if (size < HUGE_PAGE / 2)
         return size ? size : 1;
     return ceil_div(size + MALLOC_HEADER, HUGE_PAGE) * HUGE_PAGE - MALLOC_HEADER;
 }
 
-/* The advice covers the whole mapping, since one that is split cannot be moved without a copy. */
+/*
+ * Asks for huge pages, and gives the array back. The request takes in malloc's header too: advice
+ * on part of a mapping splits it in two, and realloc could then move it only by copying.
+ */
 static void *advised(void *array, size_t size)
 {
 #ifdef MADV_HUGEPAGE
@@ -51,7 +55,7 @@ bool array_grow(void *items, size_t *capacity, size_t needed, size_t item_size)
     size_t size = bytes_for(room, item_size);
     void *array;
     memcpy(&array, items, sizeof array);
-    array = advised(reallocarray(array, size, 1), size);
+    array = advised(realloc(array, size), size);
     if (!array)
         return false;
     memcpy(items, &array, sizeof array);
@@ -70,6 +74,7 @@ bool array_grow_zeroed(void *items, size_t *capacity, size_t needed, size_t item
 
 bool array_extend(void *items, size_t count, size_t new_count, size_t item_size)
 {
+    assert(count <= new_count);
     void *array;
     memcpy(&array, items, sizeof array);
     void *longer = array_zeroed(new_count, item_size);

@@ -36,7 +36,7 @@ enum { HEAP_WAYS = 4 };
         placed(context, item, place);                                                              \
     }                                                                                              \
                                                                                                    \
-    /* Which child is least cannot be predicted, so a full family is compared without a branch. */ \
+    /* Which child is least cannot be predicted, so four are compared without a branch. */         \
     static inline size_t name##_least(const type *items, size_t first, size_t count)               \
     {                                                                                              \
         if (LIKELY(first + HEAP_WAYS <= count)) {                                                  \

@@ -56,7 +56,7 @@ static size_t digit_run(const char *text)
     return strspn(text, "0123456789");
 }
 
-/* Past 36 digits only the magnitude is kept, which no whole number that fits can need. */
+/* Digits past the 36th only raise the exponent. No whole number of 64 bits has so many. */
 static const char *read_digits(const char *at, bool fraction, struct number *number)
 {
     const __uint128_t full = (__uint128_t)1000000000000000000ULL * 1000000000000000000ULL;
@@ -152,7 +152,7 @@ static bool refuse_mark(const char *text, const char *mark, struct error *err)
                        text, mark);
 }
 
-/* Scales a number by its unit, with no rounding. `least` names what cannot be split. */
+/* Scales a number by its unit, with no rounding. `least` names the smallest unit, for errors. */
 static bool scale(const char *text, struct number number, uint64_t factor, const char *least,
                   uint64_t *value, struct error *err)
 {
@@ -190,7 +190,7 @@ static bool parse_whole(const char *text, const char *what, const struct unit *u
         return refuse_mark(text, "comma", err);
     if (number.lone_point && units->factor == 1 && number.exponent < 0)
         return refuse_mark(text, "point", err);
-    /* What cannot be split has no fraction, so its comma marks thousands. */
+    /* A count of the smallest unit has no fraction, so its comma marks thousands. */
     if (number.lone_comma)
         number.exponent += 3;
     return scale(text, number, units->factor, least, value, err);

@@ -1,5 +1,6 @@
 #include "base/utf8.h"
 
+#include <assert.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
@@ -35,6 +36,7 @@ static bool is_control(uint32_t code)
 
 char *utf8_printable(char *out, size_t size, const char *text)
 {
+    assert(size > 0);
     size_t used = 0;
     while (*text) {
         uint32_t code = 0;

@@ -1,21 +1,27 @@
 # Checks of the project as a whole. Each folder's local.mk registers that folder's own tests.
 
-EXTRA_DIST += .ci/run .clang-format .clang-tidy .flake8 build-aux/lint tests/install.sh
+EXTRA_DIST += .ci/run .clang-format .clang-tidy .flake8 build-aux/layers build-aux/lint \
+	build-aux/run-test tests/install.sh
 
-USAGE_TESTS = tests/system/test_spellings.py tests/system/test_tutorial.py
-EXTRA_DIST += $(USAGE_TESTS)
-TESTS += $(USAGE_TESTS)
+PROJECT_TESTS = tests/system/test_checks.py tests/system/test_spellings.py \
+	tests/system/test_tutorial.py
+EXTRA_DIST += $(PROJECT_TESTS)
+TESTS += $(PROJECT_TESTS)
 
 # A unit test that lists these fails the Nth allocation: see tests/unit/failing_alloc.h.
 FAILING_ALLOC = tests/unit/failing_alloc.c tests/unit/failing_alloc.h
 FAILING_ALLOC_WRAP = $(AM_LDFLAGS) \
 	-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=reallocarray,--wrap=strdup
 
-LINT_CHECKS = lint-format lint-types lint-shell lint-python lint-tidy
+LINT_CHECKS = lint-layers lint-engine lint-format lint-types lint-shell lint-python lint-man \
+	lint-tidy
 .PHONY: lint $(LINT_CHECKS)
 lint: $(LINT_CHECKS)
+lint-engine: libengine.a libbase.a
+lint-man: client/workset.1
 $(LINT_CHECKS): config.h $(BUILT_SOURCES)
-	$(AM_V_GEN)CC='$(CC)' $(SHELL) $(srcdir)/build-aux/lint $$(echo $@ | cut -d- -f2) $(srcdir) \
+	$(AM_V_GEN)CC='$(CC)' ENGINE_SOURCES='$(libengine_a_SOURCES) $(libbase_a_SOURCES)' \
+		$(SHELL) $(srcdir)/build-aux/lint $$(echo $@ | cut -d- -f2) $(srcdir) \
 		$(DEFS) -I. $(AM_CPPFLAGS) $(CURSES_CFLAGS) $(AM_CFLAGS)
 
 # libFuzzer programs, built with clang in a tree of their own: run fuzz/mix, fuzz/trace or

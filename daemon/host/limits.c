@@ -14,7 +14,7 @@
 
 enum { RESERVED_DESCRIPTORS = 16, WANTED_DESCRIPTORS = 16384, LARGE_ALLOCATION = 1 << 20 };
 
-/* Three quarters: the database and traces need some too. */
+/* Clients get three quarters of them, since the database and traces need some too. */
 uint64_t host_client_descriptors(void)
 {
     struct rlimit limit;
@@ -39,7 +39,7 @@ static bool first_line(const char *path, char *line, int size)
     return ok;
 }
 
-/* The tightest limit of a group and those above it. It shortens `group`. */
+/* The least limit in the file `name` of a control group and its ancestors. It cuts `group` up. */
 static uint64_t tightest(const char *root, const char *mount, char *group, const char *name)
 {
     uint64_t least = UINT64_MAX;
@@ -55,7 +55,7 @@ static uint64_t tightest(const char *root, const char *mount, char *group, const
     return least;
 }
 
-/* A line is NUMBER:CONTROLLERS:GROUP. That of version 2 names no controller. */
+/* A line of /proc/self/cgroup is NUMBER:CONTROLLERS:GROUP. Version 2's names no controller. */
 uint64_t host_group_memory(const char *root)
 {
     uint64_t least = UINT64_MAX;
@@ -78,7 +78,7 @@ uint64_t host_group_memory(const char *root)
     return least;
 }
 
-/* What counts against the limit already. Under a sanitizer it is terabytes of untouched shadow. */
+/* The pages that count against RLIMIT_DATA already: under a sanitizer, terabytes of its shadow. */
 static uint64_t data_pages(void)
 {
     char line[256];

@@ -7,7 +7,9 @@
 /* Raises the limit on open files, and gives the share of it that clients may have. */
 uint64_t host_client_descriptors(void);
 
-/* The bytes that this process's control groups allow, or UINT64_MAX. `root` goes before each path.
+/*
+ * The bytes that this process's control groups allow, or UINT64_MAX. /proc and /sys are looked for
+ * under `root`, which is "" but in tests.
  */
 uint64_t host_group_memory(const char *root);
 

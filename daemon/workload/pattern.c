@@ -50,8 +50,8 @@ static void draw_halves(struct pattern_cursor *cursor, uint32_t *halves, size_t 
 
 #ifdef __x86_64__
 /* The loop in fill_few, four references at a time. Gives how many it has done. */
-__attribute__((target("avx2"))) static size_t scale_wide(const uint32_t *halves, uint32_t pages,
-                                                         struct span out)
+__attribute__((target("avx2"))) static size_t scale_with_avx2(const uint32_t *halves,
+                                                              uint32_t pages, struct span out)
 {
     const __m256i scale = _mm256_set1_epi64x(pages), first = _mm256_set1_epi64x((int64_t)out.first);
     const __m256i chance = _mm256_set1_epi64x((int64_t)out.write_chance);
@@ -73,8 +73,9 @@ __attribute__((target("avx2"))) static size_t scale_wide(const uint32_t *halves,
 #endif
 
 /*
- * Half a draw for each reference: times `pages`, it has the page in its high word, and a chance
- * for the write in its low word. No page's share is off by more than one part in 65,536.
+ * Uniform references to at most FEW_PAGES pages, at 32 random bits each. Multiplied by `pages`,
+ * those bits have the page in the product's high word, and what is left in the low word decides
+ * whether it is a write. No page's share is off by more than one part in 65,536.
  */
 static void fill_few(struct pattern_cursor *cursor, uint32_t pages, struct span out)
 {
@@ -85,7 +86,7 @@ static void fill_few(struct pattern_cursor *cursor, uint32_t pages, struct span 
         size_t i = 0;
 #ifdef __x86_64__
         if (__builtin_cpu_supports("avx2"))
-            i = scale_wide(halves, pages, part);
+            i = scale_with_avx2(halves, pages, part);
 #endif
         for (; i < part.count; i++) {
             // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): it skips memcpy
@@ -111,7 +112,7 @@ static void fill_uniform(struct pattern_cursor *cursor, uint64_t pages, struct s
     cursor->rng = rng;
 }
 
-/* For the patterns whose pages take no draws; they overwrite the pages that this leaves. */
+/* Chooses only which references are writes. The caller then fills in the pages. */
 static void fill_writes(struct pattern_cursor *cursor, struct span out)
 {
     if (out.write_chance == 0)

@@ -1,5 +1,6 @@
 #include "workload/zipf.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 static uint64_t bucket_width(uint64_t first, uint64_t ranks)
@@ -7,7 +8,7 @@ static uint64_t bucket_width(uint64_t first, uint64_t ranks)
     return min_u64(max_u64(1, first / 64), ranks - first + 1);
 }
 
-/* The next bucket from `index` on whose load is under 1, or is not. */
+/* The first bucket from `index` on that is light, or that is heavy; `count` if there is none. */
 static uint32_t next_bucket(const double *load, uint32_t count, uint32_t index, bool light)
 {
     while (index < count && (load[index] < 1) != light)
@@ -15,7 +16,11 @@ static uint32_t next_bucket(const double *load, uint32_t count, uint32_t index, 
     return index;
 }
 
-/* Tops up each light bucket from a heavy one. The loads have a mean of 1. */
+/*
+ * Builds the alias table. A bucket's load is its probability times the number of buckets, so the
+ * mean is 1. A light bucket (under 1) keeps that share of the draws that land on it, and passes the
+ * rest to a heavy one, its alias, whose load falls by as much.
+ */
 static void pair_buckets(struct zipf *zipf, double *load)
 {
     uint32_t count = zipf->count;
@@ -38,6 +43,7 @@ static void pair_buckets(struct zipf *zipf, double *load)
 
 struct zipf *zipf_create(uint64_t ranks, double alpha)
 {
+    assert(ranks > 0 && alpha >= 0);
     uint32_t count = 1;
     for (uint64_t last = 1; last < ranks; last += bucket_width(last + 1, ranks))
         count++;

@@ -266,9 +266,24 @@ class DaemonCase(Case):
         self.start_daemon()
 
 
+class Result(unittest.TextTestResult):
+    """Keeps the tests that passed, which unittest only counts."""
+
+    def __init__(self, *args, **options):
+        super().__init__(*args, **options)
+        self.passed = []
+
+    def addSuccess(self, test):
+        super().addSuccess(test)
+        self.passed.append(test)
+
+
 def main():
-    """Runs a file's tests. Status 77 tells Automake that every one was skipped."""
-    result = unittest.main(exit=False, verbosity=2).result
-    if not result.wasSuccessful():
-        sys.exit(1)
-    sys.exit(77 if len(result.skipped) >= result.testsRun else 0)
+    """Runs a file's tests, and lists for build-aux/run-test those that passed or were skipped."""
+    runner = unittest.TextTestRunner(verbosity=2, resultclass=Result)
+    result = unittest.main(exit=False, testRunner=runner).result
+    for test in result.passed:
+        print("PASS:", test.id().replace("__main__.", ""))
+    for test, reason in result.skipped:
+        print(f"SKIP: {test.id().replace('__main__.', '')}: {reason}")
+    sys.exit(0 if result.wasSuccessful() else 1)
