@@ -1,14 +1,11 @@
 /*
- * The text of a mix, into sections. inih splits keys from values. It cuts long lines and section
- * names, takes an indented line to continue the last, and says nothing of an empty section; so the
- * reader that feeds it trims each line and takes the headers, and values come from the whole line.
+ * The text of a mix, into sections. A line is a [header], a KEY = VALUE (or KEY: VALUE), or a
+ * comment. Indentation means nothing, and no value continues on the next line.
  */
 #include "workload/document.h"
 
 #include "base/suggest.h"
 #include "trace/text.h"
-#include <ini.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -16,11 +13,7 @@
 struct reader {
     struct document *document;
     struct section *section;
-    char *rest;        /* of the text; NULL after its last line */
-    char *line;        /* trimmed; NULL once it has been understood */
-    const char *given; /* inih's copy of the line's start */
-    place_t number;
-    bool failed;
+    place_t number; /* of the line */
     struct error *err;
 };
 
@@ -165,56 +158,22 @@ static bool read_pair(struct reader *reader, char *key, char *value)
                        reader->number, reader->err);
 }
 
-static int take_pair(void *context, const char *section, const char *key, const char *value)
+static bool read_line(struct reader *reader, char *line)
 {
-    (void)section;
-    (void)key;
-    struct reader *reader = context;
-    char *line = reader->line;
-    if (!value)
-        return 0;
-    reader->line = NULL;
-    /* The value starts after the separator, which is the last thing before it that is not blank. */
-    size_t separator = (size_t)(value - reader->given) - 1;
-    while (line[separator] != '=' && line[separator] != ':')
-        separator--;
-    line[separator] = '\0';
-    reader->failed = !read_pair(reader, trim(line), line + separator + 1);
-    return !reader->failed;
-}
-
-/* Moves to the next line that should hold a key; `line` stays NULL at the end. */
-static bool advance(struct reader *reader)
-{
-    if (reader->line)
+    if (only_comment(line))
+        return true;
+    if (strlen(line) > MAX_MIX_LINE)
+        return error_input(reader->err, "the line is longer than the limit of %d bytes",
+                           MAX_MIX_LINE);
+    line = trim(line);
+    if (*line == '[')
+        return read_header(reader, line);
+    char *separator = line + strcspn(line, "=:;");
+    if (*separator != '=' && *separator != ':')
         return error_input(reader->err, "'%.64s' is not KEY = VALUE, a [section] or a # comment",
-                           reader->line);
-    while (reader->rest && !reader->line) {
-        char *line = strsep(&reader->rest, "\n");
-        reader->number++;
-        if (only_comment(line))
-            continue;
-        if (strlen(line) > MAX_MIX_LINE)
-            return error_input(reader->err, "the line is longer than the limit of %d bytes",
-                               MAX_MIX_LINE);
-        line = trim(line);
-        if (*line != '[')
-            reader->line = line;
-        else if (!read_header(reader, line))
-            return false;
-    }
-    return true;
-}
-
-static char *give_line(char *buffer, int size, void *context)
-{
-    struct reader *reader = context;
-    reader->failed = reader->failed || !advance(reader);
-    if (reader->failed || !reader->line)
-        return NULL;
-    snprintf(buffer, (size_t)size, "%.*s\n", size - 3, reader->line);
-    reader->given = buffer;
-    return buffer;
+                           line);
+    *separator = '\0';
+    return read_pair(reader, trim(line), separator + 1);
 }
 
 bool read_sections(struct document *document, struct error *err)
@@ -228,11 +187,12 @@ bool read_sections(struct document *document, struct error *err)
     char *text = text_clean(input->text, input->size, err);
     if (!text)
         return document_blame(document, 0, err);
-    struct reader reader = {.document = document, .rest = text, .err = err};
-    int status = ini_parse_stream(give_line, &reader, take_pair, &reader);
-    /* An inih that stops at its first error has left that line in hand. */
-    if (!reader.failed && status != 0)
-        reader.failed = status > 0 && reader.line ? !advance(&reader) : !error_memory(err);
+    struct reader reader = {.document = document, .err = err};
+    bool ok = true;
+    for (char *rest = text; ok && rest;) {
+        reader.number++;
+        ok = read_line(&reader, strsep(&rest, "\n"));
+    }
     free(text);
-    return !reader.failed || document_blame(document, reader.number, err);
+    return ok || document_blame(document, reader.number, err);
 }
