@@ -19,7 +19,7 @@ static bool switch_process(struct decoder *decoder, uint64_t pid, struct error *
     struct parser *parser = &decoder->parser;
     if (parser->pid_known && parser->pid == pid)
         return true;
-    if (!interning_enrol(&decoder->pids, (const char *)&pid, sizeof pid, &parser->process))
+    if (!intern(&decoder->pids, (const char *)&pid, sizeof pid, &parser->process))
         return error_memory(err);
     parser->pid = pid;
     parser->pid_known = true;
@@ -33,7 +33,7 @@ static bool look_up_name(struct decoder *decoder, struct access *access, struct 
     uint32_t number;
     if (name->length > TRACE_LONGEST_NAME)
         return refuse(decoder, name, "is longer than the limit of 64 bytes for a name", err);
-    if (!interning_enrol(&decoder->names, name->text, name->length, &number))
+    if (!intern(&decoder->names, name->text, name->length, &number))
         return error_memory(err);
     access->place = number;
     return number < TRACE_MOST_NAMES ||
@@ -69,7 +69,7 @@ static void add_pending(struct decoder *decoder, struct batch *batch)
     }
 }
 
-/* The careful way: one record, or a line that has none. */
+/* The slow path: one record, or a line that has none. */
 static bool parse_record(struct decoder *decoder, struct error *err)
 {
     struct lines *lines = &decoder->parser.lines;
@@ -100,18 +100,19 @@ static bool should_hand_over(const struct decoder *decoder, const struct batch *
 
 static void try_fast_path(struct decoder *decoder, struct batch *batch)
 {
-    /* A try costs as much as several careful records, so an unusual trace is seldom tried. */
-    enum { WORTH_A_TRY = 4, MISSES_BORNE = 2, REST = 32 };
-    if (decoder->careful_records > 0) {
-        decoder->careful_records--;
+    /* A try costs as much as several records on the slow path, so an unusual trace is seldom tried.
+     */
+    enum { WORTH_A_TRY = 4, MISSES_ALLOWED = 2, RECORDS_BETWEEN_TRIES = 32 };
+    if (decoder->slow_records > 0) {
+        decoder->slow_records--;
         return;
     }
     size_t before = batch->count;
     decoder->format->scan(&decoder->parser, batch);
     if (batch->count >= before + WORTH_A_TRY)
         decoder->misses = 0;
-    else if (++decoder->misses > MISSES_BORNE)
-        decoder->careful_records = REST;
+    else if (++decoder->misses > MISSES_ALLOWED)
+        decoder->slow_records = RECORDS_BETWEEN_TRIES;
 }
 
 static bool fill_from_text(struct decoder *decoder, struct batch *batch, struct error *err)

@@ -1,4 +1,11 @@
-/* Turns a stream of a known format into batches of references. */
+/*
+ * Turns a stream of a known format into batches of references.
+ *
+ * A record is one entry of a trace as its format writes it: a line, a word of a list, or a few
+ * bytes. It gives one reference, or several if it covers several pages. Text goes two ways. The
+ * slow path, a format's `parse`, reads any record and explains any fault. The fast path (scan.h)
+ * takes runs of lines that have the format's usual shape, and stops at the first that does not.
+ */
 #ifndef TRACE_DECODER_H
 #define TRACE_DECODER_H
 
@@ -12,8 +19,8 @@ struct decoder {
     bool may_wait;  /* for input: a batch then goes out as soon as the input runs dry */
     bool line_open; /* a list's line has more words */
     bool ended;
-    unsigned misses;          /* tries of the fast path in a row that took little */
-    unsigned careful_records; /* to be parsed before the fast path is tried again */
+    unsigned misses;       /* tries of the fast path in a row that took little */
+    unsigned slow_records; /* to be parsed before the fast path is tried again */
     struct {
         uint64_t page, count;
         bool write;

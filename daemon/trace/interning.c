@@ -1,92 +1,59 @@
 #include "trace/interning.h"
 
 #include "base/array.h"
-#include "trace/lines.h"
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
-struct interning_entry {
-    uint32_t next; /* in its bucket: a number + 1, or 0 */
+struct interned {
+    RB_ENTRY(interned) node;
+    const char *key;
     size_t length;
-    char key[];
+    uint32_t number;
+    bool ignore_case;
 };
 
-static unsigned char folded(const struct interning *interning, char c)
+static int compare(const struct interned *a, const struct interned *b)
 {
-    return (unsigned char)(interning->ignore_case ? to_lower(c) : c);
+    if (a->length != b->length)
+        return a->length < b->length ? -1 : 1;
+    return a->ignore_case ? strncasecmp(a->key, b->key, a->length)
+                          : memcmp(a->key, b->key, a->length);
 }
 
-static uint32_t *bucket_of(const struct interning *interning, const char *key, size_t length)
-{
-    uint64_t hash = 0;
-    for (size_t i = 0; i < length; i++)
-        hash = (hash + folded(interning, key[i])) * 0x9e3779b97f4a7c15;
-    return &interning->buckets[(hash >> 32) & (interning->bucket_count - 1)];
-}
+// NOLINTNEXTLINE: libbsd's code
+RB_GENERATE_INTERNAL(interned_tree, interned, node, compare, __attribute__((unused)) static)
 
-static bool has_key(const struct interning *interning, const struct interning_entry *entry,
-                    const char *key, size_t length)
+static bool append(struct interning *interning, const struct interned *wanted)
 {
-    if (entry->length != length)
-        return false;
-    for (size_t i = 0; i < length; i++)
-        if (folded(interning, entry->key[i]) != folded(interning, key[i]))
-            return false;
-    return true;
-}
-
-static void link_entry(struct interning *interning, size_t number)
-{
-    struct interning_entry *entry = interning->entries[number];
-    uint32_t *bucket = bucket_of(interning, entry->key, entry->length);
-    entry->next = *bucket;
-    *bucket = (uint32_t)number + 1;
-}
-
-static bool add_buckets(struct interning *interning)
-{
-    size_t count = max_u64(16, interning->bucket_count * 2);
-    uint32_t *buckets = calloc(count, sizeof *buckets);
-    if (!buckets)
-        return false;
-    free(interning->buckets);
-    interning->buckets = buckets;
-    interning->bucket_count = count;
-    for (size_t i = 0; i < interning->count; i++)
-        link_entry(interning, i);
-    return true;
-}
-
-static bool append(struct interning *interning, const char *key, size_t length)
-{
-    struct interning_entry *entry = calloc(1, sizeof *entry + length + 1);
+    struct interned *entry = calloc(1, sizeof *entry + wanted->length + 1);
     if (!entry)
         return false;
-    entry->length = length;
-    memcpy(entry->key, key, length);
+    *entry = *wanted;
+    entry->key = memcpy(entry + 1, wanted->key, wanted->length);
     pthread_mutex_lock(&interning->lock);
     bool ok = interning->count < interning->capacity ||
               array_grow((void *)&interning->entries, &interning->capacity, interning->count + 1,
-                         sizeof(struct interning_entry *));
+                         sizeof(struct interned *));
     if (ok)
         interning->entries[interning->count++] = entry;
     pthread_mutex_unlock(&interning->lock);
     if (ok)
-        link_entry(interning, interning->count - 1);
+        RB_INSERT(interned_tree, &interning->tree, entry);
     else
         free(entry);
     return ok;
 }
 
-bool interning_enrol(struct interning *interning, const char *key, size_t length, uint32_t *number)
+bool intern(struct interning *interning, const char *key, size_t length, uint32_t *number)
 {
-    if (interning->count >= interning->bucket_count && !add_buckets(interning))
-        return false;
-    uint32_t link = *bucket_of(interning, key, length);
-    while (link && !has_key(interning, interning->entries[link - 1], key, length))
-        link = interning->entries[link - 1]->next;
-    *number = link ? link - 1 : (uint32_t)interning->count;
-    return link || append(interning, key, length);
+    struct interned wanted = {.key = key,
+                              .length = length,
+                              .number = (uint32_t)interning->count,
+                              .ignore_case = interning->ignore_case};
+    const struct interned *found = RB_FIND(interned_tree, &interning->tree, &wanted);
+    *number = found ? found->number : wanted.number;
+    return found || append(interning, &wanted);
 }
 
 const char *interning_key(struct interning *interning, uint64_t number)
@@ -102,6 +69,5 @@ void interning_free(struct interning *interning)
     for (size_t i = 0; i < interning->count; i++)
         free(interning->entries[i]);
     free((void *)interning->entries);
-    free(interning->buckets);
     pthread_mutex_destroy(&interning->lock);
 }

@@ -1,21 +1,19 @@
-/* Numbers keys, such as pids and page names, in order of first appearance. */
+/* Numbers keys, such as pids and page names, 0, 1, 2... in order of first appearance. */
 #ifndef TRACE_INTERNING_H
 #define TRACE_INTERNING_H
 
+#include <bsd/sys/tree.h>
 #include <pthread.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
-struct interning_entry;
-
-/* Start from INTERNING_EMPTY. One thread enrols; any may call interning_key. */
+/* Start from INTERNING_EMPTY. One thread interns; any may call interning_key. */
 struct interning {
     pthread_mutex_t lock; /* for `entries` and `count` */
-    struct interning_entry **entries;
+    struct interned **entries;
     size_t count, capacity;
-    uint32_t *buckets; /* the number of the first entry + 1, or 0 */
-    size_t bucket_count;
+    RB_HEAD(interned_tree, interned) tree;
     bool ignore_case;
 };
 
@@ -24,9 +22,9 @@ struct interning {
 void interning_free(struct interning *interning);
 
 /* Finds the key's number, or gives it the next. False when memory runs out. */
-bool interning_enrol(struct interning *interning, const char *key, size_t length, uint32_t *number);
+bool intern(struct interning *interning, const char *key, size_t length, uint32_t *number);
 
-/* The key as first enrolled, with a NUL after it, until interning_free; NULL for no such number. */
+/* The key as first given, with a NUL after it, until interning_free; NULL for no such number. */
 const char *interning_key(struct interning *interning, uint64_t number);
 
 #endif

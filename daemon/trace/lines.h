@@ -1,4 +1,4 @@
-/* The careful way through a text trace: lines, their words, and the numbers in those. */
+/* The slow path through a text trace: lines, their words, and the numbers in those. */
 #ifndef TRACE_LINES_H
 #define TRACE_LINES_H
 

@@ -1,4 +1,8 @@
-/* Batches between a decoder and its reader: decoded on demand, or ahead on a second thread. */
+/*
+ * Batches on their way from a decoder to its reader. A short trace is decoded on demand. A long one
+ * is decoded ahead by a helper thread into a ring of batches, so that parsing and simulating
+ * overlap.
+ */
 #ifndef TRACE_RING_H
 #define TRACE_RING_H
 

@@ -1,8 +1,15 @@
 /*
- * The fast way through a text trace. A format describes the usual shape of its lines. scan_lines
- * gathers the numerals of a run of such lines and converts them together; a line of any other shape
- * goes to the careful parser. A shape must vouch for every byte of its line outside the numeral,
- * and give what the careful parser would.
+ * The fast path through a text trace. Nearly all lines of a long trace were printed by one printf,
+ * so a format describes that usual shape, and scan_lines works on a run of such lines in three
+ * steps:
+ *
+ *     1. find the newlines of 64 bytes at once, as a bit mask;
+ *     2. for each line, let the shape check its fixed bytes and copy out the digits of its address;
+ *     3. check and convert the digits of all the lines together, with vector instructions.
+ *
+ * The first line of another shape, or with a wrong digit, ends the run and goes to the slow path,
+ * the format's `parse`. So a shape may refuse whatever it likes, but must check every byte outside
+ * the digits of a line that it accepts, and give what `parse` would.
  */
 #ifndef TRACE_SCAN_H
 #define TRACE_SCAN_H
@@ -33,7 +40,7 @@ struct scan_run {
 
 /*
  * Adds the run's lines to the batch, which holds their writes already, up to any that needs the
- * careful parser after all. Gives whether it took them all.
+ * slow path after all. Gives whether it took them all.
  */
 bool scan_accept(struct parser *parser, struct batch *batch, const struct scan_run *run,
                  unsigned radix, enum scan_extra extra);

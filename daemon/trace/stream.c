@@ -1,6 +1,7 @@
 #include "trace/stream.h"
 
 #include "trace/text.h"
+#include <assert.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
@@ -40,6 +41,7 @@ void stream_close(struct stream *stream)
 
 bool stream_fill(struct stream *stream, size_t wanted, struct error *err)
 {
+    assert(stream->at <= stream->end);
     size_t held = stream_held(stream);
     if (held >= wanted || stream->ended)
         return true;
@@ -160,38 +162,37 @@ bool stream_push_string(struct stream **top, const char *text, char line_end,
 
 /* UTF-16 and UTF-32. */
 
-struct wide_stream {
+struct unicode_stream {
     struct stream stream;
-    struct text_encoding encoding;
+    struct text_converter converter;
 };
 
-static bool read_wide(struct stream *stream, char *out, size_t room, size_t *got, struct error *err)
+static bool read_unicode(struct stream *stream, char *out, size_t room, size_t *got,
+                         struct error *err)
 {
-    const struct text_encoding *encoding = &((struct wide_stream *)stream)->encoding;
+    struct text_converter *converter = &((struct unicode_stream *)stream)->converter;
     struct stream *below = stream->below;
     if (!stream_fill(below, TEXT_LONGEST_CHARACTER, err))
         return false;
-    const unsigned char *in = (const unsigned char *)below->at;
-    *got = text_narrow(encoding, &in, (const unsigned char *)below->end, out, room);
-    below->at = (const char *)in;
-    if (*got == 0 && stream_held(below) > 0)
-        return error_input(err, "the UTF-%zu text is cut off inside a character",
-                           encoding->unit * 8);
-    return true;
+    *got = text_convert(converter, &below->at, below->end, out, room);
+    return *got > 0 || stream_held(below) == 0 || text_cut_off(converter, err);
+}
+
+static void release_unicode(struct stream *stream)
+{
+    text_converter_close(&((struct unicode_stream *)stream)->converter);
 }
 
 bool stream_push_text(struct stream **top, struct error *err)
 {
-    static const struct stream_kind kind = {sizeof(struct wide_stream), read_wide, NULL};
+    static const struct stream_kind kind = {sizeof(struct unicode_stream), read_unicode,
+                                            release_unicode};
     struct stream *below = *top;
     if (!stream_fill(below, TEXT_SNIFF_BYTES, err))
         return false;
     struct text_encoding encoding = text_sniff(below->at, stream_held(below));
     below->at += encoding.mark;
-    if (encoding.unit == 1)
-        return true;
-    if (!stream_push(top, &kind, STREAM_SMALL, err))
-        return false;
-    ((struct wide_stream *)*top)->encoding = encoding;
-    return true;
+    return encoding.unit == 1 ||
+           (stream_push(top, &kind, STREAM_SMALL, err) &&
+            text_converter_open(&((struct unicode_stream *)*top)->converter, &encoding, err));
 }

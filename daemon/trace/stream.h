@@ -1,6 +1,7 @@
 /*
- * Buffered bytes. Streams stack: a file or string, then a decompressor, then a converter from
- * UTF-16, the last two only where needed. Parsers work in place, in the top stream's buffer.
+ * A stream is a buffered source of bytes. Streams stack: a file or string, then a decompressor,
+ * then a converter from UTF-16, the last two only where needed. Parsers work in place, in the top
+ * stream's buffer.
  */
 #ifndef TRACE_STREAM_H
 #define TRACE_STREAM_H

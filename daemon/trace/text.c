@@ -2,10 +2,12 @@
 
 #include "base/compiler.h"
 #include "base/utf8.h"
+#include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { BYTE_ORDER_MARK = 0xfeff, REPLACEMENT = 0xfffd, DOS_END_OF_FILE = 0x1a };
+enum { BYTE_ORDER_MARK = 0xfeff, DOS_END_OF_FILE = 0x1a };
 
 static uint32_t code_unit(const struct text_encoding *encoding, const unsigned char *bytes)
 {
@@ -45,39 +47,51 @@ struct text_encoding text_sniff(const void *bytes, size_t size)
     return (struct text_encoding){1, false, 0};
 }
 
-static size_t put_utf8(char *out, uint32_t code)
+bool text_converter_open(struct text_converter *converter, const struct text_encoding *encoding,
+                         struct error *err)
 {
-    static const uint32_t lead[] = {0, 0, 0xc0, 0xe0, 0xf0};
-    size_t length = code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
-    for (size_t i = length - 1; i > 0; i--, code >>= 6)
-        out[i] = (char)(0x80 | (code & 0x3f));
-    out[0] = (char)(lead[length] | code);
-    return length;
+    char name[32];
+    snprintf(name, sizeof name, "UTF-%zu%s", encoding->unit * 8,
+             encoding->big_endian ? "BE" : "LE");
+    converter->iconv = iconv_open("UTF-8", name);
+    if ((intptr_t)converter->iconv == -1)
+        return error_failed(err, "cannot read %s text: %s", name, strerror(errno));
+    converter->unit = encoding->unit;
+    return true;
 }
 
-size_t text_narrow(const struct text_encoding *encoding, const unsigned char **in,
-                   const unsigned char *end, char *out, size_t out_size)
+void text_converter_close(struct text_converter *converter)
 {
-    size_t used = 0;
-    while ((size_t)(end - *in) >= encoding->unit && used + TEXT_LONGEST_CHARACTER <= out_size) {
-        uint32_t code = code_unit(encoding, *in);
-        if (encoding->unit == 2 && code >= 0xd800 && code < 0xdc00) {
-            if (end - *in < 4)
-                break;
-            uint32_t low = code_unit(encoding, *in + 2);
-            if (low >= 0xdc00 && low < 0xe000) {
-                code = 0x10000 + ((code - 0xd800) << 10) + (low - 0xdc00);
-                *in += 2;
-            }
-        }
-        *in += encoding->unit;
-        bool valid = code <= 0x10ffff && (code < 0xd800 || code >= 0xe000);
-        used += put_utf8(out + used, valid ? code : REPLACEMENT);
+    if (converter->unit)
+        iconv_close(converter->iconv);
+}
+
+size_t text_convert(struct text_converter *converter, const char **in, const char *end, char *out,
+                    size_t out_size)
+{
+    static const char replacement[3] = "\xef\xbf\xbd";
+    size_t left = (size_t)(end - *in);
+    size_t room = out_size;
+    while (iconv(converter->iconv, (char **)in, &left, &out, &room) == (size_t)-1 &&
+           errno == EILSEQ && room >= sizeof replacement) {
+        memcpy(out, replacement, sizeof replacement);
+        out += sizeof replacement;
+        room -= sizeof replacement;
+        *in += converter->unit;
+        left -= converter->unit;
     }
-    return used;
+    return out_size - room;
 }
 
-/* Copies `size` bytes, which a NUL follows, into at most twice as many. */
+bool text_cut_off(const struct text_converter *converter, struct error *err)
+{
+    return error_input(err, "the UTF-%zu text is cut off inside a character", converter->unit * 8);
+}
+
+/*
+ * Copies `size` bytes, which a NUL follows, into at most twice as many. Each byte is judged by
+ * itself, since a file that two editors have saved may hold both UTF-8 and Latin-1.
+ */
 static bool tidy(char *out, const char *in, size_t size, struct error *err)
 {
     const char *end = in + size;
@@ -85,43 +99,48 @@ static bool tidy(char *out, const char *in, size_t size, struct error *err)
     while (in < end) {
         uint32_t code = 0;
         size_t length = utf8_decode(in, &code);
-        if (length == 0)
-            code = (unsigned char)*in;
-        in += length ? length : 1;
+        if (length == 0) {
+            *out++ = (char)(0xc0 | (unsigned char)*in >> 6);
+            *out++ = (char)(*in++ & 0xbf);
+            continue;
+        }
+        const char *start = in;
+        in += length;
         if (code == 0)
             return error_input(err, "line %zu has a NUL byte: this is not a text file", line);
-        if (code == '\r' && *in == '\n')
-            continue;
-        if (code == BYTE_ORDER_MARK || (code == DOS_END_OF_FILE && in == end))
+        if ((code == '\r' && *in == '\n') || code == BYTE_ORDER_MARK ||
+            (code == DOS_END_OF_FILE && in == end))
             continue;
         line += code == '\r' || code == '\n';
-        out += put_utf8(out, code == '\r' ? '\n' : code);
+        memcpy(out, code == '\r' ? "\n" : start, length);
+        out += length;
     }
     *out = '\0';
     return true;
 }
 
-/* Fills `narrow`, which has room for 2 * size + TEXT_LONGEST_CHARACTER bytes. */
-static bool to_bytes(char *narrow, size_t *length, const unsigned char *bytes, size_t size,
+/* Fills `narrow`, which has room for twice the size, with the text in units of one byte. */
+static bool to_bytes(char *narrow, size_t *length, const char *bytes, size_t size,
                      struct error *err)
 {
     struct text_encoding encoding = text_sniff(bytes, size);
-    const unsigned char *in = bytes + encoding.mark;
+    struct text_converter converter = {0};
+    const char *in = bytes + encoding.mark;
     if (encoding.unit == 1) {
         *length = size - encoding.mark;
         memcpy(narrow, in, *length);
         return true;
     }
-    *length = text_narrow(&encoding, &in, bytes + size, narrow, 2 * size + TEXT_LONGEST_CHARACTER);
-    if (in != bytes + size)
-        return error_input(err, "the UTF-%zu text is cut off inside a character",
-                           encoding.unit * 8);
-    return true;
+    if (!text_converter_open(&converter, &encoding, err))
+        return false;
+    *length = text_convert(&converter, &in, bytes + size, narrow, 2 * size);
+    text_converter_close(&converter);
+    return in == bytes + size || text_cut_off(&converter, err);
 }
 
 char *text_clean(const void *bytes, size_t size, struct error *err)
 {
-    size_t room = 2 * size + TEXT_LONGEST_CHARACTER;
+    size_t room = 2 * size + 1;
     char *narrow = calloc(room, 1);
     char *clean = narrow ? malloc(room) : NULL;
     size_t length = 0;

@@ -3,6 +3,7 @@
 #define TRACE_TEXT_H
 
 #include "base/error.h"
+#include <iconv.h>
 #include <stddef.h>
 
 /*
@@ -25,11 +26,24 @@ enum { TEXT_SNIFF_BYTES = 256, TEXT_LONGEST_CHARACTER = 4 };
 /* Judges by the first TEXT_SNIFF_BYTES, or by all of a shorter text. */
 struct text_encoding text_sniff(const void *bytes, size_t size);
 
+/* Turns UTF-16 or UTF-32 into UTF-8. A zeroed one may be closed. */
+struct text_converter {
+    size_t unit; /* 0 until it is open */
+    iconv_t iconv;
+};
+
+bool text_converter_open(struct text_converter *converter, const struct text_encoding *encoding,
+                         struct error *err);
+void text_converter_close(struct text_converter *converter);
+
 /*
- * Converts as many whole UTF-16 or UTF-32 characters as fit in `out` to UTF-8. Moves `*in` past
- * them, and gives the bytes written.
+ * Converts as many whole characters as fit in `out`, moves `*in` past them, and gives the bytes
+ * written. A code unit that is no character becomes U+FFFD.
  */
-size_t text_narrow(const struct text_encoding *encoding, const unsigned char **in,
-                   const unsigned char *end, char *out, size_t out_size);
+size_t text_convert(struct text_converter *converter, const char **in, const char *end, char *out,
+                    size_t out_size);
+
+/* Sets the error for bytes that text_convert leaves at the end of a text. Gives false. */
+bool text_cut_off(const struct text_converter *converter, struct error *err);
 
 #endif

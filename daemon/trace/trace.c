@@ -11,7 +11,7 @@ enum { DEFAULT_PAGE_SHIFT = 12, SURELY_BINARY_BYTES = 96 };
 struct trace {
     struct stream_watch watch;
     struct stream *stream;
-    struct decoder *decoder; /* the ring's thread's, but for its rosters */
+    struct decoder *decoder; /* the ring's thread uses it; others may only look up pids and names */
     struct ring *ring;
     struct trace_info info;
     char name[];
@@ -33,7 +33,7 @@ static bool open_file(struct trace *trace, const struct trace_options *options, 
         !stream_fill(trace->stream, TEXT_SNIFF_BYTES, err))
         return false;
     trace->decoder->may_wait = trace->watch.bytes_total == 0;
-    /* The first time in an oracle trace may spell a compressor's magic number. */
+    /* An oracle trace starts with a timestamp, which may equal a compressor's magic number. */
     if (stream_held(trace->stream) >= SURELY_BINARY_BYTES && trace_detect_binary(trace->stream))
         return true;
     return stream_push_unpacker(&trace->stream, &trace->info.compression, err) &&

@@ -95,7 +95,7 @@ place_t section_given(const struct section *section, const char *key)
     return setting ? section->given[index_of(setting)] : 0;
 }
 
-/* Where a key, or its rival, was given. */
+/* Where a key was given, or else its rival: the key that says the same in another way. */
 static place_t said_at(const struct section *section, const char *key)
 {
     const struct setting *setting = key ? setting_find(section->type, key) : NULL;

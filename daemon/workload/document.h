@@ -58,7 +58,7 @@ bool section_set(struct section *section, const struct setting *setting, const c
 /* Where a key was given; 0 if it was not, or is not a key of this section. */
 place_t section_given(const struct section *section, const char *key);
 
-/* Whom to blame when two keys disagree: an override, else the first given, else the section. */
+/* The place to name when two keys disagree: an override, else the first given, else the section. */
 place_t section_blame(const struct section *section, const char *key, const char *other);
 
 /* True if the key was not given: the caller then works its value out, and it counts as derived. */

@@ -43,7 +43,8 @@ void source_close(struct source *source)
     free(source);
 }
 
-/* Picks a region for each reference, lets each region's pattern fill its part, then deals. */
+/* Picks a region for each reference, has each region's pattern make its share in one call, and
+ * merges the shares in the order picked. */
 static void interleave(struct source *source, uint64_t *page, uint8_t *write, size_t count)
 {
     const struct behaviour *behaviour = source->behaviour;

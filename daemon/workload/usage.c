@@ -54,8 +54,7 @@ bool resolve_pattern_type(const struct document *document, struct section *secti
     return check_pattern_keys(document, section, err);
 }
 
-/* Settles the shape of a matrix, and `*reach`. `pages` is the room for it, or 0 if not yet known.
- */
+/* Settles a matrix's rows, columns and reach. `pages` is the room for it, or 0 if unknown. */
 static bool shape_matrix(struct section *section, uint64_t pages, struct error *err)
 {
     struct pattern *matrix = &section->values.pattern;

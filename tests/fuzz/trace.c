@@ -58,8 +58,7 @@ static bool is_short_ascii(const uint8_t *bytes, size_t size)
     return size < LINE_LIMIT / 2 && (size < 2 || (bytes[0] != 'B' && bytes[0] != 'P'));
 }
 
-static struct outcome read_carefully(struct trace_options options, const uint8_t *bytes,
-                                     size_t size)
+static struct outcome read_slowly(struct trace_options options, const uint8_t *bytes, size_t size)
 {
     uint8_t padded[LINE_LIMIT];
     size_t used = 0;
@@ -86,9 +85,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const uint8_t *bytes = data + 1;
     struct outcome fast = read_trace(options, bytes, --size);
     if (format && format->scan && is_short_ascii(bytes, size)) {
-        struct outcome careful = read_carefully(options, bytes, size);
-        require(fast.ok == careful.ok && fast.references == careful.references &&
-                fast.hash == careful.hash);
+        struct outcome slow = read_slowly(options, bytes, size);
+        require(fast.ok == slow.ok && fast.references == slow.references && fast.hash == slow.hash);
     }
     struct error err;
     free(text_clean(bytes, size, &err));

@@ -1,4 +1,4 @@
-/* The fast paths give what printf wrote, and what the careful parser gives. */
+/* The fast paths give what printf wrote, and what the slow path gives. */
 #include "tests/unit/trace_rig.h"
 
 #include "base/rng.h"
@@ -101,7 +101,7 @@ static void long_traces_are_read_exactly(void **state)
     }
 }
 
-/* A blank before each line end fits no shape, so only the careful parser reads the copy. */
+/* A blank before each line end fits no shape, so only the slow path reads the copy. */
 static void expect_both_ways_agree(const struct style *style, const struct written *written)
 {
     char padded[4096];
@@ -114,10 +114,10 @@ static void expect_both_ways_agree(const struct style *style, const struct writt
         padded[size++] = written->bytes[i];
     }
     struct reading fast = read_as(style, written->bytes, written->size, false);
-    struct reading careful = read_as(style, padded, size, false);
-    assert_int_equal(fast.ok, careful.ok);
-    assert_int_equal(fast.hash, careful.hash);
-    assert_memory_equal(fast.err.text, careful.err.text, sizeof "t: line 12:" - 1);
+    struct reading slow = read_as(style, padded, size, false);
+    assert_int_equal(fast.ok, slow.ok);
+    assert_int_equal(fast.hash, slow.hash);
+    assert_memory_equal(fast.err.text, slow.err.text, sizeof "t: line 12:" - 1);
 }
 
 static void damaged_lines_are_read_alike(void **state)

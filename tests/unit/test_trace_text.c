@@ -357,6 +357,7 @@ static void whole_texts_become_utf8(void **state)
     expect_clean("\xef\xbb\xbfx\r\ny\rz", 9, "x\ny\nz");
     expect_clean("5\xb5s 5\xc2\xb5s", 8, "5\xc2\xb5s 5\xc2\xb5s");
     expect_clean("\xfe\xff\0x\xd8\x3d\xde\x00", 8, "x\xf0\x9f\x98\x80");
+    expect_clean("\xfe\xff\xd8\x3d\0x", 6, "\xef\xbf\xbdx");
     expect_clean("x\0\xb5\0", 4, "x\xc2\xb5");
     expect_clean("ab\ncd\0ef\n", 9, "line 2 has a NUL byte: this is not a text file");
 }
