@@ -1,7 +1,7 @@
 /* What must hold for any mix. WORKSET_SEEDS sets how many are tried. */
 #include "random_mix.h"
+#include "sched/state.h"
 #include "simulate.h"
-#include "vm/machine.h"
 #include "workload/load.h"
 #include <stdio.h>
 #include <stdlib.h>
@@ -151,14 +151,34 @@ static void steering_keeps_the_tables_sound(void **state)
     }
 }
 
-/* This mix swaps a process out between reading a page and copying it, with no frame for the copy.
- */
+/* Whether a process has read a page, and was swapped out before it could get a frame to copy to. */
+static bool some_copy_waits(const struct sim *sim)
+{
+    for (size_t pid = 0; pid < sim->process_count; pid++)
+        if (sim->processes[pid]->state == PROCESS_SWAPPED &&
+            sim->processes[pid]->space->attempt & ATTEMPT_READ)
+            return true;
+    return false;
+}
+
 static void a_copy_that_must_wait_lets_go_of_its_original(void **state)
 {
     (void)state;
-    struct trial *trial = trial_start(random_mix(2281), "verify=yes");
+    const char *mix =
+        "[system]\nframes=1\nseed=842\npolicy=lfu\npage-size=1G\nscope=job\n"
+        "allocation=proportional\nload-control=working-set\naccess-time=1us\ndisk-time=8ms\n"
+        "disk-transfer=0\nquantum=1ms\nwindow=20us\nturn=500us\nread-ahead=8\n"
+        "[process p0]\ncount=3\nreferences=567\njob=blue\nburst=75us\nsleep=318us\n"
+        "start=300us\n"
+        "[region p0.data]\npages=8\npattern=hot-cold\nwrites=0.5\n"
+        "[region p0.stack]\npages=14\npattern=hot-cold\nwrites=1\n"
+        "[region p0.shared-file]\npages=2\npattern=loop\nwrites=1\nfile=b\n"
+        "[region p0.private-file]\npages=5\npattern=uniform\nwrites=0.05\nfile=a\n";
+    struct trial *trial = trial_start(mix, "verify=yes");
+    bool waited = false;
     while (trial_advance(trial, (struct sim_limit){.work = 200}) != SIM_DONE)
-        continue;
+        waited = waited || some_copy_waits(trial->sim);
+    assert_true(waited);
     assert_wound_up(trial);
     trial_free(trial);
 }
