@@ -1,4 +1,8 @@
-/* The path of every reference: the quick loops while they serve, and the long way for the rest. */
+/*
+ * The path of every reference. Most are plain hits, which the loop in hits.h makes with no call at
+ * all. The rest take the slow path here, one at a time: translate, fault if need be, set the bits,
+ * tell the policy. A TLB, a page table or `verify` sends every reference down the slow path.
+ */
 #include "vm/fast_fault.h"
 #include "vm/fault.h"
 #include "vm/hits.h"
@@ -22,8 +26,7 @@ void vm_switch(struct vm *vm, struct space *space)
     vm->pmtar = (struct pmtar){space, space->image.regions[space->image.region_count - 1].last};
 }
 
-/* Tells the policy of a reference that went the long way, and lets the page's next ones be quick.
- */
+/* Tells the policy of a reference on the slow path, and lets the page's next ones be quick. */
 static inline void report(struct vm *vm, struct space *space, struct pte *pte)
 {
     uint32_t frame = pte->frame;
@@ -142,7 +145,7 @@ static NOINLINE enum outcome narrated_reference(struct vm *vm, struct space *spa
     return outcome;
 }
 
-/* Makes references from `at` that need nothing of the above. Gives the first that it leaves. */
+/* Makes references from `at` until one needs the slow path, and gives that one's index. */
 static inline size_t run_quickly(struct vm *vm, struct space *space,
                                  const struct reference_run *run, size_t at)
 {
@@ -160,7 +163,10 @@ void vm_look_up(const struct vm *vm, const struct space *space, const uint64_t *
     pmt_find_all(&space->pmt, pages, entries, count);
     if (vm->mbt.frames <= CACHED_FRAMES || !vm->policy->hits || space->pmt.count <= CACHED_FRAMES)
         return;
-    /* Which array it is cannot be predicted, and fetching a stray address does no harm. */
+    /*
+     * Prefetches the policy's record of each resident page, or its ghost of an absent one. Indexing
+     * by the flag saves a branch that cannot be predicted, and a stray address does no harm.
+     */
     const struct policy_host *host = &vm->host;
     const uintptr_t base[] = {host->ghosts ? host->ghosts : (uintptr_t)host,
                               (uintptr_t)host->records};

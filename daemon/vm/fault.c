@@ -1,3 +1,25 @@
+/*
+ * The fault path. A reference that its entry does not allow comes here from access.c.
+ *
+ *   1. A write to a read-only region is a protection fault, and ends the process.
+ *   2. The trap is paid for, if traps take time.
+ *   3. If the page is not present, page_attach finds it a frame. The page may be in memory already
+ *      (another process has it, or its frame waits on a list), or be zeros: a minor fault. Or it
+ *      must be read: a major fault.
+ *   4. A write to a copy-on-write page then takes a second frame for the copy.
+ *
+ * Steps 2 to 4 may have to wait: for CPU time, for the disk, or for a frame. Nothing sleeps in
+ * here. The handler returns an outcome, and the scheduler later restarts the reference from the
+ * top, as a processor restarts an instruction. The space's `attempt` bits say how far it got, so
+ * that nothing is paid for or counted twice.
+ *
+ * Pinning. Other processes run between a page's arrival and the restart. If their faults could
+ * take its frame, then in a small memory every process might lose its page just before using it,
+ * and none would ever advance. So a fault pins its entry, and a frame with a pin is KEPT: charged
+ * to its pool, but not yet shown to the policy. The restarted reference removes the pin, and the
+ * last to do so hands the frame over (pager_settle). A process has at most one pin, and never
+ * waits for a frame while it has one, so pins cannot deadlock.
+ */
 #include "vm/fault.h"
 
 #include "vm/io/backing.h"
@@ -5,6 +27,7 @@
 #include "vm/mapping.h"
 #include "vm/verify.h"
 #include "vm/wset.h"
+#include <assert.h>
 #include <inttypes.h>
 
 /* Pins a page, and makes it present unless the disk is still busy with its frame. */
@@ -26,6 +49,7 @@ static inline enum outcome await(struct vm *vm, struct space *space, uint32_t en
     return OUTCOME_DONE;
 }
 
+/* A fault on a page whose frame is in some pool already. */
 static NOINLINE enum outcome found(struct vm *vm, struct space *space, uint32_t entry,
                                    bool was_mapped)
 {
@@ -47,7 +71,7 @@ static inline enum outcome bring_in(struct vm *vm, struct space *space, uint32_t
 {
     struct pte *pte = &space->pmt.entries[entry];
     unsigned flags = pte->flags;
-    if (flags & PTE_PINNED) {
+    if (flags & PTE_PINNED) { /* this is the restart, and the page has arrived */
         mmu_validate(vm, space, entry);
         return OUTCOME_DONE;
     }
@@ -78,6 +102,7 @@ static NOINLINE enum outcome copy_on_write(struct vm *vm, struct space *space, u
 {
     struct pte *pte = &space->pmt.entries[entry];
     const struct shared_page *share = entry_share(vm, space, entry);
+    assert(share && pte->flags & PTE_PRESENT);
     wset_fault(vm, space, entry);
     if (share->members == 1 && share->file == NO_FILE) {
         NARRATE(vm, "copy", "nobody else shares page %" PRIu64 " now, so it needs no copy",
@@ -92,7 +117,10 @@ static NOINLINE enum outcome copy_on_write(struct vm *vm, struct space *space, u
     vm->counters.read_ahead_used += (vm->mbt.bits[original] & FRAME_AHEAD) != 0;
     vm->mbt.bits[original] &= (uint8_t)~FRAME_AHEAD;
     if (pte->flags & PTE_PINNED) {
-        /* It gives a frame up to get one. Were it made to queue, it would lose the original again.
+        /*
+         * The pin must go before a second frame is asked for. Then the process may not be sent to
+         * the back of the queue for frames: it could lose the original there, and start over for
+         * ever. It has just made a frame takeable, so taking one robs nobody who waits.
          */
         vm->promised = 0;
         if (page_unpin(vm, pte))

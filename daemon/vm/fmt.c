@@ -1,6 +1,7 @@
 #include "vm/fmt.h"
 
 #include "base/array.h"
+#include <assert.h>
 
 bool swap_take(struct swap *swap, uint32_t *slot)
 {
@@ -20,6 +21,8 @@ bool swap_take(struct swap *swap, uint32_t *slot)
 
 void swap_release(struct swap *swap, uint32_t home)
 {
-    if (home_kind(home) == HOME_SWAP)
-        swap->freed[swap->freed_count++] = home_number(home);
+    if (home_kind(home) != HOME_SWAP)
+        return;
+    assert(home_number(home) < swap->fresh && swap_used(swap) > 0);
+    swap->freed[swap->freed_count++] = home_number(home);
 }

@@ -17,8 +17,8 @@ static inline void count_references(struct vm *vm, struct space *space, size_t c
 
 /*
  * Makes the references from `at` that are plain hits, up to `end` and MOST_HITS at most. Gives the
- * first that is not. `scanned` says that there is a scanner, and `reported` that the policy hears
- * of hits; as constants they leave a loop with no other test in it.
+ * first that is not. `scanned` says that working sets are kept, and `reported` that the policy
+ * hears of hits; callers pass constants, so that the compiler leaves those tests out of the loop.
  */
 static ALWAYS_INLINE size_t make_hits(struct vm *vm, struct space *space,
                                       const struct reference_run *run, size_t at, size_t end,

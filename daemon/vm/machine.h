@@ -1,6 +1,7 @@
 /*
- * The inside of a memory system. Only vm/ changes its tables. The scheduler, which is the other
- * half of the same kernel, keeps the clock in it and reads its totals.
+ * The inside of a memory system; vm.h is its interface. Only vm/ changes the tables. The scheduler
+ * is the other half of the same kernel: it keeps `now` and `promised`, adds its own totals to
+ * `counters`, ends the `doomed`, and may read the rest.
  */
 #ifndef VM_MACHINE_H
 #define VM_MACHINE_H

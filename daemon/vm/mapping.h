@@ -1,4 +1,4 @@
-/* Joining an entry to a frame, and parting them. */
+/* Mapping an entry to a frame, and unmapping it. fault.c explains pins. */
 #ifndef VM_MAPPING_H
 #define VM_MAPPING_H
 
@@ -62,8 +62,7 @@ void page_occupy(struct vm *vm, struct space *space, uint32_t entry, uint32_t fr
 /* The policy's hint for loading an entry's page. */
 uint32_t page_miss(struct vm *vm, struct space *space, uint32_t entry, uint32_t shadow);
 
-/* Unmaps a shared page from one owner, pinned or not, and finds its frame another pool or a list.
- */
+/* Unmaps a shared page from one owner, pinned or not. Its frame moves to another pool or a list. */
 void page_leave_shared(struct vm *vm, struct space *space, uint32_t entry);
 
 #endif

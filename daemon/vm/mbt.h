@@ -1,4 +1,24 @@
-/* The memory block table: what each frame of memory holds, and the lists of those not in use. */
+/*
+ * The memory block table (MBT): a row for each frame of memory, with its state and whose page it
+ * holds.
+ *
+ *              a fault             the read            the reference
+ *              takes it            is over             is made
+ *     FREE ---------------> TRANSIT -------> KEPT ------------------> HELD
+ *      ^  \                                 ^  ^                      |  |
+ *      |   `--- a page of zeros, or a copy -'  | a fault              |  |
+ *      |                                       | reclaims it          |  |
+ *      |  reused    .----------------------------------.  set aside,  |  |
+ *      +------------|  INACTIVE    POOLED <-- MODIFIED |<-------------'  |
+ *      |            '-------------------- written -----'  or retired     |
+ *      |                                                                 |
+ *      '------------------- evicted, or its process ends ----------------'
+ *
+ * TRANSIT, KEPT and HELD frames are charged to a pool, but its policy holds only the HELD ones, so
+ * only those can be victims. The three lists in the box are charged to nobody: their frames still
+ * hold pages, which a fault can have back without a read until the frame is reused. A frame that
+ * is evicted for a fault goes straight to that fault, without being FREE in between.
+ */
 #ifndef VM_MBT_H
 #define VM_MBT_H
 
@@ -10,11 +30,11 @@ enum frame_state {
     /* Charged to a pool: */
     FRAME_TRANSIT, /* being read */
     FRAME_KEPT,    /* loaded, and waiting for the references that faulted on it */
-    FRAME_HELD,    /* the policy's */
+    FRAME_HELD,    /* its policy may choose it as a victim */
     /* Still holding a page, but on the list of that name, and first to be reused: */
     FRAME_INACTIVE, /* its owners are swapped out or gone */
-    FRAME_POOLED,   /* the free pool */
-    FRAME_MODIFIED,
+    FRAME_POOLED,   /* the free pool: retired by its policy, and clean */
+    FRAME_MODIFIED, /* retired, and still to be written */
     FRAME_STATES
 };
 
@@ -43,15 +63,14 @@ struct frame_queue {
 /* The arrays go by frame. The host only pays for the parts of them that a run touches. */
 struct mbt {
     uint32_t frames;
-    uint32_t
-        room; /* in the arrays; after memory shrinks, frames past `frames` leave when they can */
+    uint32_t room; /* the arrays' length, which is more than `frames` after memory shrinks */
     struct frame *rows;
     uint8_t *bits;
     uint32_t *notes; /* the policy's hint while loading, and its shadow while on a list */
     struct frame_link *links;
     struct frame_queue queues[FRAME_STATES];
     uint32_t free_count;
-    uint32_t fresh;  /* frames from here on are not in `freed` */
+    uint32_t fresh;  /* free frames from here on are found by scanning; those below, in `freed` */
     uint32_t *freed; /* a heap, lowest first */
     uint32_t freed_count;
 };

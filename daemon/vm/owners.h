@@ -1,4 +1,4 @@
-/* The ways between a frame and the entries that map it. */
+/* From an entry to its frame, home and shared page; and from a frame to the entries that map it. */
 #ifndef VM_OWNERS_H
 #define VM_OWNERS_H
 
@@ -45,7 +45,7 @@ static inline struct frame_pool *pool_of_frame(const struct vm *vm, uint32_t fra
     return share ? share->pool : vm->spaces[vm->mbt.rows[frame].owner]->pool;
 }
 
-/* One mapping of a frame. `space` is NULL past the last. The present one may be unmapped. */
+/* One mapping of a frame. `space` is NULL past the last. A loop may unmap the one in hand. */
 struct owner {
     struct space *space;
     uint32_t entry;

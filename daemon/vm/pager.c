@@ -1,8 +1,29 @@
+/*
+ * The pager. A policy only chooses victims; everything else that happens to a frame is done here.
+ *
+ * A fault gets its frame from the first of these that has one:
+ *
+ *   1. its own pool, if that has reached its quota: the policy's victim is replaced;
+ *   2. the free frames, then the inactive list, the free pool and the modified list;
+ *   3. the pool that is furthest over its quota, then its own, then any other.
+ *
+ * Evicting a page writes it first if it is dirty, unmaps it from every owner, and leaves the
+ * policy's shadow (what it wants to remember of the page) in the absent entry. The write is only
+ * queued. The frame can be given away at once, because the disk works in order: whatever is read
+ * into the frame comes after that write.
+ *
+ * With a free pool, a victim is retired rather than evicted: it keeps its page and waits on a list,
+ * and the page daemon keeps that list long enough for faults never to wait for a write.
+ *
+ * A pool has two counts: `charged`, all its frames, which its quota limits; and `count`, those of
+ * them that its policy holds.
+ */
 #include "vm/pager.h"
 
 #include "vm/io/backing.h"
 #include "vm/mapping.h"
 #include "vm/mmu/mmu.h"
+#include <assert.h>
 #include <inttypes.h>
 
 static inline void charge(struct vm *vm, struct frame_pool *pool, uint32_t frame)
@@ -18,7 +39,7 @@ static inline void uncharge(struct vm *vm, struct frame_pool *pool)
     pool_changed(&vm->pools, pool);
 }
 
-/* Books a frame out of the policy that has let go of it, and out of its pool. */
+/* Updates the counts for a frame that its policy no longer holds, and takes it from its pool. */
 static inline void let_go(struct vm *vm, struct frame_pool *pool, uint32_t frame)
 {
     pool->pool.count--;
@@ -35,6 +56,7 @@ static void withdraw(struct vm *vm, uint32_t frame)
         mbt_dequeue(&vm->mbt, frame);
         return;
     }
+    assert(frame_is_charged(row));
     struct frame_pool *pool = pool_of_frame(vm, frame);
     if (row.state == FRAME_HELD) {
         pool_quota(&vm->pools, pool);
@@ -59,9 +81,11 @@ static NOINLINE void tell_victim(struct vm *vm, uint32_t frame, const char *choo
 static ALWAYS_INLINE uint32_t choose(struct vm *vm, struct frame_pool *pool, uint32_t hint,
                                      uint32_t *shadow)
 {
+    assert(pool->pool.count > 0);
     *shadow = 0;
     pool_quota(&vm->pools, pool);
     uint32_t frame = vm->policy->victim(&pool->pool, hint, shadow);
+    assert(vm->mbt.rows[frame].state == FRAME_HELD);
     let_go(vm, pool, frame);
     vm->counters.pages_freed++;
     if (UNLIKELY(vm->narrate))
@@ -257,6 +281,7 @@ void pager_set_aside(struct vm *vm, uint32_t frame)
 void pager_move(struct vm *vm, uint32_t frame, struct frame_pool *pool)
 {
     struct frame row = vm->mbt.rows[frame];
+    assert(row.owner == SHARED_OWNER);
     withdraw(vm, frame);
     frame_share(vm, frame)->pool = pool;
     charge(vm, pool, frame);

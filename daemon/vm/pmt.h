@@ -10,6 +10,21 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/*
+ * An entry's flags, and what each group is for:
+ *
+ *      12      11     10      9      8       7      6      5      4      3       2      1     0
+ *   +------+-------+------+------+-------+------+------+------+------+------+-------+-----+-----+
+ *   | COPY | TRAP  | TRAP | SEEN | READ  |WANTED|LISTED| USED |PINNED|MAPPED|PRESENT|QUICK|WRIT-|
+ *   |      | WRITE | USE  |      | ONLY  |      |      |      |      |      |       |     |ABLE |
+ *   +------+-------+------+------+-------+------+------+------+------+------+-------+-----+-----+
+ *          '- emulation --'              '--- working set ----'-- its frame '--- what a reference
+ *                                                                                 may do
+ *
+ * QUICK and WRITABLE each imply PRESENT; PRESENT and PINNED each imply MAPPED. A page that is
+ * MAPPED but not PRESENT is being read, is on one of the MBT's lists, or was invalidated by its
+ * policy.
+ */
 enum {
     PTE_WRITABLE = 1 << 0,    /* a write does not fault; bit 0, to line up with a write flag */
     PTE_QUICK = 1 << 1,       /* present, and a hit needs nothing but its bits set */

@@ -3,6 +3,7 @@
 #include "base/array.h"
 #include "base/rng.h"
 #include "vm/fmt.h"
+#include <assert.h>
 #include <stdlib.h>
 
 enum { FILE_INDEX_ALLOWANCE = 4096 };
@@ -78,6 +79,7 @@ void share_leave(struct shares *shares, uint32_t member)
     shares->members[member] = (struct member){.next = shares->spare_member};
     shares->spare_member = member;
     struct shared_page *page = &shares->pages[share];
+    assert(page->mappers < page->members);
     if (--page->members == 0 && page->file == NO_FILE) {
         *page = (struct shared_page){.first_mapper = shares->spare_page, .file = NO_FILE};
         shares->spare_page = share;
@@ -99,6 +101,7 @@ void share_remove_mapper(struct shares *shares, uint32_t member)
 {
     struct member leaving = shares->members[member];
     struct shared_page *page = &shares->pages[leaving.share];
+    assert(page->mappers > 0);
     if (leaving.previous)
         shares->members[leaving.previous].next = leaving.next;
     else

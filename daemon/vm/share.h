@@ -1,6 +1,21 @@
 /*
- * Pages with several owners: those of files, and those that a fork left copy-on-write. Such a page
- * has one record, with its frame and its home, and each owner's FMT names a membership of it.
+ * Pages with several owners: those of files, and those that a fork left copy-on-write.
+ *
+ * A private page's frame and home are in its owner's PMT and FMT. A shared page can have only one
+ * of each, however many own it, so they move to a record of its own. Each owner's FMT entry names
+ * a membership, which leads to that record:
+ *
+ *     FMT entry of process 1 --> member --.                     .--> frame (while resident)
+ *                                  |       +--> shared_page ----+
+ *     FMT entry of process 2 --> member --'                     '--> home: a file, or a swap slot
+ *
+ * A member need not have the page mapped; it finds out at its next fault that somebody has loaded
+ * it. Those that do are the mappers, and are linked, so that an eviction can visit just the entries
+ * that it must invalidate. The frame's MBT row names the record, and is charged to one mapper's
+ * pool.
+ *
+ * The record of a copy-on-write page goes with its last member. That of a file's page stays, and
+ * is found through the file's index.
  */
 #ifndef VM_SHARE_H
 #define VM_SHARE_H
@@ -51,8 +66,7 @@ uint32_t share_create(struct shares *shares, uint32_t home);
 uint32_t share_of_file(struct shares *shares, uint32_t file, uint64_t page);
 uint32_t share_join(struct shares *shares, uint32_t share, uint32_t pid, uint32_t entry);
 
-/* Ends a membership that is not mapped. The record of a page with no member and no file goes too.
- */
+/* Ends a membership that is not mapped. */
 void share_leave(struct shares *shares, uint32_t member);
 
 void share_add_mapper(struct shares *shares, uint32_t member);

@@ -75,9 +75,9 @@ struct space {
     struct claim claim;
     uint64_t weight, fixed; /* its part of its pool's claim */
     uint64_t pff_limit;
-    uint64_t last_fault; /* its references before it */
+    uint64_t last_fault; /* the references that it had made at its last fault */
     void *table;         /* its own part of the page table */
-    uint64_t program;    /* tells its data apart from any other's, under `verify` */
+    uint64_t program;    /* under `verify`: gives each program's data its own tokens */
     uint64_t *tokens;    /* by entry, under `verify`: what it should find in a private page */
     size_t token_capacity;
     uint32_t *table_frames; /* under pure paging: the OS frames that hold its PMT */
@@ -85,19 +85,7 @@ struct space {
     struct space *next_doomed;
 };
 
-/*
- * A failure of these sets the machine's `failed`. The machine owns a space, and its pid is the next
- * in order. It is active once it has been opened, or forked.
- */
-struct space *space_create(struct vm *vm, const struct claim *claim);
-bool space_open(struct vm *vm, struct space *space, const struct image *image);
-bool space_fork(struct vm *vm, struct space *child, struct space *parent);
-
-/* Frees every frame and slot. Only space_open or space_end may follow. */
-void space_close(struct vm *vm, struct space *space);
-void space_end(struct vm *vm, struct space *space);
-
-/* Frees the host's memory for it, and tells no other table. */
+/* Frees the host's memory for its tables. Frames and slots are not given back: see space_close. */
 void space_free_tables(struct vm *vm, struct space *space);
 
 /* NULL for a page in no region. */

@@ -1,4 +1,7 @@
-/* What follows from fork and exec: the order of address spaces, the count of processes, the end. */
+/*
+ * What fork and exec mean for a mix as a whole: parents are laid out before their children, the
+ * processes of the whole run are counted, and it is decided whether the run can end.
+ */
 #include "workload/document.h"
 
 #include "base/units.h"

@@ -1,4 +1,4 @@
-/* The [process] sections, into kinds: their own keys, their jobs, and whose regions are whose. */
+/* Turns [process] sections into kinds, numbers their jobs, and attaches each [region] to one. */
 #include "workload/document.h"
 
 #include <stdio.h>

@@ -36,7 +36,7 @@ const struct setting mix_settings[] = {
      .help = "CPU time of one reference."},
     {"quantum", IN_SYSTEM, TYPE_TIME, AT(system.quantum), 1, DECADE, .fallback = "10ms",
      .live = true,
-     .help = "CPU time that a process gets in one turn."},
+     .help = "CPU time that a process gets before the next one runs."},
     {"disk", IN_SYSTEM, TYPE_CHOICE, AT(disk), ONE_OF("hdd", "ssd", "nvme"),
      .help = "Gives `disk-time` and `disk-transfer` the figures of a kind of disk."},
     {"disk-time", IN_SYSTEM, TYPE_TIME, AT(system.disk_time), 0, HOUR, .fallback = "200us",

@@ -16,7 +16,10 @@ bool backing_write(struct vm *vm, uint32_t frame);
 /* Puts a process on the machine's `doomed` list. */
 void backing_doom(struct vm *vm, struct space *space);
 
-/* The two above only move contents. These take the disk's time for it. */
+/*
+ * backing_read and backing_write only move contents. These queue the disk request that takes the
+ * time: for one frame, or for all that were gathered.
+ */
 void backing_transfer(struct vm *vm, uint32_t frame);
 void backing_gather(struct vm *vm, uint32_t frame);
 void backing_transfer_gathered(struct vm *vm);
