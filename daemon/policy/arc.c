@@ -1,6 +1,16 @@
 /*
- * Megiddo and Modha's adaptive replacement cache. T1 holds pages used once and T2 pages used
- * again; B1 and B2 are their ghosts. A fault on a ghost moves T1's target in that list's favour.
+ * Megiddo and Modha's adaptive replacement cache. It divides memory between recency and frequency,
+ * and learns the division from its own mistakes.
+ *
+ *      ghosts          resident: the pool's frames         ghosts
+ *     [  B1  ] <- [ T1: used once | T2: used again ] -> [  B2  ]
+ *                                 ^ target
+ *
+ * T1 and T2 are LRU lists. A new page joins T1, and a hit moves it to T2. A victim leaves a ghost,
+ * its name without its contents, in B1 or B2. A fault on a ghost in B1 would have been a hit had T1
+ * been longer, so it raises T1's target size; one in B2 lowers it. The step is larger when that
+ * ghost list is the shorter, since a fault there is the rarer evidence. The victim is the oldest
+ * page of T1 while T1 is over its target, and of T2 otherwise. A scan never gets past T1.
  */
 #include "policy/ghosts.h"
 #include "policy/two_queues.h"
@@ -64,16 +74,16 @@ static void arc_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 static void arc_hits(struct pool *pool, const uint32_t *frames, size_t count)
 {
     struct arc *arc = pool->state;
-    struct two_queues_record *records = pool->host->records;
+    struct two_queues_node *nodes = pool->host->nodes;
     struct list again = arc->t[AGAIN]; /* a copy stays in registers */
     for (size_t i = 0; i < count; i++) {
         uint32_t frame = frames[i];
-        if (LIKELY(records[frame].side == AGAIN)) {
-            list_renew(&again, LINKS(records, link), frame);
+        if (LIKELY(nodes[frame].side == AGAIN)) {
+            list_renew(&again, LINKS(nodes, link), frame);
         } else {
-            list_remove(&arc->t[ONCE], LINKS(records, link), frame);
-            list_push(&again, LINKS(records, link), frame);
-            records[frame].side = AGAIN;
+            list_remove(&arc->t[ONCE], LINKS(nodes, link), frame);
+            list_push(&again, LINKS(nodes, link), frame);
+            nodes[frame].side = AGAIN;
         }
     }
     arc->t[AGAIN] = again;
@@ -89,7 +99,7 @@ const struct policy policy_arc = {
     .name = "arc",
     .help = "adaptive replacement: balances pages used once against pages used again",
     .state_size = sizeof(struct arc),
-    .record_size = sizeof(struct two_queues_record),
+    .node_size = sizeof(struct two_queues_node),
     .destroy = arc_destroy,
     .miss = arc_miss,
     .victim = arc_victim,

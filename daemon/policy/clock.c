@@ -5,15 +5,15 @@
 static uint32_t clock_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
 {
     (void)hint, (void)shadow;
-    struct clock_ring *clock_ring = pool->state;
+    struct clock_ring *clock = pool->state;
     struct links links = queue_links(pool);
     const uint8_t *bits = pool->host->bits;
-    uint32_t hand = clock_ring->ring.first;
+    uint32_t hand = clock->ring.first;
     uint64_t passed = 0;
     for (; bits[hand] & FRAME_USED; hand = link_of(links, hand)->next, passed++)
         pool_clear_use(pool, hand);
-    clock_ring->ring.first = hand;
-    return clock_ring_take(clock_ring, links, pool->host, passed);
+    clock->ring.first = hand;
+    return clock_ring_take(clock, links, pool->host, passed);
 }
 
 const struct policy policy_clock = {
@@ -22,7 +22,7 @@ const struct policy policy_clock = {
     .help = "a hand sweeps the frames, clears use bits, and takes the first unused page",
     .flags = POLICY_USE_BITS,
     .state_size = sizeof(struct clock_ring),
-    .record_size = sizeof(struct link),
+    .node_size = sizeof(struct link),
     .victim = clock_victim,
     .insert = queue_insert,
     .remove = queue_remove,

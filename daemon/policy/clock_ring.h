@@ -14,25 +14,25 @@ struct clock_ring {
 };
 
 /* Counts a move of the hand over `steps` frames, before the victim leaves the ring. */
-static inline void clock_ring_count(struct clock_ring *clock_ring, struct policy_host *host,
+static inline void clock_ring_count(struct clock_ring *clock, struct policy_host *host,
                                     uint64_t steps)
 {
-    uint32_t size = clock_ring->ring.count;
-    uint64_t travel = min_u32(clock_ring->travel, size - 1) + steps; /* the ring may have shrunk */
+    uint32_t size = clock->ring.count;
+    uint64_t travel = min_u32(clock->travel, size - 1) + steps; /* the ring may have shrunk */
     if (UNLIKELY(travel >= size)) {
         host->revolutions += travel / size;
         travel %= size;
     }
-    clock_ring->travel = (uint32_t)travel;
+    clock->travel = (uint32_t)travel;
     host->examined += steps;
 }
 
 /* Takes the frame under the hand, which has passed over `passed` others to reach it. */
-static inline uint32_t clock_ring_take(struct clock_ring *clock_ring, struct links links,
+static inline uint32_t clock_ring_take(struct clock_ring *clock, struct links links,
                                        struct policy_host *host, uint64_t passed)
 {
-    clock_ring_count(clock_ring, host, passed + 1);
-    return list_pop_victim(&clock_ring->ring, links, host);
+    clock_ring_count(clock, host, passed + 1);
+    return list_pop_victim(&clock->ring, links, host);
 }
 
 #endif

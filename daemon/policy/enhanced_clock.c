@@ -17,7 +17,7 @@ struct enhanced {
     struct clock_ring clean;
 };
 
-struct record {
+struct enhanced_node {
     struct link all;
     struct link clean; /* `prev` is NO_FRAME once the page has been seen dirty */
 };
@@ -26,18 +26,18 @@ static void enhanced_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
     (void)hint;
     struct enhanced *state = pool->state;
-    struct record *records = pool->host->records;
-    list_push(&state->all, LINKS(records, all), frame);
-    list_push(&state->clean.ring, LINKS(records, clean), frame);
+    struct enhanced_node *nodes = pool->host->nodes;
+    list_push(&state->all, LINKS(nodes, all), frame);
+    list_push(&state->clean.ring, LINKS(nodes, clean), frame);
 }
 
 static void enhanced_remove(struct pool *pool, uint32_t frame)
 {
     struct enhanced *state = pool->state;
-    struct record *records = pool->host->records;
-    list_remove(&state->all, LINKS(records, all), frame);
-    if (records[frame].clean.prev != NO_FRAME)
-        list_remove(&state->clean.ring, LINKS(records, clean), frame);
+    struct enhanced_node *nodes = pool->host->nodes;
+    list_remove(&state->all, LINKS(nodes, all), frame);
+    if (nodes[frame].clean.prev != NO_FRAME)
+        list_remove(&state->clean.ring, LINKS(nodes, clean), frame);
 }
 
 /*
@@ -48,7 +48,7 @@ static bool find_idle(struct pool *pool)
 {
     struct enhanced *state = pool->state;
     struct policy_host *host = pool->host;
-    struct record *records = host->records;
+    struct enhanced_node *nodes = host->nodes;
     struct list *ring = &state->clean.ring;
     for (uint32_t left = ring->count; left > 0; left--) {
         uint32_t frame = ring->first;
@@ -58,10 +58,10 @@ static bool find_idle(struct pool *pool)
         clock_ring_count(&state->clean, host, 1);
         if (bits & FRAME_USED)
             pool_clear_use(pool, frame);
-        list_rotate(ring, LINKS(records, clean));
+        list_rotate(ring, LINKS(nodes, clean));
         if (bits & FRAME_DIRTY) {
-            list_remove(ring, LINKS(records, clean), frame);
-            records[frame].clean.prev = NO_FRAME;
+            list_remove(ring, LINKS(nodes, clean), frame);
+            nodes[frame].clean.prev = NO_FRAME;
         }
     }
     return false;
@@ -71,12 +71,12 @@ static bool find_idle(struct pool *pool)
 static void clear_passed(struct pool *pool, uint32_t stop)
 {
     const struct enhanced *state = pool->state;
-    const struct record *records = pool->host->records;
+    const struct enhanced_node *nodes = pool->host->nodes;
     uint32_t frame = state->all.first;
     for (uint32_t left = state->all.count; left > 0 && frame != stop; left--) {
         if (pool->host->bits[frame] & FRAME_USED)
             pool_clear_use(pool, frame);
-        frame = records[frame].all.next;
+        frame = nodes[frame].all.next;
     }
 }
 
@@ -85,17 +85,17 @@ static uint32_t enhanced_victim(struct pool *pool, uint32_t hint, uint32_t *shad
     (void)hint, (void)shadow;
     struct enhanced *state = pool->state;
     struct policy_host *host = pool->host;
-    struct record *records = host->records;
+    struct enhanced_node *nodes = host->nodes;
     bool idle = find_idle(pool);
     if (state->all.count <= SMALL_POOL)
         clear_passed(pool, idle ? state->clean.ring.first : NO_FRAME);
     if (state->clean.ring.count > 0) {
-        state->all.first = clock_ring_take(&state->clean, LINKS(records, clean), host, 0);
+        state->all.first = clock_ring_take(&state->clean, LINKS(nodes, clean), host, 0);
     } else {
         host->examined++;
         host->revolutions += 2; /* the two laps that would have found nothing */
     }
-    return list_pop(&state->all, LINKS(records, all));
+    return list_pop(&state->all, LINKS(nodes, all));
 }
 
 const struct policy policy_enhanced_clock = {
@@ -103,7 +103,7 @@ const struct policy policy_enhanced_clock = {
     .help = "a clock that takes a dirty page only when every page is dirty",
     .flags = POLICY_USE_BITS,
     .state_size = sizeof(struct enhanced),
-    .record_size = sizeof(struct record),
+    .node_size = sizeof(struct enhanced_node),
     .victim = enhanced_victim,
     .insert = enhanced_insert,
     .remove = enhanced_remove,

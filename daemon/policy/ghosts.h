@@ -1,7 +1,18 @@
 /*
- * What a pool remembers of pages that it has evicted. The page table serves as the index: a
- * ghost's shadow, its number plus one, waits in the absent page's entry. The policy keeps the
- * ghosts on lists of its own, oldest first. A zeroed store is empty, and grows on demand.
+ * Ghosts: what a pool remembers of pages that it has evicted, so that a policy can tell a page that
+ * returns from a new one.
+ *
+ * A cache would find them through a hash table. Here the page table is the index. An absent page's
+ * entry has no use for its frame number, so the pager keeps the policy's "shadow" there, and hands
+ * it back at the page's next fault. A ghost's shadow is its place in `nodes`, plus one.
+ *
+ *     PMT entry: absent, shadow 3  -->  nodes[2]: key of the page, the policy's note
+ *
+ * Nobody tells the entry when its ghost is forgotten and the node is used again, and the page may
+ * fault in another pool. So a shadow is only a guess, which ghosts_find checks against the key.
+ *
+ * The policy keeps the ghosts on lists of its own, oldest first. A zeroed store is empty, and grows
+ * on demand.
  */
 #ifndef POLICY_GHOSTS_H
 #define POLICY_GHOSTS_H

@@ -1,7 +1,9 @@
 /*
- * Frames by rank, least first: a four-way heap that grows on demand. A zeroed heap is empty.
- * Each frame lends it a link. When it cannot grow it sets `out_of_memory` and keeps the
- * frame loose.
+ * Frames by rank, least first: a heap that grows on demand. A zeroed heap is empty. A frame's link
+ * notes its place in the heap, so that it can be removed or given a new rank.
+ *
+ * Beside the heap is a list of "loose" frames, in no order. A frame goes there when the heap cannot
+ * grow, which also sets `out_of_memory`; a policy may put frames there that need no order yet.
  */
 #ifndef POLICY_HEAP_H
 #define POLICY_HEAP_H

@@ -9,58 +9,58 @@ struct lfu {
     uint64_t loads;
 };
 
-struct record {
+struct lfu_node {
     struct link link;
     uint64_t uses;
     uint64_t loaded; /* the pool's count of loads at the time */
 };
 
-static heap_entry entry_of(const struct record *records, uint32_t frame)
+static heap_entry entry_of(const struct lfu_node *nodes, uint32_t frame)
 {
-    return heap_entry_of(records[frame].uses, records[frame].loaded, frame);
+    return heap_entry_of(nodes[frame].uses, nodes[frame].loaded, frame);
 }
 
 static void lfu_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
     (void)hint;
     struct lfu *lfu = pool->state;
-    struct record *records = pool->host->records;
-    records[frame] = (struct record){.uses = 1, .loaded = lfu->loads++};
-    heap_push(&lfu->heap, LINKS(records, link), entry_of(records, frame), pool->host);
+    struct lfu_node *nodes = pool->host->nodes;
+    nodes[frame] = (struct lfu_node){.uses = 1, .loaded = lfu->loads++};
+    heap_push(&lfu->heap, LINKS(nodes, link), entry_of(nodes, frame), pool->host);
 }
 
 static void lfu_hits(struct pool *pool, const uint32_t *frames, size_t count)
 {
-    struct record *records = pool->host->records;
+    struct lfu_node *nodes = pool->host->nodes;
     for (size_t i = 0; i < count; i++)
-        records[frames[i]].uses++;
+        nodes[frames[i]].uses++;
 }
 
 static uint32_t lfu_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
 {
     (void)hint, (void)shadow;
     struct heap *heap = pool->state;
-    struct record *records = pool->host->records;
+    struct lfu_node *nodes = pool->host->nodes;
     for (pool->host->examined++; heap->count > 0; pool->host->examined++) {
-        heap_entry current = entry_of(records, (uint32_t)heap->entries[0]);
+        heap_entry current = entry_of(nodes, (uint32_t)heap->entries[0]);
         if (current == heap->entries[0])
             break;
-        heap_update(heap, LINKS(records, link), current);
+        heap_update(heap, LINKS(nodes, link), current);
     }
-    return heap_pop(heap, LINKS(records, link));
+    return heap_pop(heap, LINKS(nodes, link));
 }
 
 static void lfu_remove(struct pool *pool, uint32_t frame)
 {
-    struct record *records = pool->host->records;
-    heap_remove(pool->state, LINKS(records, link), frame);
+    struct lfu_node *nodes = pool->host->nodes;
+    heap_remove(pool->state, LINKS(nodes, link), frame);
 }
 
 const struct policy policy_lfu = {
     .name = "lfu",
     .help = "evicts the page with the fewest references since it was loaded",
     .state_size = sizeof(struct lfu),
-    .record_size = sizeof(struct record),
+    .node_size = sizeof(struct lfu_node),
     .destroy = heap_destroy,
     .victim = lfu_victim,
     .insert = lfu_insert,

@@ -1,7 +1,18 @@
 /*
- * Jiang and Zhang's low inter-reference recency set. Most frames hold LIR pages, in order of last
- * use; the rest hold HIR pages, in a queue that gives the victims. The paper's stack is not built:
- * a page is in it exactly when it was used after the oldest LIR page, which two times can tell.
+ * Jiang and Zhang's low inter-reference recency set. LRU judges a page by how long ago it was used;
+ * LIRS judges it by how far apart its last two uses were, so one use earns a page nothing.
+ *
+ * Nearly all frames hold LIR pages, whose uses were close together. They are kept in order of last
+ * use, and are never victims. The few other frames hold HIR pages, on trial in a queue that gives
+ * all the victims. Suppose that a HIR page is used, and that its use before was later than the last
+ * use of the oldest LIR page. Then its two uses are closer than that page's next two can be, so
+ * they change places. An evicted page leaves a ghost with the time of its last use, and can win the
+ * same way when it faults. In a loop larger than memory none ever wins, so the LIR pages stay and
+ * hit.
+ *
+ * The paper keeps a stack of all pages by recency, cut off below the oldest LIR page. That stack is
+ * not built here: a page is in it exactly when it was used after that page, which two times can
+ * tell.
  */
 #include "policy/ghosts.h"
 
@@ -14,7 +25,7 @@ struct lirs {
     uint32_t reached; /* the most frames held since just before the last eviction, or 0 if none */
 };
 
-struct record {
+struct lirs_node {
     struct link link;
     uint64_t time : 63, is_lir : 1;
 };
@@ -33,18 +44,18 @@ static uint32_t lir_limit(const struct pool *pool)
 static bool in_stack(const struct pool *pool, uint64_t time)
 {
     const struct lirs *lirs = pool->state;
-    const struct record *records = pool->host->records;
-    return lirs->lir.count > 0 && time > records[lirs->lir.first].time;
+    const struct lirs_node *nodes = pool->host->nodes;
+    return lirs->lir.count > 0 && time > nodes[lirs->lir.first].time;
 }
 
 static void demote_beyond(struct pool *pool, uint32_t limit)
 {
     struct lirs *lirs = pool->state;
-    struct record *records = pool->host->records;
+    struct lirs_node *nodes = pool->host->nodes;
     while (lirs->lir.count > limit) {
-        uint32_t frame = list_pop(&lirs->lir, LINKS(records, link));
-        records[frame].is_lir = false;
-        list_push(&lirs->hir, LINKS(records, link), frame);
+        uint32_t frame = list_pop(&lirs->lir, LINKS(nodes, link));
+        nodes[frame].is_lir = false;
+        list_push(&lirs->hir, LINKS(nodes, link), frame);
     }
 }
 
@@ -52,36 +63,36 @@ static void demote_beyond(struct pool *pool, uint32_t limit)
 static void lirs_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
     struct lirs *lirs = pool->state;
-    struct record *records = pool->host->records;
+    struct lirs_node *nodes = pool->host->nodes;
     if (lirs->reached)
         lirs->reached = max_u32(lirs->reached, lirs->lir.count + lirs->hir.count + 1);
     uint32_t limit = lir_limit(pool);
     bool is_lir = hint || lirs->lir.count < limit;
-    records[frame].time = ++lirs->time & INT64_MAX;
-    records[frame].is_lir = is_lir;
-    list_push(is_lir ? &lirs->lir : &lirs->hir, LINKS(records, link), frame);
+    nodes[frame].time = ++lirs->time & INT64_MAX;
+    nodes[frame].is_lir = is_lir;
+    list_push(is_lir ? &lirs->lir : &lirs->hir, LINKS(nodes, link), frame);
     demote_beyond(pool, limit);
 }
 
 static void lirs_remove(struct pool *pool, uint32_t frame)
 {
     struct lirs *lirs = pool->state;
-    struct record *records = pool->host->records;
-    list_remove(records[frame].is_lir ? &lirs->lir : &lirs->hir, LINKS(records, link), frame);
+    struct lirs_node *nodes = pool->host->nodes;
+    list_remove(nodes[frame].is_lir ? &lirs->lir : &lirs->hir, LINKS(nodes, link), frame);
 }
 
 static void lirs_hits(struct pool *pool, const uint32_t *frames, size_t count)
 {
     struct lirs *lirs = pool->state;
-    struct record *records = pool->host->records;
+    struct lirs_node *nodes = pool->host->nodes;
     for (size_t i = 0; i < count; i++) {
         uint32_t frame = frames[i];
-        if (LIKELY(records[frame].is_lir)) {
-            list_renew(&lirs->lir, LINKS(records, link), frame);
-            records[frame].time = ++lirs->time & INT64_MAX;
+        if (LIKELY(nodes[frame].is_lir)) {
+            list_renew(&lirs->lir, LINKS(nodes, link), frame);
+            nodes[frame].time = ++lirs->time & INT64_MAX;
         } else {
             lirs_remove(pool, frame);
-            lirs_insert(pool, frame, in_stack(pool, records[frame].time));
+            lirs_insert(pool, frame, in_stack(pool, nodes[frame].time));
         }
     }
 }
@@ -102,12 +113,12 @@ static uint32_t lirs_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
     (void)hint;
     struct lirs *lirs = pool->state;
     struct policy_host *host = pool->host;
-    struct record *records = host->records;
+    struct lirs_node *nodes = host->nodes;
     lirs->reached = lirs->lir.count + lirs->hir.count;
     demote_beyond(pool, lir_limit(pool));
-    uint32_t frame = list_pop(&lirs->hir, LINKS(records, link));
-    if (in_stack(pool, records[frame].time))
-        *shadow = ghosts_add(&lirs->ghosts, &lirs->gone, host, frame, records[frame].time);
+    uint32_t frame = list_pop(&lirs->hir, LINKS(nodes, link));
+    if (in_stack(pool, nodes[frame].time))
+        *shadow = ghosts_add(&lirs->ghosts, &lirs->gone, host, frame, nodes[frame].time);
     ghosts_trim(&lirs->ghosts, &lirs->gone, pool->capacity * host->parameters[GHOST_SHARE] / 100);
     host->examined++;
     return frame;
@@ -126,7 +137,7 @@ const struct policy policy_lirs = {
                    [GHOST_SHARE] = {"ghosts", 0, 1000000, 100,
                                     "evicted pages remembered, in percent of the frames"}},
     .state_size = sizeof(struct lirs),
-    .record_size = sizeof(struct record),
+    .node_size = sizeof(struct lirs_node),
     .destroy = lirs_destroy,
     .miss = lirs_miss,
     .victim = lirs_victim,

@@ -1,7 +1,20 @@
 /*
- * Belady's optimal policy. Pages never used again wait in a queue, and go first. Of the others,
- * only those needed last can be victims soon, so the heap orders only those beyond a horizon. The
- * rest are loose, and a hit on one that stays within the horizon is a single store.
+ * Belady's optimal policy: the victim is the page whose next use is farthest away.
+ *
+ * A heap of all pages by next use would do, but then every hit would reorder the heap, and nearly
+ * all hits are on pages that are needed again soon and are nowhere near being victims. So the
+ * future is cut at a horizon, and only the pages beyond it are kept in order:
+ *
+ *     now ............................ horizon ................... | never
+ *          loose: on a list, unordered     in the heap, farthest first   `finished`, by last use
+ *
+ * A hit on a loose page that stays within the horizon is a single store. Victims come from
+ * `finished` first, and then from the heap, whose top is the farthest of all wherever the horizon
+ * is. When the heap outgrows its share of the pool, the horizon moves out to about its median. When
+ * it runs empty, every loose page is filed again.
+ *
+ * A heap gives its least entry first, so an entry's rank is NEVER less the next use: the pages
+ * beyond the horizon are those whose entries are at most `horizon`.
  */
 #include "policy/heap.h"
 #include <stdlib.h>
@@ -15,15 +28,15 @@ struct opt {
     heap_entry horizon;   /* entries up to this one are in order */
 };
 
-struct record {
+struct opt_node {
     struct link link;
     uint32_t next; /* the number of the page's next reference */
 };
 
 static inline struct links links_of(const struct pool *pool)
 {
-    struct record *records = pool->host->records;
-    return LINKS(records, link);
+    struct opt_node *nodes = pool->host->nodes;
+    return LINKS(nodes, link);
 }
 
 static inline heap_entry entry_of(uint32_t frame, uint32_t next)
@@ -65,19 +78,19 @@ static NOINLINE void halve_heap(struct pool *pool)
 static NOINLINE void refill_heap(struct pool *pool)
 {
     struct opt *opt = pool->state;
-    const struct record *records = pool->host->records;
+    const struct opt_node *nodes = pool->host->nodes;
     opt->horizon = ~(heap_entry)0;
     for (uint32_t left = opt->heap.loose.count; left > 0; left--) {
         uint32_t frame = list_pop(&opt->heap.loose, links_of(pool));
-        file(pool, entry_of(frame, records[frame].next));
+        file(pool, entry_of(frame, nodes[frame].next));
     }
 }
 
 static void hold(struct pool *pool, uint32_t frame, uint32_t next)
 {
     struct opt *opt = pool->state;
-    struct record *records = pool->host->records;
-    records[frame].next = next;
+    struct opt_node *nodes = pool->host->nodes;
+    nodes[frame].next = next;
     if (next == NEVER) {
         list_push(&opt->finished, links_of(pool), frame);
         return;
@@ -96,8 +109,8 @@ static void opt_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 static void opt_remove(struct pool *pool, uint32_t frame)
 {
     struct opt *opt = pool->state;
-    const struct record *records = pool->host->records;
-    if (records[frame].next == NEVER)
+    const struct opt_node *nodes = pool->host->nodes;
+    if (nodes[frame].next == NEVER)
         list_remove(&opt->finished, links_of(pool), frame);
     else
         heap_remove(&opt->heap, links_of(pool), frame);
@@ -107,17 +120,17 @@ static void opt_hits(struct pool *pool, const uint32_t *frames, size_t count)
 {
     struct opt *opt = pool->state;
     const uint32_t *next_use = pool->host->next_use + pool->host->now;
-    struct record *records = pool->host->records;
+    struct opt_node *nodes = pool->host->nodes;
     for (size_t i = 0; i < count; i++) {
         uint32_t frame = frames[i], next = next_use[i];
         bool beyond = entry_of(frame, next) <= opt->horizon;
-        if (UNLIKELY(next == NEVER || records[frame].next == NEVER ||
+        if (UNLIKELY(next == NEVER || nodes[frame].next == NEVER ||
                      beyond != heap_orders(links_of(pool), frame))) {
             opt_remove(pool, frame);
             hold(pool, frame, next);
             continue;
         }
-        records[frame].next = next;
+        nodes[frame].next = next;
         if (beyond)
             heap_update(&opt->heap, links_of(pool), entry_of(frame, next));
     }
@@ -141,7 +154,7 @@ const struct policy policy_opt = {
     .help = "evicts the page whose next use is farthest away; the fewest faults possible",
     .flags = POLICY_FUTURE,
     .state_size = sizeof(struct opt),
-    .record_size = sizeof(struct record),
+    .node_size = sizeof(struct opt_node),
     .destroy = heap_destroy,
     .victim = opt_victim,
     .insert = opt_insert,

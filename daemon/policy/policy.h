@@ -6,6 +6,9 @@
  * In a replay a fault is always miss, victim (when the pool is full), insert. In a timed run other
  * faults may come between those, frames leave through `remove` at any moment, `victim` may be
  * called with no miss while the pool is far from full, and `capacity` changes.
+ *
+ * A policy keeps its data in three places: a `state` for each pool, a node for each frame, and a
+ * 32-bit shadow for each page that it has evicted, which waits in the page's absent PMT entry.
  */
 #ifndef POLICY_POLICY_H
 #define POLICY_POLICY_H
@@ -25,7 +28,10 @@ enum { FRAME_DIRTY = 1, FRAME_USED = 2 };
 /* What the pools of one machine share, and what a policy may ask of the pager. */
 struct policy_host {
     uint8_t *bits; /* by frame; set by every reference, before the policy hears of it */
-    void *records; /* by frame, `record_size` bytes each; zero at first, then as last left */
+    union {
+        void *nodes; /* the policy's own data, `node_size` bytes a frame; a new frame's is stale */
+        void *records;
+    };
     uint64_t parameters[POLICY_MAX_PARAMETERS];
     uint64_t window;          /* the mix's window in references; 0 in a replay */
     uint64_t now;             /* the machine's number of the reference that is being reported */
@@ -76,7 +82,10 @@ struct policy {
     const char *name, *alias, *help;
     unsigned flags;
     struct policy_parameter parameters[POLICY_MAX_PARAMETERS];
-    size_t state_size, record_size;
+    size_t state_size;
+    union {
+        size_t node_size, record_size;
+    };
 
     void (*init)(struct pool *);    /* optional */
     void (*destroy)(struct pool *); /* optional */

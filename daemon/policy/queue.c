@@ -33,8 +33,8 @@ static inline void renew_each(struct pool *pool, const uint32_t *frames, size_t 
 }
 
 /*
- * Real programs hit a few pages over and over, and only a page's last hit decides its place. A
- * small table, read from the end, drops most of the others.
+ * Real programs hit a few pages over and over, and only a page's last hit decides its place. So the
+ * hits are read backwards, and a small table of frames already seen drops most of the earlier ones.
  */
 static NOINLINE void renew_last_uses(struct pool *pool, const uint32_t *frames, size_t count)
 {

@@ -1,4 +1,4 @@
-/* The parts of a policy whose state starts with one list, and whose records are bare links. */
+/* The parts of a policy whose state starts with one list, and whose nodes are bare links. */
 #ifndef POLICY_QUEUE_H
 #define POLICY_QUEUE_H
 
@@ -6,7 +6,7 @@
 
 static inline struct links queue_links(const struct pool *pool)
 {
-    return (struct links){pool->host->records, sizeof(struct link)};
+    return (struct links){pool->host->nodes, sizeof(struct link)};
 }
 
 void queue_insert(struct pool *pool, uint32_t frame, uint32_t hint);

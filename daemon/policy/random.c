@@ -4,65 +4,65 @@
 #include <stdlib.h>
 
 /* A frame in the array has the link {NO_FRAME, its place}. */
-struct urn {
-    struct list spilt; /* frames that the array could not grow for; the run is failing */
+struct candidates {
+    struct list overflow; /* frames that the array could not grow for; the run is failing */
     uint32_t *frames;
     size_t count, room;
 };
 
 static void random_destroy(struct pool *pool)
 {
-    struct urn *urn = pool->state;
-    free(urn->frames);
+    struct candidates *all = pool->state;
+    free(all->frames);
 }
 
 static void random_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
-    struct urn *urn = pool->state;
-    struct link *records = pool->host->records;
-    if (!ARRAY_RESERVE(urn->frames, urn->room, urn->count + 1)) {
+    struct candidates *all = pool->state;
+    struct link *nodes = pool->host->nodes;
+    if (!ARRAY_RESERVE(all->frames, all->room, all->count + 1)) {
         pool->host->out_of_memory = true;
         queue_insert(pool, frame, hint);
         return;
     }
-    records[frame] = (struct link){NO_FRAME, (uint32_t)urn->count};
-    urn->frames[urn->count++] = frame;
+    nodes[frame] = (struct link){NO_FRAME, (uint32_t)all->count};
+    all->frames[all->count++] = frame;
 }
 
 /* The last frame fills the gap. */
 static uint32_t draw(struct pool *pool, size_t place)
 {
-    struct urn *urn = pool->state;
-    struct link *records = pool->host->records;
-    uint32_t frame = urn->frames[place];
-    urn->frames[place] = urn->frames[--urn->count];
-    records[urn->frames[place]].next = (uint32_t)place;
+    struct candidates *all = pool->state;
+    struct link *nodes = pool->host->nodes;
+    uint32_t frame = all->frames[place];
+    all->frames[place] = all->frames[--all->count];
+    nodes[all->frames[place]].next = (uint32_t)place;
     return frame;
 }
 
 static void random_remove(struct pool *pool, uint32_t frame)
 {
-    const struct link *records = pool->host->records;
-    if (records[frame].prev == NO_FRAME)
-        draw(pool, records[frame].next);
+    const struct link *nodes = pool->host->nodes;
+    if (nodes[frame].prev == NO_FRAME)
+        draw(pool, nodes[frame].next);
     else
         queue_remove(pool, frame);
 }
 
 static uint32_t random_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
 {
-    const struct urn *urn = pool->state;
-    if (UNLIKELY(urn->count == 0))
+    const struct candidates *all = pool->state;
+    if (UNLIKELY(all->count == 0))
         return queue_victim(pool, hint, shadow);
     pool->host->examined++;
-    return draw(pool, rng_below(&pool->host->rng, urn->count));
+    return draw(pool, rng_below(&pool->host->rng, all->count));
 }
 
 const struct policy policy_random = {
     .name = "random",
     .help = "evicts any page with equal chance, drawn from the seed",
-    .state_size = sizeof(struct urn),
-    .record_size = sizeof(struct link),
+    .state_size = sizeof(struct candidates),
+    .node_size = sizeof(struct link),
     .destroy = random_destroy,
     .victim = random_victim,
     .insert = random_insert,

@@ -1,7 +1,15 @@
 /*
- * S3-FIFO, by Yang, Zhang, Qiu, Yue and Rashmi. A small queue weeds out pages that are not used
- * again; the rest, and pages that return while their ghosts last, go to the main queue. A record's
- * marks count its hits, up to three.
+ * S3-FIFO, by Yang, Zhang, Qiu, Yue and Rashmi. Most pages are never used again soon after they are
+ * loaded, so it pays to find that out in a small part of memory.
+ *
+ *     fault --> [ small ] -- hit often enough --> [ main ] -- no hits left --> victim
+ *                   |                              ^    |
+ *                victim --> [ ghosts ] -- fault ---+    +--> round again, for one hit
+ *
+ * All three are FIFO queues, and a hit moves nothing: it adds one to the node's `marks`, up to
+ * three. The count is read only when the page reaches the end of its queue. The small queue gives
+ * the victims while it has its share of the frames. Those leave ghosts, so that a page which was
+ * judged too soon goes straight to the main queue when it returns.
  */
 #include "policy/ghosts.h"
 #include "policy/two_queues.h"
@@ -28,14 +36,14 @@ static uint32_t s3_miss(struct pool *pool, uint64_t key, uint32_t shadow)
 static void s3_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
     two_queues_push(pool, hint == MAIN ? MAIN : SMALL, frame);
-    two_queues_record(pool, frame)->marks = 0;
+    two_queues_node(pool, frame)->marks = 0;
 }
 
 static void s3_hits(struct pool *pool, const uint32_t *frames, size_t count)
 {
-    struct two_queues_record *records = pool->host->records;
+    struct two_queues_node *nodes = pool->host->nodes;
     for (size_t i = 0; i < count; i++)
-        records[frames[i]].marks = (uint8_t)min_u32(records[frames[i]].marks + 1U, MOST_HITS);
+        nodes[frames[i]].marks = (uint8_t)min_u32(nodes[frames[i]].marks + 1U, MOST_HITS);
 }
 
 /* NO_FRAME if every page of the small queue has earned a place in the main one. */
@@ -46,7 +54,7 @@ static uint32_t evict_small(struct pool *pool, uint32_t *shadow)
     while (s3->queues[SMALL].count > 0) {
         uint32_t frame = two_queues_pop(pool, SMALL);
         host->examined++;
-        if (two_queues_record(pool, frame)->marks < host->parameters[THRESHOLD]) {
+        if (two_queues_node(pool, frame)->marks < host->parameters[THRESHOLD]) {
             *shadow = ghosts_add(&s3->ghosts, &s3->gone, host, frame, 1);
             ghosts_trim(&s3->ghosts, &s3->gone,
                         pool->capacity * host->parameters[GHOST_SHARE] / 100);
@@ -62,11 +70,11 @@ static uint32_t evict_main(struct pool *pool)
     struct s3fifo *s3 = pool->state;
     struct list *queue = &s3->queues[MAIN];
     for (;; list_rotate(queue, two_queues_links(pool))) {
-        struct two_queues_record *record = two_queues_record(pool, queue->first);
+        struct two_queues_node *node = two_queues_node(pool, queue->first);
         pool->host->examined++;
-        if (record->marks == 0)
+        if (node->marks == 0)
             return two_queues_pop(pool, MAIN);
-        record->marks--;
+        node->marks--;
     }
 }
 
@@ -95,7 +103,7 @@ const struct policy policy_s3fifo = {
                    [THRESHOLD] = {"threshold", 1, MOST_HITS, 2,
                                   "hits that move a new page to the main queue"}},
     .state_size = sizeof(struct s3fifo),
-    .record_size = sizeof(struct two_queues_record),
+    .node_size = sizeof(struct two_queues_node),
     .destroy = s3_destroy,
     .miss = s3_miss,
     .victim = s3_victim,

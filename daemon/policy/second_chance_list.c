@@ -48,7 +48,7 @@ const struct policy policy_second_chance_list = {
                              "invalid pages kept, at most frames - 1; by default a quarter of the "
                              "frames"}},
     .state_size = 2 * sizeof(struct list),
-    .record_size = sizeof(struct two_queues_record),
+    .node_size = sizeof(struct two_queues_node),
     .victim = second_victim,
     .insert = second_insert,
     .remove = two_queues_remove,

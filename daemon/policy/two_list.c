@@ -1,7 +1,26 @@
 /*
- * Linux's active and inactive lists, as they treat mapped file pages. A page is activated when
- * reclaim has found it used twice, or when it faults back so soon that it would have stayed had
- * the inactive list been given the active list's frames.
+ * Linux's active and inactive lists, as they treat mapped file pages.
+ *
+ *                      +----------+   found used twice   +--------+
+ *     fault ---------> | inactive | -------------------> | active | <--- a fault that came soon
+ *     victim <-------- |          | <------------------- |        |      after the eviction
+ *                      +----------+   active is longer   +--------+
+ *
+ * A new page is on trial on the inactive list, so a scan through a large file passes along that
+ * list and leaves the active one alone. The weakness is a page that is used regularly, but at
+ * intervals a little longer than the trial: it is evicted each time, perhaps while the active list
+ * holds pages that nobody wants any more. The refault distance detects that.
+ *
+ * Each eviction and each activation takes one page off the inactive list, and so moves the pages
+ * behind it one place towards the exit. `age` counts those events. An evicted page leaves the age
+ * in its page table entry, as its shadow. When it faults again,
+ *
+ *     refault distance = age now - age at its eviction
+ *
+ * is how many places longer the inactive list would have had to be to keep it. The only frames that
+ * could lengthen that list are the active list's. So if the distance is no more than the active
+ * list's length, the page could have stayed in this memory, and it is activated at once to compete
+ * with the active pages. A greater distance means that no division of memory would have kept it.
  */
 #include "policy/two_queues.h"
 
@@ -28,7 +47,7 @@ static void two_insert(struct pool *pool, uint32_t frame, uint32_t hint)
 {
     struct two_list *state = pool->state;
     two_queues_push(pool, hint == ACTIVE ? ACTIVE : INACTIVE, frame);
-    two_queues_record(pool, frame)->marks = false;
+    two_queues_node(pool, frame)->marks = false;
     state->age += hint == ACTIVE;
 }
 
@@ -58,9 +77,9 @@ static uint32_t two_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
             return frame;
         }
         pool_clear_use(pool, frame);
-        struct two_queues_record *record = two_queues_record(pool, frame);
-        bool seen_before = record->marks;
-        record->marks = true;
+        struct two_queues_node *node = two_queues_node(pool, frame);
+        bool seen_before = node->marks;
+        node->marks = true;
         state->age += seen_before;
         two_queues_push(pool, seen_before ? ACTIVE : INACTIVE, frame);
     }
@@ -71,7 +90,7 @@ const struct policy policy_two_list = {
     .help = "Linux's active and inactive lists, with refault distance",
     .flags = POLICY_USE_BITS,
     .state_size = sizeof(struct two_list),
-    .record_size = sizeof(struct two_queues_record),
+    .node_size = sizeof(struct two_queues_node),
     .miss = two_miss,
     .victim = two_victim,
     .insert = two_insert,

@@ -4,28 +4,28 @@
 
 #include "policy/list.h"
 
-struct two_queues_record {
+struct two_queues_node {
     struct link link;
     uint8_t side;  /* the list that the frame is on: 0 or 1 */
     uint8_t marks; /* the policy's */
 };
 
-static inline struct two_queues_record *two_queues_record(const struct pool *pool, uint32_t frame)
+static inline struct two_queues_node *two_queues_node(const struct pool *pool, uint32_t frame)
 {
-    struct two_queues_record *records = pool->host->records;
-    return &records[frame];
+    struct two_queues_node *nodes = pool->host->nodes;
+    return &nodes[frame];
 }
 
 static inline struct links two_queues_links(const struct pool *pool)
 {
-    return LINKS(two_queues_record(pool, 0), link);
+    return LINKS(two_queues_node(pool, 0), link);
 }
 
 static inline void two_queues_push(struct pool *pool, uint8_t side, uint32_t frame)
 {
     struct list *lists = pool->state;
     list_push(&lists[side], two_queues_links(pool), frame);
-    two_queues_record(pool, frame)->side = side;
+    two_queues_node(pool, frame)->side = side;
 }
 
 static inline uint32_t two_queues_pop(struct pool *pool, uint8_t side)
@@ -37,7 +37,7 @@ static inline uint32_t two_queues_pop(struct pool *pool, uint8_t side)
 static inline void two_queues_remove(struct pool *pool, uint32_t frame)
 {
     struct list *lists = pool->state;
-    list_remove(&lists[two_queues_record(pool, frame)->side], two_queues_links(pool), frame);
+    list_remove(&lists[two_queues_node(pool, frame)->side], two_queues_links(pool), frame);
 }
 
 #endif

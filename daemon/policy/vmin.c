@@ -52,7 +52,7 @@ static void vmin_hits(struct pool *pool, const uint32_t *frames, size_t count)
         refer(pool, frames[i], pool->host->now + i);
 }
 
-/* Only a machine with no frame left asks. */
+/* A replay gives this policy all the frames that it wants, so only other hosts call this. */
 static uint32_t vmin_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
 {
     (void)hint, (void)shadow;
@@ -70,7 +70,7 @@ const struct policy policy_vmin = {
     .parameters = {[WINDOW] = {"window", 1, UINT32_MAX, DEFAULT_WINDOW,
                                "references of the process"}},
     .state_size = sizeof(struct vmin),
-    .record_size = sizeof(struct link),
+    .node_size = sizeof(struct link),
     .init = vmin_init,
     .victim = vmin_victim,
     .insert = vmin_insert,

@@ -13,11 +13,11 @@ static void ws_insert(struct pool *pool, uint32_t frame, uint32_t hint)
     (void)hint;
     struct ws *ws = pool->state;
     struct policy_host *host = pool->host;
-    struct timed_list *records = host->records;
+    struct timed_node *nodes = host->nodes;
     timed_list_push(pool, frame, ++ws->time);
-    if (ws->time - records[ws->pages.first].time >= host->parameters[WINDOW]) {
+    if (ws->time - nodes[ws->pages.first].time >= host->parameters[WINDOW]) {
         host->examined++;
-        host->release(host, list_pop(&ws->pages, LINKS(records, link)));
+        host->release(host, list_pop(&ws->pages, LINKS(nodes, link)));
     }
 }
 
@@ -29,13 +29,13 @@ static void ws_hits(struct pool *pool, const uint32_t *frames, size_t count)
     }
 }
 
-/* Only a machine with no frame left asks. */
+/* A replay gives this policy all the frames that it wants, so only other hosts call this. */
 static uint32_t ws_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
 {
     (void)hint, (void)shadow;
-    struct timed_list *records = pool->host->records;
+    struct timed_node *nodes = pool->host->nodes;
     pool->host->examined++;
-    return list_pop(pool->state, LINKS(records, link));
+    return list_pop(pool->state, LINKS(nodes, link));
 }
 
 const struct policy policy_ws = {
@@ -46,7 +46,7 @@ const struct policy policy_ws = {
     .parameters = {[WINDOW] = {"window", 1, UINT32_MAX, DEFAULT_WINDOW,
                                "references of the process"}},
     .state_size = sizeof(struct ws),
-    .record_size = sizeof(struct timed_list),
+    .node_size = sizeof(struct timed_node),
     .victim = ws_victim,
     .insert = ws_insert,
     .remove = timed_list_remove,

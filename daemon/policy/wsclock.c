@@ -9,40 +9,41 @@
 
 enum { WINDOW };
 
-/* A search that finds nothing old is not repeated for one victim in this many pages of the pool. */
+/* A search for an old page costs a lap. One that fails is skipped for the next pages / 32 victims.
+ */
 enum { PAGES_PER_REST = 32 };
 
 struct wsclock {
-    struct clock_ring clock_ring;
+    struct clock_ring clock;
     uint32_t rest; /* victims to take before the next search */
 };
 
 static bool is_old(struct policy_host *host, uint32_t frame)
 {
-    const struct timed_list *records = host->records;
+    const struct timed_node *nodes = host->nodes;
     uint64_t window = host->parameters[WINDOW];
     if (window == 0)
         window = host->window ? host->window : DEFAULT_WINDOW;
     return !(host->bits[frame] & FRAME_USED) &&
-           host->owner_time(host, frame) - records[frame].time > window;
+           host->owner_time(host, frame) - nodes[frame].time > window;
 }
 
 /* Looks ahead of the hand, and changes no page. */
 static bool any_old(struct pool *pool)
 {
     struct wsclock *state = pool->state;
-    const struct timed_list *records = pool->host->records;
+    const struct timed_node *nodes = pool->host->nodes;
     if (state->rest > 0) {
         state->rest--;
         return false;
     }
-    uint32_t frame = state->clock_ring.ring.first;
-    for (uint32_t left = state->clock_ring.ring.count; left > 0; left--) {
+    uint32_t frame = state->clock.ring.first;
+    for (uint32_t left = state->clock.ring.count; left > 0; left--) {
         if (is_old(pool->host, frame))
             return true;
-        frame = records[frame].link.next;
+        frame = nodes[frame].link.next;
     }
-    state->rest = state->clock_ring.ring.count / PAGES_PER_REST;
+    state->rest = state->clock.ring.count / PAGES_PER_REST;
     return false;
 }
 
@@ -50,10 +51,10 @@ static bool any_old(struct pool *pool)
 static bool visit(struct pool *pool, uint32_t frame, bool only_old)
 {
     struct policy_host *host = pool->host;
-    struct timed_list *records = host->records;
+    struct timed_node *nodes = host->nodes;
     if (host->bits[frame] & FRAME_USED) {
         pool_clear_use(pool, frame);
-        records[frame].time = host->owner_time(host, frame);
+        nodes[frame].time = host->owner_time(host, frame);
         return false;
     }
     if (!only_old)
@@ -69,13 +70,13 @@ static bool visit(struct pool *pool, uint32_t frame, bool only_old)
 static uint32_t wsclock_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
 {
     (void)hint, (void)shadow;
-    struct clock_ring *clock_ring = pool->state;
-    struct timed_list *records = pool->host->records;
+    struct clock_ring *clock = pool->state;
+    struct timed_node *nodes = pool->host->nodes;
     bool only_old = any_old(pool);
     uint64_t passed = 0;
-    for (; !visit(pool, clock_ring->ring.first, only_old); passed++)
-        list_rotate(&clock_ring->ring, LINKS(records, link));
-    return clock_ring_take(clock_ring, LINKS(records, link), pool->host, passed);
+    for (; !visit(pool, clock->ring.first, only_old); passed++)
+        list_rotate(&clock->ring, LINKS(nodes, link));
+    return clock_ring_take(clock, LINKS(nodes, link), pool->host, passed);
 }
 
 static void wsclock_insert(struct pool *pool, uint32_t frame, uint32_t hint)
@@ -92,7 +93,7 @@ const struct policy policy_wsclock = {
                                "references of the page's owner; by default the mix's window, or "
                                "1000 in a replay"}},
     .state_size = sizeof(struct wsclock),
-    .record_size = sizeof(struct timed_list),
+    .node_size = sizeof(struct timed_node),
     .victim = wsclock_victim,
     .insert = wsclock_insert,
     .remove = timed_list_remove,

@@ -84,18 +84,19 @@ bool future_read(struct future *future, struct reading *reading, bool own_time, 
     return kept && ((future->names && look_ahead(future, own_time)) || error_memory(err));
 }
 
-struct refs future_batch(const struct future *future, size_t first, struct future_room *room)
+struct refs future_batch(const struct future *future, size_t first, struct future_buffer *buffer)
 {
     const uint32_t *uses = future->uses + first;
     size_t count = min_u64(future->count - first, FUTURE_BATCH);
     for (size_t i = 0; i < count; i++) {
         uint32_t use = uses[i];
-        room->page[i] = use / 2;
-        room->write[i] = use % 2;
+        buffer->page[i] = use / 2;
+        buffer->write[i] = use % 2;
     }
     for (size_t i = 0; future->has_pids && i < count; i++)
-        room->process[i] = future->names[uses[i] / 2].process;
-    return (struct refs){count, room->page, room->write, future->has_pids ? room->process : NULL};
+        buffer->process[i] = future->names[uses[i] / 2].process;
+    return (struct refs){count, buffer->page, buffer->write,
+                         future->has_pids ? buffer->process : NULL};
 }
 
 void future_free(struct future *future)

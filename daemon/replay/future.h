@@ -1,5 +1,4 @@
-/* A whole trace in memory, with next uses, for the policies that look ahead: 8 bytes a reference.
- */
+/* A whole trace in memory, at 8 bytes a reference, for the policies that look ahead. */
 #ifndef REPLAY_FUTURE_H
 #define REPLAY_FUTURE_H
 
@@ -18,21 +17,21 @@ struct future {
     uint32_t pages;
     bool has_pids;
     uint32_t *next_use; /* by reference: the next to the same page, or NEVER */
-    /* The same, but only as far ahead as the process itself has references between the two. */
+    /* The same, but the distance to it counts only the references of the page's own process. */
     uint32_t *next_own_use;
 };
 
 /* Reads the trace to its end. `next_own_use` is made only if `own_time` asks for it. */
 bool future_read(struct future *future, struct reading *reading, bool own_time, struct error *err);
 
-struct future_room {
+struct future_buffer {
     uint64_t page[FUTURE_BATCH];
     uint32_t process[FUTURE_BATCH];
     uint8_t write[FUTURE_BATCH];
 };
 
 /* The references from number `first`, as many as fit. Each page's number is its id. */
-struct refs future_batch(const struct future *future, size_t first, struct future_room *room);
+struct refs future_batch(const struct future *future, size_t first, struct future_buffer *buffer);
 
 void future_free(struct future *future);
 

@@ -24,7 +24,7 @@ struct chunk {
 
 struct worker;
 
-struct job {
+struct playback {
     struct replay *replay;
     struct reading *reading;
     struct player **players; /* by row */
@@ -36,44 +36,45 @@ struct job {
 };
 
 struct worker {
-    struct job *job;
+    struct playback *playback;
     bool reports;
     size_t failed_row; /* SIZE_MAX while there is none */
     struct error err;
 };
 
-static bool start_row(struct job *job, size_t index, struct error *err)
+static bool start_row(struct playback *playback, size_t index, struct error *err)
 {
-    const struct replay_row *row = &job->replay->rows[index];
+    const struct replay_row *row = &playback->replay->rows[index];
     struct player_config config = {
         .policy = row->policy,
         .frames = row->frames,
-        .scope = job->replay->request.scope,
-        .seed = job->replay->request.seed,
-        .next_use = row->frames ? job->future.next_use : job->future.next_own_use,
+        .scope = playback->replay->request.scope,
+        .seed = playback->replay->request.seed,
+        .next_use = row->frames ? playback->future.next_use : playback->future.next_own_use,
     };
-    job->players[index] = player_create(&config, err);
-    return job->players[index] != NULL;
+    playback->players[index] = player_create(&config, err);
+    return playback->players[index] != NULL;
 }
 
-static bool feed_row(struct job *job, size_t index, const struct refs *batch, struct error *err)
+static bool feed_row(struct playback *playback, size_t index, const struct refs *batch,
+                     struct error *err)
 {
-    struct replay_row *row = &job->replay->rows[index];
-    struct player *player = job->players[index];
-    if (!reading_wanted(job->reading, err) ||
+    struct replay_row *row = &playback->replay->rows[index];
+    struct player *player = playback->players[index];
+    if (!reading_wanted(playback->reading, err) ||
         !(row->steps.most_steps ? steps_feed(&row->steps, player, row->frames, batch, err)
                                 : player_feed(player, batch, err)))
         return false;
-    if (player_process_count(player) * job->replay->count > MAX_REPLAY_PROCESS_ROWS)
+    if (player_process_count(player) * playback->replay->count > MAX_REPLAY_PROCESS_ROWS)
         return error_input(err, "too many counts: processes times policies times sizes is over %s",
                            format_count(MAX_REPLAY_PROCESS_ROWS).text);
     return true;
 }
 
-static bool finish_row(struct job *job, size_t index, struct error *err)
+static bool finish_row(struct playback *playback, size_t index, struct error *err)
 {
-    struct replay_row *row = &job->replay->rows[index];
-    struct player *player = job->players[index];
+    struct replay_row *row = &playback->replay->rows[index];
+    struct player *player = playback->players[index];
     player_totals(player, &row->counts);
     row->process_count = row->counts.references ? player_process_count(player) : 0;
     row->processes = calloc((size_t)row->process_count + 1, sizeof *row->processes);
@@ -82,34 +83,34 @@ static bool finish_row(struct job *job, size_t index, struct error *err)
     for (uint32_t process = 0; process < row->process_count; process++)
         player_process(player, process, &row->processes[process]);
     player_destroy(player);
-    job->players[index] = NULL;
+    playback->players[index] = NULL;
     return true;
 }
 
 static void *take_rows(void *argument)
 {
     struct worker *worker = argument;
-    struct job *job = worker->job;
-    for (size_t row; (row = job->next_row++) < job->replay->count;) {
-        if (!job->play(worker, row)) {
+    struct playback *playback = worker->playback;
+    for (size_t row; (row = playback->next_row++) < playback->replay->count;) {
+        if (!playback->play(worker, row)) {
             worker->failed_row = row;
-            job->next_row = job->replay->count;
+            playback->next_row = playback->replay->count;
         }
     }
     return NULL;
 }
 
 /* Calls `play` for every row. The error is that of the first row that has one. */
-static bool play_rows(struct job *job, size_t references, struct error *err)
+static bool play_rows(struct playback *playback, size_t references, struct error *err)
 {
-    struct worker own = {.job = job, .reports = true, .failed_row = SIZE_MAX};
-    struct worker other = {.job = job, .failed_row = SIZE_MAX};
-    struct helper_thread helper_thread = {0};
-    job->next_row = 0;
-    if (job->replay->count > 1 && job->replay->count * references >= SHARED_WORK)
-        helper_thread_start(&helper_thread, take_rows, &other);
+    struct worker own = {.playback = playback, .reports = true, .failed_row = SIZE_MAX};
+    struct worker other = {.playback = playback, .failed_row = SIZE_MAX};
+    struct helper_thread helper = {0};
+    playback->next_row = 0;
+    if (playback->replay->count > 1 && playback->replay->count * references >= SHARED_WORK)
+        helper_thread_start(&helper, take_rows, &other);
     take_rows(&own);
-    helper_thread_wait(&helper_thread);
+    helper_thread_wait(&helper);
     const struct worker *first = other.failed_row < own.failed_row ? &other : &own;
     if (first->failed_row == SIZE_MAX)
         return true;
@@ -119,29 +120,29 @@ static bool play_rows(struct job *job, size_t references, struct error *err)
 
 static bool play_future(struct worker *worker, size_t row)
 {
-    struct job *job = worker->job;
-    double all = (double)job->future.count * (double)job->replay->count;
-    struct future_room room;
-    if (!start_row(job, row, &worker->err))
+    struct playback *playback = worker->playback;
+    double all = (double)playback->future.count * (double)playback->replay->count;
+    struct future_buffer buffer;
+    if (!start_row(playback, row, &worker->err))
         return false;
-    for (size_t first = 0; first < job->future.count; first += FUTURE_BATCH) {
-        struct refs batch = future_batch(&job->future, first, &room);
-        if (!feed_row(job, row, &batch, &worker->err))
+    for (size_t first = 0; first < playback->future.count; first += FUTURE_BATCH) {
+        struct refs batch = future_batch(&playback->future, first, &buffer);
+        if (!feed_row(playback, row, &batch, &worker->err))
             return false;
-        uint64_t played = atomic_fetch_add(&job->played, batch.count) + batch.count;
+        uint64_t played = atomic_fetch_add(&playback->played, batch.count) + batch.count;
         if (worker->reports)
-            reading_report(job->reading, "replaying", (double)played / all);
+            reading_report(playback->reading, "replaying", (double)played / all);
     }
-    steps_rename(&job->replay->rows[row].steps, job->future.names);
-    return finish_row(job, row, &worker->err);
+    steps_rename(&playback->replay->rows[row].steps, playback->future.names);
+    return finish_row(playback, row, &worker->err);
 }
 
 static bool play_batch(struct worker *worker, size_t row)
 {
-    return feed_row(worker->job, row, &worker->job->batch, &worker->err);
+    return feed_row(worker->playback, row, &worker->playback->batch, &worker->err);
 }
 
-/* Gathers a long batch, so that each player has the host's cache to itself for a while. */
+/* Gathers a long batch, so that each player has the CPU's cache to itself for a while. */
 static bool gather(struct reading *reading, struct chunk *chunk, struct refs *all,
                    struct error *err)
 {
@@ -163,22 +164,22 @@ static bool gather(struct reading *reading, struct chunk *chunk, struct refs *al
 }
 
 /* `chunk` is NULL for a lone player, which takes the trace's batches as they are. */
-static bool stream(struct job *job, struct chunk *chunk, struct error *err)
+static bool stream(struct playback *playback, struct chunk *chunk, struct error *err)
 {
-    for (size_t row = 0; row < job->replay->count; row++)
-        if (!start_row(job, row, err))
+    for (size_t row = 0; row < playback->replay->count; row++)
+        if (!start_row(playback, row, err))
             return false;
     for (;;) {
-        if (!(chunk ? gather(job->reading, chunk, &job->batch, err)
-                    : reading_next(job->reading, SIZE_MAX, &job->batch, err)))
+        if (!(chunk ? gather(playback->reading, chunk, &playback->batch, err)
+                    : reading_next(playback->reading, SIZE_MAX, &playback->batch, err)))
             return false;
-        if (!job->batch.count)
+        if (!playback->batch.count)
             break;
-        if (!play_rows(job, job->batch.count, err))
+        if (!play_rows(playback, playback->batch.count, err))
             return false;
     }
-    for (size_t row = 0; row < job->replay->count; row++)
-        if (!finish_row(job, row, err))
+    for (size_t row = 0; row < playback->replay->count; row++)
+        if (!finish_row(playback, row, err))
             return false;
     return true;
 }
@@ -191,35 +192,35 @@ static bool any_policy_has(const struct replay *replay, unsigned flags)
     return false;
 }
 
-static bool play(struct job *job, struct error *err)
+static bool play(struct playback *playback, struct error *err)
 {
-    if (any_policy_has(job->replay, POLICY_FUTURE)) {
-        bool own_time = any_policy_has(job->replay, POLICY_FUTURE | POLICY_VARIABLE);
-        job->play = play_future;
-        return future_read(&job->future, job->reading, own_time, err) &&
-               play_rows(job, job->future.count, err);
+    if (any_policy_has(playback->replay, POLICY_FUTURE)) {
+        bool own_time = any_policy_has(playback->replay, POLICY_FUTURE | POLICY_VARIABLE);
+        playback->play = play_future;
+        return future_read(&playback->future, playback->reading, own_time, err) &&
+               play_rows(playback, playback->future.count, err);
     }
-    job->play = play_batch;
-    if (job->replay->count == 1)
-        return stream(job, NULL, err);
+    playback->play = play_batch;
+    if (playback->replay->count == 1)
+        return stream(playback, NULL, err);
     struct chunk *chunk = malloc(sizeof *chunk);
-    bool played = chunk ? stream(job, chunk, err) : error_memory(err);
+    bool played = chunk ? stream(playback, chunk, err) : error_memory(err);
     free(chunk);
     return played;
 }
 
 bool replay_run(struct replay *replay, struct reading *reading, struct error *err)
 {
-    struct job job = {.replay = replay, .reading = reading};
-    job.players = calloc(replay->count, sizeof *job.players);
-    if (!job.players)
+    struct playback playback = {.replay = replay, .reading = reading};
+    playback.players = calloc(replay->count, sizeof *playback.players);
+    if (!playback.players)
         return error_memory(err);
-    bool played = play(&job, err);
+    bool played = play(&playback, err);
     for (size_t row = 0; row < replay->count; row++)
-        if (job.players[row])
-            player_destroy(job.players[row]);
-    free(job.players);
-    future_free(&job.future);
+        if (playback.players[row])
+            player_destroy(playback.players[row]);
+    free(playback.players);
+    future_free(&playback.future);
     if (played)
         replay_find_anomalies(replay);
     return played;

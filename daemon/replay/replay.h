@@ -21,10 +21,9 @@ struct replay_request {
 
 struct replay_row {
     struct policy_choice policy;
-    uint32_t frames;              /* 0 for a policy that sizes its own memory */
-    const struct replay_row *opt; /* OPT in as many frames, or NULL */
-    const struct replay_row
-        *better; /* Belady's anomaly: a smaller memory that did better, or NULL */
+    uint32_t frames;                 /* 0 for a policy that sizes its own memory */
+    const struct replay_row *opt;    /* OPT in as many frames, or NULL */
+    const struct replay_row *better; /* Belady's anomaly: fewer frames and faults; or NULL */
     struct player_counts counts;
     struct player_counts *processes;
     uint32_t process_count;

@@ -3,6 +3,7 @@
 #include "base/array.h"
 #include "base/units.h"
 #include "replay/reading.h"
+#include <assert.h>
 #include <stdlib.h>
 
 static bool too_large(const struct steps *steps, struct error *err)
@@ -79,6 +80,7 @@ void steps_rename(struct steps *steps, const struct page_name *names)
 
 struct player_frame steps_cell(const struct steps *steps, size_t index, uint32_t frame)
 {
+    assert(index < steps->count);
     const struct step *step = &steps->steps[index];
     return frame < step->width ? steps->cells[step->first + frame] : (struct player_frame){0};
 }

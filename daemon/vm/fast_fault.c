@@ -6,8 +6,8 @@
 
 enum { RESIDENT = PTE_MAPPED | PTE_PRESENT | PTE_WRITABLE | PTE_QUICK };
 
-/* Fetches the rows of the next victims into the host's cache: an MBT row, and then its entry. */
-static ALWAYS_INLINE void expect_victims(const struct vm *vm)
+/* Prefetches the MBT row of the victim after next, and the PMT entry of the next victim. */
+static ALWAYS_INLINE void prefetch_victims(const struct vm *vm)
 {
     const uint32_t *likely = vm->host.likely_victims;
     PREFETCH(&vm->mbt.rows[likely[1]]);
@@ -26,16 +26,16 @@ static ALWAYS_INLINE void fast_fault(struct vm *vm, struct space *space, uint32_
     uint32_t shadow = 0;
     uint32_t frame = policy->victim(pool, hint, &shadow);
     pool->count--;
-    expect_victims(vm);
+    prefetch_victims(vm);
     if (vm->mbt.bits[frame] & FRAME_DIRTY)
         backing_write(vm, frame);
 
     struct frame old = vm->mbt.rows[frame];
-    struct space *loser = vm->spaces[old.owner];
-    struct pte *victim = &loser->pmt.entries[old.entry];
+    struct space *old_space = vm->spaces[old.owner];
+    struct pte *victim = &old_space->pmt.entries[old.entry];
     victim->frame = shadow;
     pte_clear(victim, RESIDENT);
-    loser->counters.resident--;
+    old_space->counters.resident--;
 
     vm->mbt.rows[frame] = row;
     pte->frame = frame;
@@ -48,6 +48,7 @@ static ALWAYS_INLINE void fast_fault(struct vm *vm, struct space *space, uint32_
     count_references(vm, space, 1);
 }
 
+/* `reported` is a constant at each call, so that each kind of policy gets a loop of its own. */
 static ALWAYS_INLINE size_t run_to_end(struct vm *vm, struct space *space,
                                        const struct reference_run *whole, size_t at, bool reported)
 {

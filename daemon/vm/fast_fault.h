@@ -1,16 +1,18 @@
 /*
- * A short way through the commonest fault of a machine with no clock: a full pool gives up one
- * private page for another. It works on the same tables and calls the same policy as the fault
- * handler, to the same effect, but skips the steps that only waiting, sharing or hardware need,
- * and the counters that only a timed run reports.
+ * A short way through the commonest fault of a replay: a full pool gives up one private page for
+ * another. With few frames most references are such faults, so their cost is the replay's speed.
+ *
+ * It works on the same tables and calls the same policy as the fault handler, to the same effect.
+ * But with no clock nothing can happen between the fault and its restart, so the frame goes
+ * straight from the victim to the new page, without being pinned or in transit. It also skips what
+ * only sharing, a TLB or a page table needs, and the counters that only a timed run reports.
  */
 #ifndef VM_FAST_FAULT_H
 #define VM_FAST_FAULT_H
 
 #include "vm/machine.h"
 
-/* Makes the references from `at` that are plain hits or such faults. Gives the first that is not.
- */
+/* Makes references from `at` while they are plain hits or such faults. Gives where it stopped. */
 size_t fast_fault_run(struct vm *vm, struct space *space, const struct reference_run *run,
                       size_t at);
 

@@ -2,6 +2,7 @@
 
 #include "base/array.h"
 #include "vm/owners.h"
+#include <assert.h>
 #include <stdlib.h>
 
 enum {
@@ -26,6 +27,7 @@ static const struct region everything = {.name = "data", .last = UINT64_MAX, .wr
 struct player *player_create(const struct player_config *config, struct error *err)
 {
     bool variable = config->policy.policy->flags & POLICY_VARIABLE;
+    assert(variable || config->frames > 0);
     struct vm_config machine = {
         .frames = variable ? FIRST_FRAMES : config->frames,
         .swap_slots = UINT64_MAX,
@@ -136,6 +138,7 @@ uint32_t player_process_count(const struct player *player)
 
 void player_process(const struct player *player, uint32_t process, struct player_counts *counts)
 {
+    assert(process < player->vm->space_count);
     const struct space *space = player->vm->spaces[process];
     *counts = (struct player_counts){
         .references = space->counters.references,

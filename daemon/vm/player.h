@@ -1,4 +1,7 @@
-/* The machine without its clock: the same tables, pager and policies, with instant I/O. */
+/*
+ * A player runs a trace through the machine without its clock: the same tables, pager and policies
+ * as a timed run, with I/O that takes no time. A process is created when its first reference comes.
+ */
 #ifndef VM_PLAYER_H
 #define VM_PLAYER_H
 
@@ -24,8 +27,7 @@ struct player_counts {
     uint64_t writes;       /* dirty pages written */
     uint64_t pages;        /* distinct: the compulsory faults */
     uint64_t peak_frames;  /* of one process: POLICY_VARIABLE only */
-    uint64_t
-        space_time; /* POLICY_VARIABLE only: its process's pages, summed after each reference */
+    uint64_t space_time;   /* POLICY_VARIABLE only: resident pages, summed over the references */
 };
 
 struct player_frame {

@@ -29,7 +29,7 @@ static void invalidate(struct policy_host *host, uint32_t frame)
     held(host, frame)->invalid = true;
 }
 
-/* The record is spoilt, as another pool's use of it would. */
+/* The node is spoilt, as another pool's use of it would. */
 static void release(struct policy_host *host, uint32_t frame)
 {
     struct rig *rig = (struct rig *)host;
@@ -38,8 +38,7 @@ static void release(struct policy_host *host, uint32_t frame)
     entry->pool = NULL;
     rig->frame_of[entry->page] = NO_FRAME;
     rig->spare[rig->spare_count++] = frame;
-    memset((char *)host->records + frame * rig->policy->record_size, 0xa5,
-           rig->policy->record_size);
+    memset((char *)host->nodes + frame * rig->policy->node_size, 0xa5, rig->policy->node_size);
 }
 
 static uint64_t owner_time(struct policy_host *host, uint32_t frame)
@@ -65,7 +64,7 @@ struct rig *rig_create(const char *policy, uint32_t capacity)
     rig->policy = choice.policy;
     rig->host = (struct policy_host){
         .bits = calloc(RIG_FRAMES, 1),
-        .records = calloc(RIG_FRAMES, rig->policy->record_size),
+        .nodes = calloc(RIG_FRAMES, rig->policy->node_size),
         .watch_use = true,
         .use_cleared = use_cleared,
         .clean = clean,
@@ -98,7 +97,7 @@ void rig_destroy(struct rig *rig)
         free(pool->state);
     }
     free(rig->host.bits);
-    free(rig->host.records);
+    free(rig->host.nodes);
     free(rig);
 }
 

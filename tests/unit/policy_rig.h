@@ -1,6 +1,6 @@
 /*
  * A pager just large enough to drive the real policies in any order that policy.h allows, with
- * several pools on one set of records. It fails the test when a policy breaks its side.
+ * several pools on one set of nodes. It fails the test when a policy breaks its side.
  */
 #ifndef TESTS_POLICY_RIG_H
 #define TESTS_POLICY_RIG_H
