@@ -1,86 +1,75 @@
 #include "proto/json.h"
 
-#include "base/array.h"
 #include "base/utf8.h"
 #include <inttypes.h>
 #include <math.h>
-#include <setjmp.h>
 #include <stdlib.h>
 #include <string.h>
 
 /*
- * Jansson's lexer overlooks a failed allocation, and then misreads or aborts, so it never sees one:
- * the parse is left by a jump. To free what it had built, each address that it is given or gives
- * back is logged. Those that stand in the log an odd number of times are still allocated.
+ * Parsing when memory is short. Jansson copes with every failed allocation but one: if its lexer
+ * cannot lengthen the buffer that holds the current token, it drops a byte without noticing, and
+ * then reads past the buffer or aborts. So that one allocation must not fail.
+ *
+ * Before a parse we set aside a spare block, as large as that buffer can become. The first time
+ * that malloc fails, Jansson gets the spare block instead, and its input, which it is fed a byte at
+ * a time, ends there. It needs no longer token, returns in the ordinary way, and frees the block
+ * like any other. Whatever it made of the shortened text is thrown away.
  */
 struct parse {
-    jmp_buf escape;
-    void **log;
-    size_t logged, allocated, room;
-    bool under_way;
+    const char *next, *end;
+    void *spare; /* NULL once handed out */
+    size_t spare_size;
+    bool out_of_memory;
 };
 
-static _Thread_local struct parse parse;
+static _Thread_local struct parse *this_parse; /* NULL outside json_parse */
 
 static void *allocate(size_t size)
 {
-    if (!parse.under_way)
-        return malloc(size);
-    parse.allocated++;
-    /* There is room for its release too, which cannot fail. */
-    void *memory = ARRAY_RESERVE(parse.log, parse.room, 2 * parse.allocated) ? malloc(size) : NULL;
-    if (!memory)
-        longjmp(parse.escape, 1);
-    parse.log[parse.logged++] = memory;
+    void *memory = malloc(size);
+    if (memory || !this_parse)
+        return memory;
+    this_parse->out_of_memory = true;
+    if (size <= this_parse->spare_size) {
+        memory = this_parse->spare;
+        this_parse->spare = NULL;
+    }
     return memory;
-}
-
-static void release(void *memory)
-{
-    if (parse.under_way && memory)
-        parse.log[parse.logged++] = memory;
-    free(memory);
 }
 
 void json_set_up(void)
 {
-    json_set_alloc_funcs(allocate, release);
+    json_set_alloc_funcs(allocate, free);
     json_object_seed(0);
 }
 
-static int by_address(const void *a, const void *b)
+static size_t next_byte(void *buffer, size_t room, void *context)
 {
-    uintptr_t first = (uintptr_t)(*(void *const *)a);
-    uintptr_t second = (uintptr_t)(*(void *const *)b);
-    return (first > second) - (first < second);
-}
-
-static void free_unfinished(void)
-{
-    if (parse.logged > 0)
-        qsort(parse.log, parse.logged, sizeof *parse.log, by_address);
-    for (size_t i = 0; i < parse.logged; i++)
-        if (i + 1 < parse.logged && parse.log[i] == parse.log[i + 1])
-            i++;
-        else
-            free(parse.log[i]);
-}
-
-static json_t *end_parse(json_t *value)
-{
-    free(parse.log);
-    parse = (struct parse){0};
-    return value;
+    (void)room;
+    struct parse *parse = context;
+    if (parse->out_of_memory || parse->next == parse->end)
+        return 0;
+    *(char *)buffer = *parse->next++;
+    return 1;
 }
 
 json_t *json_parse(const char *text, size_t size, json_error_t *problem)
 {
-    if (setjmp(parse.escape) != 0) {
-        free_unfinished();
-        return end_parse(NULL);
-    }
-    parse.under_way = true;
-    return end_parse(json_loadb(text, size, JSON_DECODE_ANY, problem));
+    /* The buffer starts at 16 bytes and doubles, and no token is longer than the text. */
+    struct parse parse = {text, text + size, .spare_size = 2 * (size + 16)};
+    parse.spare = malloc(parse.spare_size);
+    parse.out_of_memory = !parse.spare;
+    this_parse = &parse;
+    json_t *value = json_load_callback(next_byte, &parse, JSON_DECODE_ANY, problem);
+    this_parse = NULL;
+    free(parse.spare);
+    if (!parse.out_of_memory)
+        return value;
+    json_decref(value);
+    if (problem)
+        *problem = (json_error_t){0};
+    return NULL;
 }
 
 json_t *json_count(uint64_t count)

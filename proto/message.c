@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct line {
+struct message_text {
     char *text;
     size_t size, capacity;
     bool failed; /* Jansson overlooks a failure while it writes a key */
@@ -12,7 +12,7 @@ struct line {
 
 static int append(const char *text, size_t size, void *context)
 {
-    struct line *line = context;
+    struct message_text *line = context;
     if (line->failed || !ARRAY_RESERVE(line->text, line->capacity, line->size + size)) {
         line->failed = true;
         return -1;
@@ -27,7 +27,7 @@ char *message_line(const json_t *message, size_t *size)
 {
     /* Fifteen digits survive any number of trips between text and a double. */
     const size_t flags = JSON_COMPACT | JSON_REAL_PRECISION(15);
-    struct line line = {0};
+    struct message_text line = {0};
     if (!message || json_dump_callback(message, append, &line, flags) != 0 ||
         append("\n", sizeof "\n", &line) != 0) {
         free(line.text);
