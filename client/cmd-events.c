@@ -83,7 +83,7 @@ static bool run(struct client *client, struct error *err)
 const struct command cmd_events = {
     .name = "events",
     .group = GROUP_INSPECT,
-    .summary = "list the swapper's decisions and the turns in processes' lives",
+    .summary = "list the swapper's decisions and the changes in processes' lives",
     .arguments = "[RUN]",
     .most = 1,
     .description = "Each has its simulated time in seconds, its kind, the process and its pid, "

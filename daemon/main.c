@@ -4,6 +4,7 @@
 #include "host/limits.h"
 #include "net/connection.h"
 #include "proto/connect.h"
+#include "rpc/methods.h"
 #include <bsd/stdlib.h>
 #include <bsd/unistd.h>
 #include <errno.h>
@@ -118,7 +119,8 @@ static int serve_private(const struct arguments *arguments, struct error *err)
     }
     signal(SIGINT, SIG_IGN);
     char database[PATH_MAX];
-    struct server_options options = {.database = arguments->database ? database : NULL};
+    struct server_options options = {.database = arguments->database ? database : NULL,
+                                     .methods = methods};
     bool taken = false;
     struct server *server = NULL;
     if (!arguments->database || path_absolute(arguments->database, database, err))
@@ -179,7 +181,8 @@ static int serve_shared(const struct arguments *arguments, struct error *err)
 {
     char socket[PATH_MAX];
     char database[PATH_MAX];
-    struct server_options options = {socket, database, arguments->background ? BACKGROUND_IDLE : 0};
+    struct server_options options = {socket, database, arguments->background ? BACKGROUND_IDLE : 0,
+                                     methods};
     if (arguments->idle && !parse_time(arguments->idle, &options.idle_ns, err)) {
         error_prefix(err, "--idle");
         return complain(err);

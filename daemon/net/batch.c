@@ -38,7 +38,7 @@ static void send_line(struct connection *connection, char *line, size_t size)
     monitor_leave(&connection->monitor);
 }
 
-void batch_answer(struct batch *batch, char *line, size_t size)
+void batch_answer(struct rpc_batch *batch, char *line, size_t size)
 {
     struct evbuffer *answers = batch->answers;
     if (!answers || !line) {
@@ -49,7 +49,7 @@ void batch_answer(struct batch *batch, char *line, size_t size)
     batch->connection->broken |= !add_line(answers, line, size - 1) || !ok;
 }
 
-void batch_release(struct batch *batch)
+void batch_release(struct rpc_batch *batch)
 {
     if (!batch || --batch->holders > 0)
         return;
@@ -69,7 +69,7 @@ void batch_release(struct batch *batch)
 }
 
 /* Bounds the parser's stack, memory and time before it starts. */
-static bool check_shape(const struct line *line, struct error *err)
+static bool check_shape(const struct request_line *line, struct error *err)
 {
     if (!line->text)
         return error_input(err, "the line is over the limit of %d MiB", MAX_REQUEST_BYTES >> 20);
@@ -97,7 +97,7 @@ static bool check_shape(const struct line *line, struct error *err)
     return true;
 }
 
-static json_t *parse(const struct line *line, int *code, struct error *err)
+static json_t *parse(const struct request_line *line, int *code, struct error *err)
 {
     *code = RPC_INVALID_REQUEST;
     if (!check_shape(line, err))
@@ -118,7 +118,7 @@ static json_t *parse(const struct line *line, int *code, struct error *err)
     return NULL;
 }
 
-static bool is_blank(const struct line *line)
+static bool is_blank(const struct request_line *line)
 {
     size_t at = 0;
     while (line->text && at < line->size && line->text[at] && strchr(" \t\r\n", line->text[at]))
@@ -127,16 +127,17 @@ static bool is_blank(const struct line *line)
 }
 
 /* Takes the message and the descriptors. */
-static struct batch *wrap(struct connection *connection, json_t *message, struct line *line)
+static struct rpc_batch *wrap(struct connection *connection, json_t *message,
+                              struct request_line *line)
 {
     bool several = json_is_array(message);
-    struct batch *batch = malloc(sizeof *batch);
+    struct rpc_batch *batch = malloc(sizeof *batch);
     if (!batch) {
         json_decref(message);
         descriptors_close(&line->descriptors);
         return NULL;
     }
-    *batch = (struct batch){
+    *batch = (struct rpc_batch){
         .connection = connection,
         .descriptors = line->descriptors,
         .requests = several ? message : json_with_item(json_array(), message),
@@ -149,14 +150,14 @@ static struct batch *wrap(struct connection *connection, json_t *message, struct
     return NULL;
 }
 
-struct batch *batch_open(struct connection *connection, struct line *line)
+struct rpc_batch *batch_open(struct connection *connection, struct request_line *line)
 {
     if (!is_blank(line)) {
         struct error err;
         int code = 0;
         json_t *message = parse(line, &code, &err);
         if (message) {
-            struct batch *batch = wrap(connection, message, line);
+            struct rpc_batch *batch = wrap(connection, message, line);
             connection->broken |= !batch;
             return batch;
         }
@@ -189,25 +190,26 @@ static bool check_request(const json_t *request, struct error *err)
     return true;
 }
 
-static const struct method *find_method(const char *name, struct error *err)
+static const struct method *find_method(const struct server *server, const char *name,
+                                        struct error *err)
 {
     struct suggestion near = {.typed = name};
-    for (const struct method *const *method = methods; *method; method++)
+    for (const struct method *const *method = server->options.methods; *method; method++)
         if (strcmp((*method)->name, name) == 0)
             return *method;
-    for (const struct method *const *method = methods; *method; method++)
+    for (const struct method *const *method = server->options.methods; *method; method++)
         suggestion_offer(&near, (*method)->name);
     error_set(err, ERROR_INPUT, "no method '%.64s'%s", name, suggestion_hint(&near));
     return NULL;
 }
 
 /* Gives 0, or the code of the error. */
-static int start(struct batch *batch, json_t *request, struct error *err)
+static int start(struct rpc_batch *batch, json_t *request, struct error *err)
 {
     if (!check_request(request, err))
         return RPC_INVALID_REQUEST;
-    const struct method *method =
-        find_method(json_string_value(json_object_get(request, "method")), err);
+    const struct method *method = find_method(
+        batch->connection->server, json_string_value(json_object_get(request, "method")), err);
     if (!method)
         return RPC_METHOD_NOT_FOUND;
     json_t *params = json_object_get(request, "params");
@@ -221,7 +223,7 @@ static int start(struct batch *batch, json_t *request, struct error *err)
     return (int)err->kind;
 }
 
-bool batch_start_next(struct batch *batch)
+bool batch_start_next(struct rpc_batch *batch)
 {
     json_t *request = json_array_get(batch->requests, batch->started++);
     json_t *id = json_object_get(request, "id");

@@ -13,7 +13,7 @@ enum {
 };
 
 /* For the event thread, but for `descriptors`, which do not change. */
-struct batch {
+struct rpc_batch {
     struct connection *connection;
     struct descriptors descriptors;
     json_t *requests; /* an array, even for one */
@@ -23,16 +23,16 @@ struct batch {
 };
 
 /* Takes the line's descriptors. NULL when the line needs no more, having been answered if wrong. */
-struct batch *batch_open(struct connection *connection, struct line *line);
+struct rpc_batch *batch_open(struct connection *connection, struct request_line *line);
 
 /* Starts one request. False when that was the last. */
-bool batch_start_next(struct batch *batch);
+bool batch_start_next(struct rpc_batch *batch);
 
 /* Takes an answer's line. NULL, from a failed allocation, costs the client its connection. */
-void batch_answer(struct batch *batch, char *line, size_t size);
+void batch_answer(struct rpc_batch *batch, char *line, size_t size);
 
 /* A batch is answered when its last holder lets go. Takes NULL too. */
-void batch_release(struct batch *batch);
+void batch_release(struct rpc_batch *batch);
 
 /* An error response, as message_line gives it. */
 char *error_line(json_t *id, int code, const char *text, size_t *size);

@@ -60,7 +60,7 @@ static bool start_task(struct call *call, struct error *err)
     return true;
 }
 
-bool call_start(struct batch *batch, const struct method *method, json_t *id, json_t *params,
+bool call_start(struct rpc_batch *batch, const struct method *method, json_t *id, json_t *params,
                 struct error *err)
 {
     struct call *call = malloc(sizeof *call);
@@ -92,9 +92,8 @@ void call_abandon(struct call *call)
 
 void calls_collect(struct connection *connection)
 {
-    struct call *next = NULL;
-    for (struct call *call = LIST_FIRST(&connection->calls); call; call = next) {
-        next = LIST_NEXT(call, link);
+    struct call *call = NULL, *next = NULL;
+    LIST_FOREACH_SAFE (call, &connection->calls, link, next) {
         monitor_enter(&connection->monitor);
         bool done = call->done;
         monitor_leave(&connection->monitor);

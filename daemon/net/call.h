@@ -9,7 +9,7 @@
 
 struct call {
     LIST_ENTRY(call) link;
-    struct batch *batch; /* holds `id` and `params` */
+    struct rpc_batch *batch; /* holds `id` and `params` */
     struct connection *connection;
     const struct method *method;
     json_t *id; /* NULL when no answer is wanted */
@@ -27,7 +27,7 @@ struct call {
 bool params_check(const struct method *method, json_t *params, size_t fd_count, struct error *err);
 
 /* After success the call sees to its own answer. */
-bool call_start(struct batch *batch, const struct method *method, json_t *id, json_t *params,
+bool call_start(struct rpc_batch *batch, const struct method *method, json_t *id, json_t *params,
                 struct error *err);
 
 /* Asks a task to end soon. */

@@ -10,7 +10,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-enum { REQUESTS_A_TURN = 16 }; /* then other clients come first */
+enum { REQUESTS_IN_A_ROW = 16 }; /* then other clients come first */
 
 void connection_cancel_calls(struct connection *connection)
 {
@@ -63,18 +63,23 @@ static size_t send_output(struct connection *connection)
     return left;
 }
 
-enum progress { HUNGRY, HELD_BACK, TURN_OVER };
+/* Why a connection starts no more requests for now. */
+enum progress {
+    NEEDS_INPUT,  /* it has no whole line */
+    HELD_BACK,    /* it has too many unread answers, or too many requests under way */
+    OTHERS_FIRST, /* it has started REQUESTS_IN_A_ROW */
+};
 
 static enum progress start_requests(struct connection *connection)
 {
-    for (int started = 0; started < REQUESTS_A_TURN; started++) {
+    for (int started = 0; started < REQUESTS_IN_A_ROW; started++) {
         if (send_output(connection) >= MAX_UNREAD_BYTES || connection->broken ||
             connection->call_count >= MAX_CALLS)
             return HELD_BACK;
-        struct line line;
+        struct request_line line;
         if (!connection->batch) {
             if (!inbox_take(&connection->inbox, &line))
-                return HUNGRY;
+                return NEEDS_INPUT;
             connection->batch = batch_open(connection, &line);
         }
         if (connection->batch && !batch_start_next(connection->batch)) {
@@ -82,7 +87,7 @@ static enum progress start_requests(struct connection *connection)
             connection->batch = NULL;
         }
     }
-    return TURN_OVER;
+    return OTHERS_FIRST;
 }
 
 /* The end of input alone may only mean that the client has no more to ask. */
@@ -104,13 +109,14 @@ static bool serve(struct connection *connection)
     static const struct timeval soon = {.tv_usec = 100000};
     enum progress progress = start_requests(connection);
     size_t unsent = send_output(connection);
-    bool reading = progress == HUNGRY && !connection->inbox.ended;
+    bool reading = progress == NEEDS_INPUT && !connection->inbox.ended;
     if (connection->broken ||
-        (progress == HUNGRY && !reading && unsent == 0 && connection->call_count == 0))
+        (progress == NEEDS_INPUT && !reading && unsent == 0 && connection->call_count == 0))
         return false;
     if (!reading) {
-        bool more = progress == TURN_OVER || (progress == HELD_BACK && unsent < MAX_UNREAD_BYTES &&
-                                              connection->call_count < MAX_CALLS);
+        bool more =
+            progress == OTHERS_FIRST || (progress == HELD_BACK && unsent < MAX_UNREAD_BYTES &&
+                                         connection->call_count < MAX_CALLS);
         if ((!more && peer_has_gone(connection->fd)) ||
             event_add(connection->wake, more ? &at_once : &soon) != 0)
             return false;

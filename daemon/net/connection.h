@@ -21,7 +21,7 @@ struct connection {
     int fd; /* -1 once the client is lost; the rest stays until its tasks have ended */
     struct event *readable, *writable, *wake;
     struct inbox inbox;
-    struct batch *batch;     /* the line whose requests are being started */
+    struct rpc_batch *batch; /* the line whose requests are being started */
     LIST_HEAD(, call) calls; /* tasks under way */
     size_t call_count;
     bool broken; /* an answer could not be queued */

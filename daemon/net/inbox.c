@@ -77,10 +77,10 @@ bool inbox_read(struct inbox *inbox, int fd)
 }
 
 /* Hands over the bytes up to `scanned`. */
-static void cut(struct inbox *inbox, struct line *line)
+static void cut(struct inbox *inbox, struct request_line *line)
 {
-    *line =
-        (struct line){inbox->buffer + inbox->start, inbox->scanned - inbox->start, inbox->first};
+    *line = (struct request_line){inbox->buffer + inbox->start, inbox->scanned - inbox->start,
+                                  inbox->first};
     inbox->first = (struct descriptors){0};
     inbox->start = inbox->scanned;
     size_t rest = inbox->end - inbox->start;
@@ -91,7 +91,7 @@ static void cut(struct inbox *inbox, struct line *line)
     }
 }
 
-bool inbox_take(struct inbox *inbox, struct line *line)
+bool inbox_take(struct inbox *inbox, struct request_line *line)
 {
     while (inbox->start < inbox->end) {
         const char *newline =

@@ -21,7 +21,7 @@ struct inbox {
     struct descriptors first, last; /* of the first line; of the last, if that is a later one */
 };
 
-struct line {
+struct request_line {
     const char *text; /* NULL for a line that was too long; valid until the next read */
     size_t size;
     struct descriptors descriptors; /* now the caller's */
@@ -31,7 +31,7 @@ struct line {
  */
 bool inbox_read(struct inbox *inbox, int fd);
 
-bool inbox_take(struct inbox *inbox, struct line *line);
+bool inbox_take(struct inbox *inbox, struct request_line *line);
 
 void inbox_clear(struct inbox *inbox);
 

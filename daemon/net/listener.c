@@ -2,13 +2,13 @@
 
 #include "net/connection.h"
 #include "proto/connect.h"
+#include <bsd/libutil.h>
 #include <errno.h>
 #include <event2/event.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -28,30 +28,18 @@ static bool still_at(const char *path, const struct stat *file)
     return lstat(path, &now) == 0 && now.st_dev == file->st_dev && now.st_ino == file->st_ino;
 }
 
-/* A daemon removes its lock as it leaves, so a lock counts only while it still has its name. */
+/* Not pidfile_open, which would follow a link that somebody had left there, and empty its file. */
 static bool take_lock(struct listener *listener, bool *taken, struct error *err)
 {
-    const char *path = listener->lock_path;
-    while (listener->lock < 0) {
-        int fd = open(path, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, S_IRUSR | S_IWUSR);
-        if (fd < 0)
-            return error_failed(err, "%s: %s", path, strerror(errno));
-        struct stat file;
-        if (flock(fd, LOCK_EX | LOCK_NB) != 0 || fstat(fd, &file) != 0) {
-            int problem = errno;
-            close(fd);
-            *taken = problem == EWOULDBLOCK;
-            if (*taken)
-                return error_failed(err, "%s: another daemon is already running on this socket",
-                                    listener->address.sun_path);
-            return error_failed(err, "%s: cannot lock: %s", path, strerror(problem));
-        }
-        if (still_at(path, &file))
-            listener->lock = fd;
-        else
-            close(fd);
-    }
-    return true;
+    const int flags = O_RDWR | O_CREAT | O_NONBLOCK | O_NOFOLLOW | O_CLOEXEC;
+    listener->lock = flopen(listener->lock_path, flags, S_IRUSR | S_IWUSR);
+    if (listener->lock >= 0)
+        return true;
+    *taken = errno == EWOULDBLOCK;
+    if (*taken)
+        return error_failed(err, "%s: another daemon is already running on this socket",
+                            listener->address.sun_path);
+    return error_failed(err, "%s: %s", listener->lock_path, strerror(errno));
 }
 
 struct listener *listener_claim(struct server *server, bool *taken, struct error *err)

@@ -50,8 +50,6 @@ struct method {
     method_function *task;
 };
 
-extern const struct method *const methods[]; /* ends with NULL */
-
 /* Parameters. Strings and JSON values last until the method returns. */
 json_t *call_param(const struct call *call, const char *name); /* NULL when left out */
 const char *call_text(const struct call *call, const char *name);

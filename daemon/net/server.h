@@ -1,14 +1,29 @@
 /*
- * The daemon as a whole. One event thread owns every socket and never waits; whatever may take time
- * runs on a thread of its own.
+ * The daemon as a whole, and its threads.
+ *
+ *   event thread   There is one. It owns every socket, parses requests and sends answers. It never
+ *                  waits for the disk, a simulation or a client, so the daemon always answers.
+ *   tasks          One for each request that may take time (net/call.c). A task adds its
+ *                  notifications and its answer to its connection, and rings the event thread
+ *                  through a pipe. It ends soon after its `cancel` flag is set.
+ *   drivers        One for each live run (runner/driver.c). It advances the simulation in slices of
+ *                  about a millisecond, and writes its history to the store.
+ *
+ * The engine has no locks: one thread at a time uses a simulation. A task that reads or steers a
+ * run takes the run's sim_lock between two slices. For mere progress it need not: after each slice
+ * the driver publishes a snapshot, which any thread can copy.
+ *
+ * Locks are taken in this order: a run's sim_lock, the store's writer, and then any one monitor (of
+ * the list of runs, of a connection). The first two may be held for long, so the event thread takes
+ * neither. A monitor is held only for moments.
  */
 #ifndef NET_SERVER_H
 #define NET_SERVER_H
 
 #include "base/error.h"
+#include <bsd/sys/queue.h>
 #include <stdatomic.h>
 #include <stddef.h>
-#include <sys/queue.h>
 
 enum { MAX_CLIENTS = 1000 };
 
@@ -16,6 +31,7 @@ struct server_options {
     const char *socket;   /* NULL for a private daemon, which ends with its last client */
     const char *database; /* NULL to store nothing */
     uint64_t idle_ns;     /* leave after so long with no client and no live run; 0 for never */
+    const struct method *const *methods; /* ends with NULL */
 };
 
 struct server {

@@ -155,7 +155,7 @@ static bool follow(struct reader *reader, struct error *err)
     while (!call_cancelled(reader->call, err)) {
         struct snapshot run;
         bool live =
-            runs_snapshot(runs, reader->range.run, &run) && run_state_live(run.record.state);
+            runs_snapshot(runs, reader->range.run, &run) && run_state_live(run.result.state);
         if ((!live || run.saves != saves_read) && !send_page(reader, &left, err))
             return false;
         if (left == 0 || (!live && !reader->range.more))
@@ -186,7 +186,7 @@ static json_t *read_history(struct reader *reader, struct error *err)
         return NULL;
     struct snapshot run;
     if (run_state_live(reader->state) && runs_snapshot(call_runs(call), range->run, &run))
-        reader->state = run.record.state;
+        reader->state = run.result.state;
     json_t *result = json_with(json_object(), "run", json_count(range->run));
     result = json_with(result, "state", json_text(run_state_names[reader->state]));
     result = json_with(result, reader->plural, following ? json_array() : reader->rows);

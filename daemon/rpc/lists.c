@@ -16,8 +16,8 @@ struct listing {
 static json_t *run_row(struct call *call, struct query *query)
 {
     struct snapshot snapshot;
-    struct run_result *record = &snapshot.record;
-    struct counters *totals = &record->totals;
+    struct run_result *result = &snapshot.result;
+    struct counters *totals = &result->totals;
     uint64_t id = column_count(query);
     json_t *row = json_pack("{sI sn}", "run", (json_int_t)id, "state");
     row = json_with(row, "mix", json_text(column_text(query)));
@@ -25,25 +25,25 @@ static json_t *run_row(struct call *call, struct query *query)
     row = json_with(row, "study", study ? json_count(study) : json_null());
     row = json_with(row, "started_at", json_text(column_text(query)));
     row = json_with(row, "finished_at", json_text(column_text(query)));
-    record->state = run_state_named(column_text(query));
+    result->state = run_state_named(column_text(query));
     const char *error = column_text(query);
-    record->process_count = (uint32_t)column_count(query);
-    record->verdict.thrashing = column_count(query);
+    result->process_count = (uint32_t)column_count(query);
+    result->verdict.thrashing = column_count(query);
     totals->time_ns = column_count(query);
     totals->user_ns = column_count(query);
     totals->references = column_count(query);
     totals->faults = column_count(query);
-    if (run_state_live(record->state) && runs_snapshot(call_runs(call), id, &snapshot))
-        error = record->error.text;
-    row = json_with(row, "state", json_text(run_state_names[record->state]));
-    row = json_with(row, "process_count", json_count(record->process_count));
+    if (run_state_live(result->state) && runs_snapshot(call_runs(call), id, &snapshot))
+        error = result->error.text;
+    row = json_with(row, "state", json_text(run_state_names[result->state]));
+    row = json_with(row, "process_count", json_count(result->process_count));
     row = json_with(row, "time_s", json_seconds(totals->time_ns));
     row = json_with(row, "references", json_count(totals->references));
     row = json_with(row, "faults", json_count(totals->faults));
     row = json_with(row, "cpu_utilization",
                     json_ratio((double)totals->user_ns, (double)totals->time_ns));
-    row = json_with(row, "thrashing", json_boolean(record->verdict.thrashing));
-    return json_with(row, "error", json_text(record->state == RUN_FAILED ? error : NULL));
+    row = json_with(row, "thrashing", json_boolean(result->verdict.thrashing));
+    return json_with(row, "error", json_text(result->state == RUN_FAILED ? error : NULL));
 }
 
 static bool read_runs(sqlite3 *db, void *context, struct error *err)
@@ -88,7 +88,7 @@ static bool count_states(sqlite3 *db, void *context, struct error *err)
         uint64_t id = column_count(&query);
         enum run_state state = run_state_named(column_text(&query));
         if (run_state_live(state) && runs_snapshot(call_runs(listing->call), id, &snapshot))
-            state = snapshot.record.state;
+            state = snapshot.result.state;
         counts[state]++;
     }
     for (size_t i = 0; i < COUNT_OF(counts); i++)
@@ -135,15 +135,15 @@ static int largest_first(const void *a, const void *b)
     return (first->process > second->process) - (first->process < second->process);
 }
 
-static json_t *select_processes(const struct run_result *record, void *context)
+static json_t *select_processes(const struct run_result *run, void *context)
 {
     const struct selection *selection = context;
-    struct ranked *ranks = calloc(record->listed + 1, sizeof *ranks);
+    struct ranked *ranks = calloc(run->listed + 1, sizeof *ranks);
     if (!ranks)
         return NULL;
     size_t total = 0;
-    for (size_t i = 0; i < record->listed; i++) {
-        const struct process_report *report = &record->processes[i];
+    for (size_t i = 0; i < run->listed; i++) {
+        const struct process_report *report = &run->processes[i];
         uint64_t key = selection->sort ? counter_get(&report->counters, selection->sort) : 0;
         if (selection->ended || !report->end_reason)
             ranks[total++] = (struct ranked){key, report};
@@ -154,10 +154,10 @@ static json_t *select_processes(const struct run_result *record, void *context)
     for (uint64_t i = selection->offset; i < total && i - selection->offset < selection->limit; i++)
         rows = json_with_item(rows, process_json(ranks[i].process));
     free(ranks);
-    json_t *result = json_with(json_object(), "run", json_count(record->id));
-    result = json_with(result, "state", json_text(run_state_names[record->state]));
-    result = json_with(result, "time_s", json_seconds(record->totals.time_ns));
-    result = json_with(result, "page_size", json_count(record->page_size));
+    json_t *result = json_with(json_object(), "run", json_count(run->id));
+    result = json_with(result, "state", json_text(run_state_names[run->state]));
+    result = json_with(result, "time_s", json_seconds(run->totals.time_ns));
+    result = json_with(result, "page_size", json_count(run->page_size));
     return json_with(json_with(result, "total", json_count(total)), "processes", rows);
 }
 

@@ -1,10 +1,10 @@
 /* The methods that start one run, wait for it, stop it, show it and remove it. */
-#include "runner/run.h"
 #include "net/server.h"
 #include "proto/json.h"
 #include "results/summary.h"
 #include "rpc/mix_source.h"
 #include "rpc/subject.h"
+#include "runner/driver.h"
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -50,9 +50,9 @@ static json_t *see_to_the_end(struct call *call, struct run *run, enum purpose p
 static json_t *detach(struct call *call, struct run *run, struct error *err)
 {
     uint64_t most = processes_wanted(call);
-    struct run_result record = run->record;
-    json_t *summary = run_list_processes(run, &record, err) ? summary_json(&record, &most) : NULL;
-    free(record.processes);
+    struct run_result result = run->result;
+    json_t *summary = run_list_processes(run, &result, err) ? summary_json(&result, &most) : NULL;
+    free(result.processes);
     if (!summary)
         run_stop(run); /* its owner would never learn its number */
     run_launch(run);
@@ -169,7 +169,7 @@ static bool delete_run(sqlite3 *db, void *context, struct error *err)
     struct snapshot snapshot;
     if (!runs_snapshot(call_runs(call), id, &snapshot))
         return record_delete(db, id, err);
-    if (run_state_live(snapshot.record.state))
+    if (run_state_live(snapshot.result.state))
         return error_input(err, "run %" PRIu64 " is live; stop it first", id);
     return error_failed(err, "run %" PRIu64 " is still waiting to be stored", id);
 }

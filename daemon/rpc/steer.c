@@ -38,7 +38,7 @@ static void log_steering(struct run *run, const char *kind, uint32_t pid, const 
                          const char *detail)
 {
     run_refresh(run);
-    const struct counters *now = &run->record.totals;
+    const struct counters *now = &run->result.totals;
     run_log(run, &(struct sim_event){now->time_ns, kind, pid, name, "user", detail,
                                      .balance_set = now->working_set, .frames = now->frames});
 }
@@ -48,7 +48,7 @@ static json_t *enter_state(struct call *call, enum run_state state, struct error
     struct run *run = call_visit(call, err);
     if (!run)
         return NULL;
-    run->record.state = state;
+    run->result.state = state;
     run->paced_at = 0;
     return steered(call, run, err);
 }
@@ -104,7 +104,7 @@ static void narrate(void *context, uint64_t time_ns, uint32_t pid, const char *k
 /* True when the step is over. */
 static bool step_slice(struct run *run, struct step *step)
 {
-    uint64_t done = run->record.totals.references;
+    uint64_t done = run->result.totals.references;
     if (step->references && done >= step->references)
         return true;
     run->narrate = narrate;
@@ -123,13 +123,13 @@ static uint64_t beyond(uint64_t start, uint64_t length)
     return length ? start + min_u64(length, UINT64_MAX - start) : 0;
 }
 
-/* Others get their turns between slices, and one that resumes the run ends the step. */
+/* Other visitors get in between slices, and one that resumes the run ends the step. */
 static json_t *take_step(struct call *call, struct run *run, struct step *step, struct error *err)
 {
-    step->references = beyond(run->record.totals.references, step->references);
-    step->time_ns = beyond(run->record.totals.time_ns, step->time_ns);
-    run->record.state = RUN_PAUSED;
-    while (run->record.state == RUN_PAUSED && !step_slice(run, step) && !*call_cancel(call)) {
+    step->references = beyond(run->result.totals.references, step->references);
+    step->time_ns = beyond(run->result.totals.time_ns, step->time_ns);
+    run->result.state = RUN_PAUSED;
+    while (run->result.state == RUN_PAUSED && !step_slice(run, step) && !*call_cancel(call)) {
         run_publish(run);
         sim_lock_poke(&run->sim_lock);
         sim_lock_leave(&run->sim_lock);
@@ -170,11 +170,11 @@ const struct method step_method = {
 static struct run *visit_to_change(struct call *call, struct error *err)
 {
     struct run *run = call_visit(call, err);
-    if (!run || run->record.study == 0)
+    if (!run || run->result.study == 0)
         return run;
     error_set(err, ERROR_INPUT,
               "run %" PRIu64 " is part of study %" PRIu64 ", so it cannot be changed", run_id(run),
-              run->record.study);
+              run->result.study);
     visit_end(run);
     return NULL;
 }

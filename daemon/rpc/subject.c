@@ -35,20 +35,20 @@ static bool load_totals(sqlite3 *db, void *context, struct error *err)
     return record_load(db, context, false, err);
 }
 
-/* Free its record whatever the result. */
+/* Free its result whatever the result. */
 static bool find_snapshot(struct call *call, uint64_t id, struct snapshot *snapshot,
                           struct error *err)
 {
-    *snapshot = (struct snapshot){.record.id = id, .fraction = (double)NAN};
+    *snapshot = (struct snapshot){.result.id = id, .fraction = (double)NAN};
     return runs_snapshot(call_runs(call), id, snapshot) ||
-           store_read(call_store(call), load_totals, &snapshot->record, err);
+           store_read(call_store(call), load_totals, &snapshot->result, err);
 }
 
 json_t *call_progress(struct call *call, uint64_t id, struct error *err)
 {
     struct snapshot snapshot;
     json_t *progress = find_snapshot(call, id, &snapshot, err) ? progress_json(&snapshot) : NULL;
-    record_free(&snapshot.record);
+    record_free(&snapshot.result);
     return progress;
 }
 
@@ -56,11 +56,11 @@ static bool not_live(struct call *call, uint64_t id, struct error *err)
 {
     struct snapshot snapshot;
     if (find_snapshot(call, id, &snapshot, err)) {
-        enum run_state state = snapshot.record.state;
+        enum run_state state = snapshot.result.state;
         error_set(err, ERROR_INPUT, "run %" PRIu64 " has ended (%s), and this needs a live run", id,
                   run_state_live(state) ? "just now" : run_state_names[state]);
     }
-    record_free(&snapshot.record);
+    record_free(&snapshot.result);
     return false;
 }
 

@@ -15,13 +15,13 @@ struct store *call_store(const struct call *call);
 /* The `run` parameter, or else the latest run. It may not exist. */
 bool call_run_id(struct call *call, uint64_t *id, struct error *err);
 
-/* The `run` parameter, or else the latest live run, with its turn taken. See runner/run.h. */
+/* The `run` parameter, or else the latest live run, with its sim_lock held. See runner/run.h. */
 struct run *call_visit(struct call *call, struct error *err);
 
-/* Takes the turn of a run again. */
+/* Takes a run's sim_lock again. */
 bool call_revisit(struct call *call, struct run *run, struct error *err);
 
-/* Gives up the turn, and releases the run. */
+/* Leaves the sim_lock, and releases the run. */
 void visit_end(struct run *run);
 
 /* The progress object of a held or stored run. */

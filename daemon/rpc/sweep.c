@@ -17,72 +17,72 @@ enum { RETRY_MS = 100 };
     {"jobs", .type = PARAM_COUNT, .most = MAX_JOBS}, {"fresh", .type = PARAM_FLAG}
 /* clang-format on */
 
-struct undertaking {
-    struct sweep_pool sweep_pool;
-    struct shard_lock shard_lock;
+struct sweep_job {
+    struct sweep_pool pool;
+    struct shard_lock lock;
 };
 
 static bool put_on_run_order(void *context, uint64_t row)
 {
-    struct sweep_pool *sweep_pool = context;
-    return row >= 1 && row <= sweep_pool->plan->count &&
-           run_order_add(&sweep_pool->run_order, sweep_pool->plan, row - 1);
+    struct sweep_pool *pool = context;
+    return row >= 1 && row <= pool->plan->count &&
+           run_order_add(&pool->run_order, pool->plan, row - 1);
 }
 
-/* Leaves the lease untaken while another call has these rows. */
+/* Leaves the shard lock untaken while another call has these rows. */
 static bool open_study(sqlite3 *db, void *context, struct error *err)
 {
-    struct undertaking *job = context;
-    struct sweep_pool *sweep_pool = &job->sweep_pool;
-    struct study_part *part = &job->shard_lock.part;
-    if (!call_flag(sweep_pool->call, "fresh") &&
-        !study_find(db, sweep_pool->plan->fingerprint, &part->study, err))
+    struct sweep_job *job = context;
+    struct sweep_pool *pool = &job->pool;
+    struct study_part *part = &job->lock.part;
+    if (!call_flag(pool->call, "fresh") &&
+        !study_find(db, pool->plan->fingerprint, &part->study, err))
         return false;
-    if (part->study == 0 && !study_insert(db, sweep_pool->plan, &part->study, err))
+    if (part->study == 0 && !study_insert(db, pool->plan, &part->study, err))
         return false;
-    if (!shard_lock_take(&job->shard_lock))
+    if (!shard_lock_take(&job->lock))
         return true;
-    sweep_pool->study = part->study;
+    pool->study = part->study;
     bool ok = study_touch(db, part->study, part->shards, err) &&
-              study_reopen(db, part, put_on_run_order, sweep_pool, &sweep_pool->reused, err);
-    sweep_pool->planned = sweep_pool->reused + sweep_pool->run_order.count;
+              study_reopen(db, part, put_on_run_order, pool, &pool->reused, err);
+    pool->planned = pool->reused + pool->run_order.count;
     return ok;
 }
 
-static bool begin(struct undertaking *job, struct error *err)
+static bool begin(struct sweep_job *job, struct error *err)
 {
-    struct call *call = job->sweep_pool.call;
+    struct call *call = job->pool.call;
     while (!call_cancelled(call, err) && store_write(call_store(call), open_study, job, err)) {
-        if (job->shard_lock.taken)
+        if (job->lock.taken)
             return true;
         if (call_progress_due(call))
             call_notify(call, "progress",
-                        json_with(sweep_pool_json(&job->sweep_pool), "fraction", json_null()));
+                        json_with(sweep_pool_json(&job->pool), "fraction", json_null()));
         poll(NULL, 0, RETRY_MS);
     }
     return false;
 }
 
 /* A run that failed may have had no way to be stored. */
-static json_t *answer(struct sweep_pool *sweep_pool, struct error *err)
+static json_t *answer(struct sweep_pool *pool, struct error *err)
 {
-    json_t *study = json_with_all(call_study(sweep_pool->call, sweep_pool->study, NULL, err),
-                                  sweep_pool_json(sweep_pool));
-    if (sweep_pool->failure.kind == ERROR_NONE || !json_is_null(json_object_get(study, "error")))
+    json_t *study =
+        json_with_all(call_study(pool->call, pool->study, NULL, err), sweep_pool_json(pool));
+    if (pool->failure.kind == ERROR_NONE || !json_is_null(json_object_get(study, "error")))
         return study;
-    study = json_with(study, "error", json_text(sweep_pool->failure.text));
-    return json_with(study, "error_code", json_count(sweep_pool->failure.kind));
+    study = json_with(study, "error", json_text(pool->failure.text));
+    return json_with(study, "error_code", json_count(pool->failure.kind));
 }
 
 static json_t *carry_out(struct call *call, const struct plan *plan, struct error *err)
 {
-    struct undertaking job = {.sweep_pool = {.call = call, .plan = plan}};
+    struct sweep_job job = {.pool = {.call = call, .plan = plan}};
     uint64_t jobs = call_count(call, "jobs", 0);
-    bool ok = call_shard(call, &job.shard_lock.part, err) && begin(&job, err) &&
-              sweep_pool_work(&job.sweep_pool, jobs ? jobs : min_u64(host_cores(), MAX_JOBS), err);
-    shard_lock_drop(&job.shard_lock);
-    free(job.sweep_pool.run_order.items);
-    return ok ? answer(&job.sweep_pool, err) : NULL;
+    bool ok = call_shard(call, &job.lock.part, err) && begin(&job, err) &&
+              sweep_pool_work(&job.pool, jobs ? jobs : min_u64(host_cores(), MAX_JOBS), err);
+    shard_lock_drop(&job.lock);
+    free(job.pool.run_order.items);
+    return ok ? answer(&job.pool, err) : NULL;
 }
 
 static json_t *plan_json(const struct plan *plan)

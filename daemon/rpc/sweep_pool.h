@@ -23,9 +23,9 @@ struct sweep_pool {
 };
 
 /* Returns when every run has ended, or has been stopped because the call was cancelled. */
-bool sweep_pool_work(struct sweep_pool *sweep_pool, uint64_t jobs, struct error *err);
+bool sweep_pool_work(struct sweep_pool *pool, uint64_t jobs, struct error *err);
 
 /* An object with `study`, `planned`, `reused` and `finished`. */
-json_t *sweep_pool_json(const struct sweep_pool *sweep_pool);
+json_t *sweep_pool_json(const struct sweep_pool *pool);
 
 #endif

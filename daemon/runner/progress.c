@@ -7,8 +7,8 @@
 json_t *progress_json(const struct snapshot *snapshot)
 {
     const char *const *controls = setting_find(IN_SYSTEM, "load-control")->choices;
-    bool live = run_state_live(snapshot->record.state);
-    json_t *run = run_figures_json(&snapshot->record);
+    bool live = run_state_live(snapshot->result.state);
+    json_t *run = run_figures_json(&snapshot->result);
     run = json_with(run, "pace",
                     live && snapshot->pace > 0 ? json_real(snapshot->pace) : json_null());
     run = json_with(run, "load_control", json_text(live ? controls[snapshot->load_control] : NULL));

@@ -1,4 +1,3 @@
-/* Making a run, and reading it. */
 #include "runner/run.h"
 
 #include "base/utf8.h"
@@ -7,48 +6,124 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+enum {
+    SLICE_WORK = 250000, /* about a millisecond: the longest that a visitor waits */
+    FEW_PROCESSES = 256, /* more are saved only now and then */
+};
+
 /* Longer than any slice, and than the store's wait for a lock. */
 #define VISIT_PATIENCE (20 * SECOND)
 
 bool run_going(const struct run *run)
 {
-    return !run->done && !run->stop && run->record.error.kind == ERROR_NONE;
+    return !run->done && !run->stop && run->result.error.kind == ERROR_NONE;
 }
 
 bool run_awaits_spawn(const struct run *run)
 {
-    return run->record.process_count == 0 && run->record.duration_ns == 0;
+    return run->result.process_count == 0 && run->result.duration_ns == 0;
 }
 
 void run_fail(struct run *run, const struct error *err)
 {
-    if (run->record.error.kind == ERROR_NONE)
-        run->record.error = *err;
+    if (run->result.error.kind == ERROR_NONE)
+        run->result.error = *err;
 }
 
-static void after_recording(struct run *run, bool ok)
+struct saving {
+    const struct run_result *result;
+    const struct history_batch *batch;
+};
+
+static bool write_run(sqlite3 *db, void *context, struct error *err)
+{
+    const struct saving *saving = context;
+    return record_update(db, saving->result, err) &&
+           history_write(db, saving->result->id, saving->batch, err);
+}
+
+void run_save(struct run *run)
+{
+    if (run->result.error.kind != ERROR_NONE)
+        return;
+    run_refresh(run);
+    struct error err;
+    struct run_result result = run->result;
+    uint64_t now = host_now();
+    uint64_t count = result.process_count;
+    if (run->processes_saved_at == 0)
+        run->processes_saved_at = now;
+    /* A run that fills batches fast would otherwise spend its time on these. */
+    uint64_t wait = count > FEW_PROCESSES         ? count * MILLISECOND
+                    : sampler_full(&run->sampler) ? FOLLOWED_SAVE_INTERVAL
+                                                  : 0;
+    bool with_processes = now - run->processes_saved_at >= wait;
+    struct saving saving = {&result, &run->sampler.batch};
+    if ((!with_processes || run_list_processes(run, &result, &err)) &&
+        store_write(run->store, write_run, &saving, &err)) {
+        sampler_clear(&run->sampler);
+        run->saves++;
+        run->unsaved = false;
+        run->saved_at = now;
+        if (with_processes)
+            run->processes_saved_at = now;
+    } else {
+        run_fail(run, &err);
+    }
+    free(result.processes);
+}
+
+bool run_salvage(struct run *run)
+{
+    struct error err;
+    struct store *store = run->store;
+    struct run_result bare = run->result;
+    bare.listed = 0;
+    const struct history_batch nothing = {0};
+    struct saving attempts[] = {
+        {&run->result, &run->sampler.batch}, {&run->result, &nothing}, {&bare, &nothing}};
+    for (size_t i = 0; i < COUNT_OF(attempts); i++)
+        if (store_try_write(store, write_run, &attempts[i], &err) || err.kind == ERROR_INPUT)
+            return true;
+    return false;
+}
+
+bool run_store_ending(struct run *run)
+{
+    struct error err;
+    struct saving saving = {&run->result, &run->sampler.batch};
+    if (run->result.state != RUN_FAILED) {
+        if (store_write(run->store, write_run, &saving, &err))
+            return true;
+        run_fail(run, &err);
+        run->result.state = RUN_FAILED;
+    }
+    return run_salvage(run);
+}
+
+static void after_sampling(struct run *run, bool ok)
 {
     struct error err;
     run->unsaved = true;
     if (!ok && !error_memory(&err))
         run_fail(run, &err);
-    else if (sampler_full(&run->sampler) && run->record.id > 0)
+    else if (sampler_full(&run->sampler) && run->result.id > 0)
         run_save(run);
 }
 
 void run_log(struct run *run, const struct sim_event *event)
 {
-    if (run->record.error.kind == ERROR_NONE)
-        after_recording(run, sampler_event(&run->sampler, event));
+    if (run->result.error.kind == ERROR_NONE)
+        after_sampling(run, sampler_event(&run->sampler, event));
 }
 
-/* The engine follows the recorder's interval, so that thinning spares it the work too. */
+/* The engine follows the sampler's interval, so that thinning spares it the work too. */
 static void on_sample(void *context)
 {
     struct run *run = context;
-    if (run->record.error.kind != ERROR_NONE)
+    if (run->result.error.kind != ERROR_NONE)
         return;
-    after_recording(run, sampler_sample(&run->sampler, run->sim, false));
+    after_sampling(run, sampler_sample(&run->sampler, run->sim, false));
     if (sim_settings(run->sim)->sample == run->sampler.interval_ns)
         return;
     struct error err;
@@ -73,27 +148,41 @@ static void on_narration(void *context, uint64_t time_ns, uint32_t pid, const ch
 
 void run_refresh(struct run *run)
 {
-    struct run_result *record = &run->record;
+    struct run_result *result = &run->result;
     if (run->sim) {
-        sim_counters(run->sim, &record->totals);
-        record->process_count = sim_process_count(run->sim);
-        record->duration_ns = sim_settings(run->sim)->duration;
+        sim_counters(run->sim, &result->totals);
+        result->process_count = sim_process_count(run->sim);
+        result->duration_ns = sim_settings(run->sim)->duration;
     }
-    verdict_judge(&record->totals, &record->verdict);
+    verdict_judge(&result->totals, &result->verdict);
 }
 
-bool run_list_processes(const struct run *run, struct run_result *record, struct error *err)
+bool run_list_processes(const struct run *run, struct run_result *result, struct error *err)
 {
     uint32_t count = run->sim ? sim_process_count(run->sim) : 0;
     if (count == 0)
         return true;
-    record->processes = calloc(count, sizeof *record->processes);
-    if (!record->processes)
+    result->processes = calloc(count, sizeof *result->processes);
+    if (!result->processes)
         return error_memory(err);
     for (uint32_t pid = 0; pid < count; pid++)
-        sim_process(run->sim, pid, &record->processes[pid]);
-    record->listed = count;
+        sim_process(run->sim, pid, &result->processes[pid]);
+    result->listed = count;
     return true;
+}
+
+bool run_advance(struct run *run, struct sim_limit limit)
+{
+    limit.work = SLICE_WORK;
+    struct error err;
+    enum sim_status status = sim_advance(run->sim, &limit, &err);
+    run->unsaved = true;
+    run->done = status == SIM_DONE;
+    /* A stop also breaks a wait for a pipe, which the engine takes for a failure. */
+    if (status == SIM_FAILED && !run->stop)
+        run_fail(run, &err);
+    run_refresh(run);
+    return status == SIM_REACHED;
 }
 
 static bool add_setting(void *context, const char *key, const char *value)
@@ -131,7 +220,7 @@ static bool describe(struct run *run, struct error *err)
     run->mix_text = run->config ? mix_text(mix, err) : NULL;
     run->planned_references = planned_references(mix);
     run->pace = request->pace;
-    run->record = (struct run_result){
+    run->result = (struct run_result){
         .study = request->study,
         .study_row = request->study_row,
         .mix = run->name,
@@ -146,8 +235,7 @@ static bool describe(struct run *run, struct error *err)
     return run->config ? run->mix_text != NULL : error_memory(err);
 }
 
-/* Wrong input refuses the run. What the host cannot do is a run that fails. */
-static bool make_simulation(struct run *run, struct error *err)
+bool run_make_simulation(struct run *run, struct error *err)
 {
     const struct sim_observer observer = {run, on_sample, on_event, on_narration, &run->stop};
     run->sim = sim_create(run->request.mix, &observer, err);
@@ -159,19 +247,7 @@ static bool make_simulation(struct run *run, struct error *err)
     return true;
 }
 
-/* The run is published before the commit, so that no reader finds it live but not held. */
-static bool insert(sqlite3 *db, void *context, struct error *err)
-{
-    struct run *run = context;
-    struct run_result record = run->record;
-    if (!record_insert(db, &record, err))
-        return false;
-    run->record.id = record.id;
-    run_publish(run);
-    return true;
-}
-
-struct run *run_create(struct runs *runs, const struct run_request *request, struct error *err)
+struct run *run_new(struct store *store, const struct run_request *request, struct error *err)
 {
     struct run *run = calloc(1, sizeof *run);
     if (!run) {
@@ -179,22 +255,13 @@ struct run *run_create(struct runs *runs, const struct run_request *request, str
         (void)error_memory(err);
         return NULL;
     }
-    run->runs = runs;
+    run->store = store;
     run->request = *request;
-    run->holders = 1;
     sim_lock_init(&run->sim_lock);
     sampler_init(&run->sampler, request->mix->system.sample);
-    if (!describe(run, err) || !runs_add(runs, run, err)) {
-        run_free(run);
-        return NULL;
-    }
-    if (make_simulation(run, err) && store_write(runs->store, insert, run, err))
+    if (describe(run, err))
         return run;
-    run_fail(run, err);
-    run->record.state = RUN_FAILED;
-    sim_lock_close(&run->sim_lock);
-    runs_remove(run);
-    run_release(run);
+    run_free(run);
     return NULL;
 }
 
@@ -205,7 +272,7 @@ void run_free(struct run *run)
     sampler_free(&run->sampler);
     sim_lock_destroy(&run->sim_lock);
     mix_free(run->request.mix);
-    free(run->record.processes);
+    free(run->result.processes);
     free(run->config);
     free(run->mix_text);
     free(run);
@@ -213,7 +280,13 @@ void run_free(struct run *run)
 
 uint64_t run_id(const struct run *run)
 {
-    return run->record.id;
+    return run->result.id;
+}
+
+void run_stop(struct run *run)
+{
+    run->stop = true;
+    sim_lock_poke(&run->sim_lock);
 }
 
 bool run_visit(struct run *run, const atomic_bool *cancel, struct error *err)
@@ -228,44 +301,15 @@ bool run_visit(struct run *run, const atomic_bool *cancel, struct error *err)
     return visit == VISIT_BEGUN;
 }
 
-static json_t *read_record(const struct run_result *record, result_reader *read, void *context,
-                           struct error *err)
-{
-    json_t *result = read(record, context);
-    if (!result)
-        (void)error_memory(err);
-    return result;
-}
-
 json_t *run_read(struct run *run, const atomic_bool *cancel, result_reader *read, void *context,
                  struct error *err)
 {
     if (!run_visit(run, cancel, err))
-        return err->kind == ERROR_NONE ? read_record(&run->record, read, context, err) : NULL;
-    struct run_result record = run->record;
-    bool ok = run_list_processes(run, &record, err);
+        return err->kind == ERROR_NONE ? read(&run->result, context) : NULL;
+    struct run_result result = run->result;
+    bool ok = run_list_processes(run, &result, err);
     sim_lock_leave(&run->sim_lock);
-    json_t *result = ok ? read_record(&record, read, context, err) : NULL;
-    free(record.processes);
-    return result;
-}
-
-static bool load(sqlite3 *db, void *context, struct error *err)
-{
-    return record_load(db, context, true, err);
-}
-
-json_t *runs_read(struct runs *runs, uint64_t id, const atomic_bool *cancel, result_reader *read,
-                  void *context, struct error *err)
-{
-    struct run *run = run_find(runs, id);
-    struct run_result record = {.id = id};
-    json_t *result = NULL;
-    if (run)
-        result = run_read(run, cancel, read, context, err);
-    else if (store_read(runs->store, load, &record, err))
-        result = read_record(&record, read, context, err);
-    record_free(&record);
-    run_release(run);
-    return result;
+    json_t *answer = ok ? read(&result, context) : NULL;
+    free(result.processes);
+    return answer;
 }

@@ -1,6 +1,6 @@
-/* The list of held runs, and what other threads may know of them without waiting. */
-#include "runner/run.h"
+#include "runner/runs.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -32,6 +32,8 @@ bool runs_add(struct runs *runs, struct run *run, struct error *err)
     bool closed = runs->closed;
     bool room = !closed && runs->count < MAX_LIVE_RUNS;
     if (room) {
+        run->runs = runs;
+        run->holders = 1;
         TAILQ_INSERT_TAIL(&runs->held, run, link);
         runs->count++;
     }
@@ -46,12 +48,12 @@ bool runs_add(struct runs *runs, struct run *run, struct error *err)
 
 static double fraction_done(const struct run *run)
 {
-    const struct run_result *record = &run->record;
-    double by_time = record->duration_ns
-                         ? (double)record->totals.time_ns / (double)record->duration_ns
+    const struct run_result *result = &run->result;
+    double by_time = result->duration_ns
+                         ? (double)result->totals.time_ns / (double)result->duration_ns
                          : (double)NAN;
     double by_work = run->planned_references
-                         ? (double)record->totals.references / (double)run->planned_references
+                         ? (double)result->totals.references / (double)run->planned_references
                          : (double)NAN;
     double fraction = fmax(by_time, by_work);
     return fraction > 1 ? 1 : fraction;
@@ -60,12 +62,12 @@ static double fraction_done(const struct run *run)
 static void take_snapshot(struct run *run)
 {
     struct snapshot *snapshot = &run->snapshot;
-    if (snapshot->record.state != run->record.state)
+    if (snapshot->result.state != run->result.state)
         monitor_wake(&run->runs->monitor);
-    snapshot->record = run->record;
-    snapshot->record.processes = NULL;
-    snapshot->record.listed = 0;
-    snapshot->record.config = snapshot->record.mix_text = NULL;
+    snapshot->result = run->result;
+    snapshot->result.processes = NULL;
+    snapshot->result.listed = 0;
+    snapshot->result.config = snapshot->result.mix_text = NULL;
     snapshot->pace = run->pace;
     snapshot->fraction = fraction_done(run);
     snapshot->saves = run->saves;
@@ -74,7 +76,7 @@ static void take_snapshot(struct run *run)
         snapshot->load_control = sim_settings(run->sim)->load_control;
         snapshot->window_ns = sim_settings(run->sim)->window;
     }
-    run->runs->newest = max_u64(run->runs->newest, run->record.id);
+    run->runs->newest = max_u64(run->runs->newest, run->result.id);
 }
 
 bool run_publish(struct run *run)
@@ -102,7 +104,7 @@ static struct run *find(struct runs *runs, uint64_t id)
 {
     struct run *run = NULL;
     TAILQ_FOREACH (run, &runs->held, link)
-        if (id > 0 && run->snapshot.record.id == id)
+        if (id > 0 && run->snapshot.result.id == id)
             break;
     return run;
 }
@@ -122,6 +124,7 @@ void run_release(struct run *run)
     if (!run)
         return;
     monitor_enter(&run->runs->monitor);
+    assert(run->holders > 0);
     bool last = --run->holders == 0;
     monitor_leave(&run->runs->monitor);
     if (last)
@@ -135,7 +138,7 @@ bool runs_snapshot(struct runs *runs, uint64_t id, struct snapshot *snapshot)
     if (run) {
         *snapshot = run->snapshot;
         memcpy(snapshot->mix, run->name, sizeof snapshot->mix);
-        snapshot->record.mix = snapshot->mix;
+        snapshot->result.mix = snapshot->mix;
     }
     monitor_leave(&runs->monitor);
     return run != NULL;
@@ -154,8 +157,8 @@ size_t runs_live(struct runs *runs, uint64_t ids[MAX_LIVE_RUNS])
     const struct run *run = NULL;
     monitor_enter(&runs->monitor);
     TAILQ_FOREACH (run, &runs->held, link)
-        if (run->snapshot.record.id > 0 && run_state_live(run->snapshot.record.state))
-            ids[count++] = run->snapshot.record.id;
+        if (run->snapshot.result.id > 0 && run_state_live(run->snapshot.result.state))
+            ids[count++] = run->snapshot.result.id;
     monitor_leave(&runs->monitor);
     qsort(ids, count, sizeof *ids, by_number);
     return count;
@@ -175,12 +178,6 @@ size_t runs_count(struct runs *runs)
     size_t count = runs->count;
     monitor_leave(&runs->monitor);
     return count;
-}
-
-void run_stop(struct run *run)
-{
-    run->stop = true;
-    sim_lock_poke(&run->sim_lock);
 }
 
 void runs_stop_all(struct runs *runs)
@@ -208,9 +205,9 @@ bool run_wait(struct run *run)
 {
     uint64_t deadline = host_now() + BRIEF_WAIT;
     monitor_enter(&run->runs->monitor);
-    while (run_state_live(run->snapshot.record.state) && host_now() < deadline)
+    while (run_state_live(run->snapshot.result.state) && host_now() < deadline)
         monitor_wait_until(&run->runs->monitor, deadline);
-    bool ended = !run_state_live(run->snapshot.record.state);
+    bool ended = !run_state_live(run->snapshot.result.state);
     monitor_leave(&run->runs->monitor);
     return ended;
 }
@@ -223,4 +220,24 @@ void runs_follow(struct runs *runs, uint64_t id)
     if (run)
         run->followed_at = now;
     monitor_leave(&runs->monitor);
+}
+
+static bool load(sqlite3 *db, void *context, struct error *err)
+{
+    return record_load(db, context, true, err);
+}
+
+json_t *runs_read(struct runs *runs, uint64_t id, const atomic_bool *cancel, result_reader *read,
+                  void *context, struct error *err)
+{
+    struct run *run = run_find(runs, id);
+    struct run_result result = {.id = id};
+    json_t *answer = NULL;
+    if (run)
+        answer = run_read(run, cancel, read, context, err);
+    else if (store_read(runs->store, load, &result, err))
+        answer = read(&result, context);
+    record_free(&result);
+    run_release(run);
+    return answer;
 }

@@ -3,35 +3,35 @@
 #include <pthread.h>
 
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
-static LIST_HEAD(, shard_lock) leases = LIST_HEAD_INITIALIZER(leases);
+static LIST_HEAD(, shard_lock) locks = LIST_HEAD_INITIALIZER(locks);
 
 /* Under the mutex. */
 static bool covered(const struct study_part *part)
 {
-    const struct shard_lock *shard_lock = NULL;
-    LIST_FOREACH (shard_lock, &leases, link)
-        if (shard_lock->part.study == part->study &&
-            (shard_lock->part.shards != part->shards || shard_lock->part.shard == part->shard))
+    const struct shard_lock *lock = NULL;
+    LIST_FOREACH (lock, &locks, link)
+        if (lock->part.study == part->study &&
+            (lock->part.shards != part->shards || lock->part.shard == part->shard))
             return true;
     return false;
 }
 
-bool shard_lock_take(struct shard_lock *shard_lock)
+bool shard_lock_take(struct shard_lock *lock)
 {
     pthread_mutex_lock(&mutex);
-    shard_lock->taken = !covered(&shard_lock->part);
-    if (shard_lock->taken)
-        LIST_INSERT_HEAD(&leases, shard_lock, link);
+    lock->taken = !covered(&lock->part);
+    if (lock->taken)
+        LIST_INSERT_HEAD(&locks, lock, link);
     pthread_mutex_unlock(&mutex);
-    return shard_lock->taken;
+    return lock->taken;
 }
 
-void shard_lock_drop(struct shard_lock *shard_lock)
+void shard_lock_drop(struct shard_lock *lock)
 {
     pthread_mutex_lock(&mutex);
-    if (shard_lock->taken)
-        LIST_REMOVE(shard_lock, link);
-    shard_lock->taken = false;
+    if (lock->taken)
+        LIST_REMOVE(lock, link);
+    lock->taken = false;
     pthread_mutex_unlock(&mutex);
 }
 

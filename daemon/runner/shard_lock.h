@@ -3,7 +3,7 @@
 #define RUNNER_SHARD_LOCK_H
 
 #include "store/studies.h"
-#include <sys/queue.h>
+#include <bsd/sys/queue.h>
 
 /* Starts as zeros, but for its part. */
 struct shard_lock {
@@ -12,9 +12,9 @@ struct shard_lock {
     LIST_ENTRY(shard_lock) link;
 };
 
-/* False if another lease may cover one of its rows. Take it inside a write to the store. */
-bool shard_lock_take(struct shard_lock *shard_lock);
-void shard_lock_drop(struct shard_lock *shard_lock); /* taken or not */
+/* False if another lock may cover one of its rows. Take it inside a write to the store. */
+bool shard_lock_take(struct shard_lock *lock);
+void shard_lock_drop(struct shard_lock *lock); /* taken or not */
 
 bool shard_lock_held(uint64_t study);
 

@@ -34,10 +34,9 @@ static const struct method echo_method = {
 extern const struct method version_method, shutdown_method, cancel_method, mixes_method,
     show_method, samples_method, step_method;
 
-/* Takes the place of the daemon's table. */
-const struct method *const methods[] = {&echo_method,    &version_method, &shutdown_method,
-                                        &cancel_method,  &mixes_method,   &show_method,
-                                        &samples_method, &step_method,    NULL};
+static const struct method *const methods[] = {&echo_method,    &version_method, &shutdown_method,
+                                               &cancel_method,  &mixes_method,   &show_method,
+                                               &samples_method, &step_method,    NULL};
 
 static void *check_answers(void *stream)
 {
@@ -61,7 +60,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     bool taken = false;
     int ends[2];
     signal(SIGPIPE, SIG_IGN);
-    struct server *server = server_create(&(struct server_options){0}, &taken, &err);
+    struct server *server =
+        server_create(&(struct server_options){.methods = methods}, &taken, &err);
     if (!server || socketpair(AF_UNIX, SOCK_STREAM, 0, ends) != 0)
         abort();
     send(ends[0], data, size, MSG_DONTWAIT);

@@ -2,6 +2,7 @@
 #include "net/server.h"
 #include "proto/json.h"
 #include "proto/paths.h"
+#include "rpc/methods.h"
 #include "store/store.h"
 #include "tests/unit/failing_alloc.h"
 #include <errno.h>
@@ -107,8 +108,8 @@ static void *serve(void *server)
 static bool start(struct rig *rig, struct error *err)
 {
     bool taken = false;
-    rig->server =
-        server_create(&(struct server_options){rig->socket, rig->database, 0}, &taken, err);
+    rig->server = server_create(&(struct server_options){rig->socket, rig->database, 0, methods},
+                                &taken, err);
     if (rig->server)
         assert_int_equal(pthread_create(&rig->thread, NULL, serve, rig->server), 0);
     return rig->server != NULL;
