@@ -1,6 +1,19 @@
 /*
- * The page table that the processor walks. Like BSD's pmap it holds only present pages, and the
- * PMT can rebuild it: a walk ends at the number of the page's PMT entry.
+ * The page table that the simulated processor walks, in one of four layouts.
+ *
+ * The PMT is the kernel's record of every page that a process has touched, and is laid out for the
+ * host's speed. A layout is what hardware would read instead, and exists to be measured: the bytes
+ * that it takes, and the memory accesses of each walk. Like BSD's pmap it holds only present pages,
+ * and the PMT could rebuild it. A walk ends at the number of the page's PMT entry, which has the
+ * frame and the protection.
+ *
+ *     layout      tables            size grows with             accesses in a walk
+ *     linear      one per process   the highest page            1
+ *     multilevel  one tree each     the regions in use          1 for each level
+ *     hashed      one for all       the pages present           1 + the rows passed in a chain
+ *     inverted    one for all       the frames of memory        the same
+ *
+ * The layout never changes which pages are in memory.
  */
 #ifndef VM_MMU_LAYOUT_H
 #define VM_MMU_LAYOUT_H
@@ -22,12 +35,14 @@ struct layout {
     uint64_t accesses; /* by all walks */
 };
 
-/* `root` is the process's own part, NULL at first. Each function but `walk`, `enter` and `remove`
- * is optional. */
+/*
+ * `root` is the process's own part of the table, NULL at first. Only `walk`, `enter` and `remove`
+ * are required.
+ */
 struct layout_ops {
     /* Refuses an address space that reaches this page, if the table cannot. */
     bool (*covers)(const struct vm_config *, uint64_t page, struct error *);
-    bool (*resize)(struct layout *, uint32_t frames); /* also the first call; never shrinks */
+    bool (*resize)(struct layout *, uint32_t frames); /* at the start, and as memory grows */
     void (*destroy)(struct layout *);
     /* Makes room for the pages up to `last`, when a process's extent is known. */
     bool (*open)(struct layout *, void **root, uint64_t last);
@@ -35,7 +50,7 @@ struct layout_ops {
     /* The page must not be in the table. Fails when memory runs out. */
     bool (*enter)(struct layout *, void **root, const struct mapping *);
     void (*remove)(struct layout *, void *root, const struct mapping *);
-    /* The page's entry, or 0. Adds to `accesses`. */
+    /* The number of the page's PMT entry, or 0 if the table lacks it. Adds to `accesses`. */
     uint32_t (*walk)(struct layout *, void *root, uint32_t pid, uint64_t page);
 };
 

@@ -1,7 +1,13 @@
 /*
- * The two tables that all processes share. Both hash a pid and a page to a chain of rows. A hashed
- * table has a row for each mapping. An inverted one has a row for each frame, so the owners of a
- * shared frame take turns in it.
+ * The two page tables that all processes share. Both hash a pid and a page to a bucket, which
+ * starts a chain of rows; a walk reads the bucket, and then rows until one matches.
+ *
+ *     hash(pid, page) -> bucket -> row (pid, page, next) -> row (pid, page, next) -> end
+ *
+ * A hashed table has a row for each present page of each process, made as it is needed. An inverted
+ * table has exactly one row for each frame, so the number of the matching row is the frame. That
+ * leaves no room for sharing: a shared frame's row names the owner that used it last, and another
+ * owner's walk misses and has to take the row over (see mmu_reload).
  */
 #include "vm/mmu/layout.h"
 
@@ -9,8 +15,8 @@
 #include "vm/page_hash.h"
 #include <stdlib.h>
 
-/* What the simulated machine would spend, not the host. */
-enum { BUCKET_BYTES = 8, NODE_BYTES = 24, ANCHOR_BYTES = 4, BLOCK_ROW_BYTES = 16 };
+/* Sizes in the simulated machine, not in the host. */
+enum { BUCKET_BYTES = 8, NODE_BYTES = 24, ANCHOR_BYTES = 4, FRAME_ROW_BYTES = 16 };
 
 /* A link is a row's number plus 1, and 0 ends a chain. */
 struct row {
@@ -23,7 +29,7 @@ struct table {
     unsigned shift;
     struct row *rows;
     size_t count, capacity;
-    uint32_t spare;
+    uint32_t spare; /* the chain of a hashed table's unused rows */
 };
 
 static void destroy(struct layout *layout)
@@ -63,7 +69,7 @@ static void chain(struct table *table, uint32_t link, const struct mapping *mapp
     *bucket = link;
 }
 
-/* Gives the link of the row that it empties, or 0. */
+/* Takes the page's row out of its chain. Gives the row's link, or 0 if there was none. */
 static uint32_t unchain(struct table *table, uint32_t pid, uint64_t page)
 {
     uint64_t uncounted = 0;
@@ -141,7 +147,7 @@ static bool inverted_resize(struct layout *layout, uint32_t frames)
     struct table *table = layout->system;
     if (!ARRAY_EXTEND(table->rows, table->count, frames))
         return false;
-    layout->bytes += (frames - table->count) * BLOCK_ROW_BYTES;
+    layout->bytes += (frames - table->count) * FRAME_ROW_BYTES;
     table->count = frames;
     return true;
 }

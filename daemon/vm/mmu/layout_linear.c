@@ -1,4 +1,7 @@
-/* One array for each process, from page 0 to its last. */
+/*
+ * The linear page table: one array for each process, indexed by page number. A walk is one access,
+ * but the array runs from page 0 to the process's last page, gaps and all.
+ */
 #include "vm/mmu/layout.h"
 
 #include <inttypes.h>
@@ -32,7 +35,7 @@ static bool extend(struct layout *layout, void **root, uint64_t last)
         return false;
     if (last >= table->room) {
         uint64_t room = max_u64(last + 1, min_u64(2 * table->room, MOST_ENTRIES));
-        /* Not ARRAY_EXTEND: huge pages would make the host pay for the gaps too. */
+        /* Not ARRAY_EXTEND, whose huge pages would use the host's memory for the gaps too. */
         uint32_t *entries = calloc(room, sizeof *entries);
         if (!entries)
             return false;

@@ -1,4 +1,15 @@
-/* A tree of tables for each process. A table, once made, stays until the process ends. */
+/*
+ * The multilevel page table: a tree of small tables for each process. The page number is cut into
+ * one index for each level, top first. With levels = 10/10/12:
+ *
+ *     address   | index 1: 10 bits | index 2: 10 bits | offset: 12 bits |
+ *                     |                  |
+ *               top table[index 1] -> lower table[index 2] -> the page's entry
+ *
+ * A lower table is made when the first page under it is entered, so a gap in the address space
+ * costs one empty slot. The price is an access for each level; a walk stops early at an empty slot.
+ * A table, once made, stays until the process ends.
+ */
 #include "vm/mmu/layout.h"
 
 #include "base/array.h"
@@ -8,7 +19,10 @@
 
 enum { DEFAULT_BITS = 9, DEFAULT_ADDRESS_BITS = 48, NARROW_ADDRESS_BITS = 32 };
 
-/* The tables lie end to end in `slots`. A slot holds where a lower table starts, or an entry. */
+/*
+ * The tables lie end to end in `slots`, from index 1. A slot holds where a lower table starts, or
+ * at the last level a PMT entry's number; 0 is an empty slot.
+ */
 struct tree {
     struct levels levels;
     unsigned page_bits; /* of all levels */
@@ -69,7 +83,10 @@ static void add_default_level(struct tree *tree)
     tree->page_bits += DEFAULT_BITS;
 }
 
-/* Makes the top table. Default levels gain one on top whenever a page lies beyond them. */
+/*
+ * Makes sure that the tree exists and spans `page`. When the mix gives no levels, a page beyond the
+ * tree puts a new top table over the old one, as five-level paging does over four.
+ */
 static bool reach(struct layout *layout, void **root, uint64_t page)
 {
     struct tree *tree = *root;
@@ -104,7 +121,10 @@ static void close_tree(struct layout *layout, void *root)
     free(tree);
 }
 
-/* The last slot on the way to a page: its entry's if `*depth` is every level, else an empty one. */
+/*
+ * Walks towards a page, and gives the last slot read and the number of levels read. If that is
+ * every level the slot is the page's own; otherwise it is empty, and a table is missing below it.
+ */
 static size_t descend(const struct tree *tree, uint64_t page, unsigned *depth)
 {
     size_t table = tree->top;

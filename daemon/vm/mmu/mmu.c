@@ -8,6 +8,7 @@ static struct mapping mapping_of(const struct space *space, uint32_t entry)
     return (struct mapping){space->pmt.pages[entry], space->pid, entry, pte->frame};
 }
 
+/* Those of `traps` that this machine needs, because its hardware lacks the bit. */
 static uint16_t emulated(const struct vm *vm, unsigned traps)
 {
     static const unsigned by_mode[] = {

@@ -1,4 +1,19 @@
-/* Keeps the processor's side in step with the PMT: the TLB, the page table and emulated bits. */
+/*
+ * The processor's side of paging, kept in step with the PMT.
+ *
+ *     page -> TLB -> second-level TLB -> walk of the page table -> page fault
+ *              hit         hit                found
+ *
+ * Whatever is found fills the TLBs before it. When the pager takes a page away, changes its
+ * protection or clears one of its bits, the cached translation is dropped, so the TLB is never
+ * stale.
+ *
+ * Some processors keep no use bit, or no dirty bit. The kernel then emulates it: while the bit is
+ * clear the page is protected (PTE_TRAP_USE, PTE_TRAP_WRITE), and the trap that the next reference
+ * takes sets the bit and lifts the protection.
+ *
+ * A machine with no TLB, no layout and no emulated bit has `hardware` false, and skips all this.
+ */
 #ifndef VM_MMU_MMU_H
 #define VM_MMU_MMU_H
 
@@ -36,7 +51,7 @@ void mmu_refresh(struct vm *vm, struct space *space, uint32_t entry, unsigned tr
 /* The entry that the TLB or a walk gives for a page, or 0. */
 uint32_t mmu_translate(struct vm *vm, struct space *space, uint64_t page);
 
-/* Hands the processor a present page that it could not translate. */
+/* Puts a present page into the TLB and the page table, after mmu_translate failed to find it. */
 void mmu_reload(struct vm *vm, struct space *space, uint32_t entry, bool faulted);
 
 /* Of FRAME_USED and FRAME_DIRTY, those that this reference gets set, by hardware or by a trap. */

@@ -1,6 +1,7 @@
 #include "vm/mmu/tlb.h"
 
 #include "vm/page_hash.h"
+#include <assert.h>
 #include <stdlib.h>
 
 bool tlb_init(struct tlb *tlb, uint32_t size, uint32_t ways)
@@ -50,6 +51,7 @@ static struct tlb_slot *find(const struct tlb *tlb, uint32_t pid, uint64_t page)
 static void unhash(struct tlb *tlb, struct tlb_slot *slot)
 {
     uint32_t *link = &tlb->buckets[page_hash(slot->pid, slot->page, tlb->shift)];
+    assert(slot->hashed);
     while (&tlb->slots[*link - 1] != slot)
         link = &tlb->slots[*link - 1].chain;
     *link = slot->chain;
@@ -113,6 +115,7 @@ bool tlb_invalidate(struct tlb *tlb, uint32_t pid, uint64_t page)
     if (!slot)
         return false;
     unhash(tlb, slot);
+    /* The newest is next to the oldest in the ring, so this makes the slot the first reused. */
     make_newest(tlb, slot);
     tlb->oldest[page % tlb->sets] = (uint32_t)(slot - tlb->slots);
     return true;

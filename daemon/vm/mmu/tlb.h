@@ -1,4 +1,11 @@
-/* One level of a TLB: set-associative, least recently used within a set. */
+/*
+ * One level of a TLB: a small cache of recent translations, which saves the walk of the page table.
+ *
+ * Its slots are grouped in sets of `ways`, and a page may only be cached in set page % sets. One
+ * set is fully associative; one way is direct-mapped. The slots of a set form a ring in order of
+ * use, and a fill replaces the oldest. A slot is tagged with its pid. A flush only counts up
+ * `epoch`, which makes every older slot empty at once.
+ */
 #ifndef VM_MMU_TLB_H
 #define VM_MMU_TLB_H
 
@@ -11,10 +18,10 @@ struct tlb_slot {
     uint32_t pid, entry;
     uint32_t older, newer; /* a ring for each set */
     uint32_t chain;        /* the next slot with this hash, plus 1 */
-    bool hashed;
+    bool hashed;           /* it is on a bucket's chain */
 };
 
-/* The hash table stands for the hardware's parallel compare: any number of ways is as quick. */
+/* Hardware compares all ways at once. A hash table does that here, so many ways cost no time. */
 struct tlb {
     uint32_t size, ways, sets; /* size is 0 when there is no such level */
     struct tlb_slot *slots;
