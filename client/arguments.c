@@ -74,7 +74,8 @@ static bool take_option(struct parser *parser, const struct option_spec *spec, c
                            earlier, value);
     parser->assigning = spec->repeats && spec->value && strchr(spec->value, '=') ? spec : NULL;
     if (!earlier)
-        client->options[client->option_count++] = (struct given_option){spec, value ? value : ""};
+        client->options[client->option_count++] =
+            (struct given_option){spec, .value = value ? value : ""};
     return true;
 }
 
@@ -86,7 +87,10 @@ static bool parse_long(struct parser *parser, const char *word)
     const struct option_spec *spec = find_option(parser->client, name, 0);
     if (!spec)
         return refuse_option(parser, "--", name);
-    return take_option(parser, spec, word[length] ? word + length + 1 : NULL);
+    struct given_option *given = &parser->client->options[parser->client->option_count];
+    bool ok = take_option(parser, spec, word[length] ? word + length + 1 : NULL);
+    given->by_alias = strcmp(name, spec->name) != 0;
+    return ok;
 }
 
 static bool parse_letters(struct parser *parser, const char *word)
@@ -207,12 +211,20 @@ bool option_given(const struct client *client, const char *name)
     return option_text(client, name) != NULL;
 }
 
+static const char *name_as_typed(const struct client *client, const char *name)
+{
+    for (size_t i = 0; i < client->option_count; i++)
+        if (client->options[i].by_alias && strcmp(client->options[i].spec->name, name) == 0)
+            return client->options[i].spec->alias;
+    return name;
+}
+
 bool option_number(const struct client *client, const char *name, uint64_t least, uint64_t most,
                    uint64_t *value, struct error *err)
 {
     char what[80];
     const char *text = option_text(client, name);
-    snprintf(what, sizeof what, "--%s", name);
+    snprintf(what, sizeof what, "--%s", name_as_typed(client, name));
     return !text || argument_number(what, text, least, most, value, err);
 }
 
@@ -222,7 +234,7 @@ bool option_parsed(const struct client *client, const char *name, number_parser 
     const char *text = option_text(client, name);
     if (!text || parse(text, value, err))
         return true;
-    error_prefix(err, "--%s", name);
+    error_prefix(err, "--%s", name_as_typed(client, name));
     return false;
 }
 

@@ -10,6 +10,12 @@
 
 enum { MOST_ROWS = 100000, KEPT_COLUMNS = 4 };
 
+/* JSON and CSV keep the released name `block` for a frame. */
+static const char *heading(const char *key)
+{
+    return strcmp(key, "block") == 0 ? "frame" : key;
+}
+
 /* The daemon names the columns, the most telling first, so a narrow terminal drops the last. */
 static bool print_rows(const struct client *client, const json_t *rows, struct error *err)
 {
@@ -21,6 +27,7 @@ static bool print_rows(const struct client *client, const json_t *rows, struct e
     for (void *at = json_object_iter(first); at; at = json_object_iter_next(first, at), count++)
         columns[count] =
             (struct column){.key = json_object_iter_key(at),
+                            .title = heading(json_object_iter_key(at)),
                             .flags = COLUMN_CLIP | (count < KEPT_COLUMNS ? 0U : COLUMN_EXTRA)};
     bool ok = output_rows(client, rows, columns, err) && output_flush(err);
     free(columns);
@@ -63,14 +70,14 @@ static bool run(struct client *client, struct error *err)
 const struct command cmd_tables = {
     .name = "tables",
     .group = GROUP_INSPECT,
-    .summary = "print a live run's page, file, block or process tables, or TLB",
+    .summary = "print a live run's page, file, memory or process tables, or TLB",
     .arguments = TABLES " [RUN]",
     .least = 1,
     .most = 2,
     .description =
         "These are the structures that the run itself uses. `pmt`, the page map table, maps a "
-        "process's pages to blocks of memory. `fmt`, the file map table, says where each page "
-        "lives outside memory. `mbt`, the memory block table, says who owns each block. `pcb` has "
+        "process's pages to frames of memory. `fmt`, the file map table, says where each page "
+        "lives outside memory. `mbt`, the memory block table, says who owns each frame. `pcb` has "
         "the process control blocks, and `tlb` the cached translations. Pause the run first to "
         "see several at one moment. A narrow terminal leaves the last columns out; a pipe keeps "
         "them.",

@@ -110,8 +110,8 @@ static json_t *wide_number(uint64_t value)
 
 static json_t *translate_alone(const struct client *client, struct split *split, struct error *err)
 {
-    bool placed = option_given(client, "block");
-    uint64_t block = 0;
+    bool placed = option_given(client, "frame");
+    uint64_t frame = 0;
     if (option_given(client, "run") || option_given(client, "pid")) {
         error_set(err, ERROR_INPUT,
                   "a run has its own page size and tables; leave out either "
@@ -119,7 +119,7 @@ static json_t *translate_alone(const struct client *client, struct split *split,
         return NULL;
     }
     if (!read_layout(client, split, err) || !read_address(client, split, err) ||
-        !option_number(client, "block", 0, UINT64_MAX >> split->offset_bits, &block, err))
+        !option_number(client, "frame", 0, UINT64_MAX >> split->offset_bits, &frame, err))
         return NULL;
     uint64_t offset = low_bits(split->address, split->offset_bits);
     json_t *indexes = json_array();
@@ -131,16 +131,16 @@ static json_t *translate_alone(const struct client *client, struct split *split,
     return rpc_pack(err, "{sososososososo}", "address", wide_number(split->address), "page_size",
                     wide_number(UINT64_C(1) << split->offset_bits), "page",
                     wide_number(split->address >> split->offset_bits), "offset",
-                    wide_number(offset), "block", placed ? wide_number(block) : json_null(),
+                    wide_number(offset), "block", placed ? wide_number(frame) : json_null(),
                     "physical",
-                    placed ? wide_number(block << split->offset_bits | offset) : json_null(),
+                    placed ? wide_number(frame << split->offset_bits | offset) : json_null(),
                     "indexes", indexes);
 }
 
 static json_t *translate_in_run(struct client *client, struct split *split, struct error *err)
 {
     uint64_t pid = 0;
-    if (client->arg_count > 1 || option_given(client, "block") ||
+    if (client->arg_count > 1 || option_given(client, "frame") ||
         option_given(client, "standalone")) {
         error_set(err, ERROR_INPUT,
                   "give --page-size to translate without a run; in a live run, "
@@ -209,7 +209,7 @@ static void put_translation(const json_t *result, const struct split *split)
     const json_t *physical = json_object_get(result, "physical");
     put_split(split);
     if (physical && !json_is_null(physical))
-        put_address("Physical", "block", field_count(result, "physical"), split->offset_bits);
+        put_address("Physical", "frame", field_count(result, "physical"), split->offset_bits);
     put_fact("Region", field_text(result, "region"));
     put_fact("Backing", field_text(result, "backing"));
     if (field_is(result, "outcome", "present"))
@@ -251,10 +251,10 @@ const struct command cmd_translate = {
     .options =
         (const struct option_spec[]){
             {.name = "page-size", .value = "SIZE", .help = "a power of two, such as `4K`"},
-            {.name = "block",
+            {.name = "frame",
              .value = "N",
-             .alias = "frame",
-             .help = "the block that holds the page; also `--frame`"},
+             .alias = "block",
+             .help = "the frame that holds the page; also `--block`"},
             {.name = "levels",
              .value = "BITS",
              .help = "the bits of each level's index and of the offset, as `10/10/12`"},
@@ -263,7 +263,7 @@ const struct command cmd_translate = {
             {0},
         },
     .example = "workset translate 18087 --page-size 2K\n"
-               "workset translate 1 1234 --page-size 4K --block 16\n"
+               "workset translate 1 1234 --page-size 4K --frame 16\n"
                "workset translate 0x00403004 --levels 10/10/12\n"
                "workset translate 0x5000 --pid 2",
     .run = run,

@@ -54,6 +54,7 @@ enum output_format { FORMAT_HUMAN, FORMAT_JSON, FORMAT_CSV };
 struct given_option {
     const struct option_spec *spec;
     const char *value;
+    bool by_alias; /* so that an error can name the option as it was typed */
 };
 
 /* One invocation. */

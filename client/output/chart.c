@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_ROWS = 17, MOST_COLUMNS = 100, LEAST_COLUMNS = 10, LABEL = 16, MOST_TICKS = 12 };
+enum { MOST_ROWS = 17, MOST_COLUMNS = 100, LEAST_COLUMNS = 10, MOST_TICKS = 12 };
 
 /* What a cell shows; a later kind hides an earlier one. */
 enum ink { INK_NONE, INK_MARK, INK_LINE, INK_POINT };
@@ -25,10 +25,6 @@ struct scale {
 struct canvas {
     struct scale x, y;
     struct cell cells[MOST_ROWS][MOST_COLUMNS];
-};
-
-struct label {
-    char text[LABEL];
 };
 
 static const char *glyph(const char *unicode, const char *ascii)
@@ -95,18 +91,26 @@ static int cell_at(const struct scale *scale, double place)
     return (int)lround((place - scale->low) / (scale->high - scale->low) * (scale->cells - 1));
 }
 
-static struct label tick_label(const struct scale *scale, double place)
+/* Not humanize_number, which takes only whole numbers and keeps at most one decimal. */
+struct unit_text format_prefixed(double value, int digits)
 {
     static const char *const prefixes[] = {"", "k", "M", "G", "T", "P", "E"};
-    double value = scale->axis.log ? pow(10, place) : place + 0.0;
+    struct unit_text label;
     size_t prefix = 0;
-    if (scale->axis.percent)
-        value *= 100;
-    for (; !scale->axis.percent && fabs(value) >= 999.9999 && prefix + 1 < COUNT_OF(prefixes);
-         prefix++)
+    double rounds_to_1000 = 1000 - 0.5 * pow(10, 3 - digits);
+    for (; fabs(value) >= rounds_to_1000 && prefix + 1 < COUNT_OF(prefixes); prefix++)
         value /= 1000;
-    struct label label;
-    snprintf(label.text, LABEL, "%.6g%s", value, scale->axis.percent ? "%" : prefixes[prefix]);
+    snprintf(label.text, sizeof label.text, "%.*g%s", digits, value, prefixes[prefix]);
+    return label;
+}
+
+static struct unit_text tick_label(const struct scale *scale, double place)
+{
+    struct unit_text label;
+    double value = scale->axis.log ? pow(10, place) : place + 0.0; /* never -0 */
+    if (!scale->axis.percent)
+        return format_prefixed(value, 6);
+    snprintf(label.text, sizeof label.text, "%.6g%%", value * 100);
     return label;
 }
 
@@ -207,7 +211,7 @@ static void print_x_axis(const struct scale *x, int margin)
     putchar('\n');
     int cursor = 0;
     for (int tick = 0; tick < count; tick++) {
-        struct label label = tick_label(x, places[tick]);
+        struct unit_text label = tick_label(x, places[tick]);
         int length = (int)strlen(label.text);
         int start =
             margin + 2 + (int)fmin(cell_at(x, places[tick]) - (length >> 1), x->cells - length);
@@ -252,7 +256,7 @@ void chart_print(const struct chart *chart)
     struct canvas canvas = {0};
     if (!find_range(chart, &canvas))
         return;
-    struct label labels[MOST_ROWS] = {0};
+    struct unit_text labels[MOST_ROWS] = {0};
     int rows_a_tick = fit_rows(&canvas.y);
     int margin = 0;
     for (int tick = 0, row = 0; row < canvas.y.cells; tick++, row += rows_a_tick) {

@@ -2,8 +2,7 @@
 #ifndef CLIENT_CHART_H
 #define CLIENT_CHART_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "base/units.h"
 
 enum { CHART_MAX_SERIES = 8 };
 
@@ -31,5 +30,8 @@ struct chart {
 
 /* Prints about 20 lines, no wider than the terminal; nothing when there is no point to draw. */
 void chart_print(const struct chart *chart);
+
+/* A figure for a scale, to `digits` significant digits (at least 3): 950, 12.3k, 4M. */
+struct unit_text format_prefixed(double value, int digits);
 
 #endif

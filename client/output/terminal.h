@@ -20,7 +20,10 @@ bool terminal_unicode(void);
 /* The columns that put_text fills with this text. */
 size_t text_width(const char *text);
 
-/* Prints users' text on stdout, with control characters and malformed bytes as \xNN. */
+/*
+ * Prints users' text on stdout, with control characters and malformed bytes as \xNN. vis(3) will
+ * not do: it escapes letters outside the host's locale, and passes overrides of text direction.
+ */
 void put_text(const char *text);
 void put_span(const char *text, size_t length); /* only its first bytes */
 

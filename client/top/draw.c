@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-/* The figures under the title are over so many looks, which steadies them. */
+/* The figures under the title are averaged over this many updates, which steadies them. */
 enum { RECENT_LOOKS = 4 };
 
 static void put_title(const struct top *top, struct pen pen)
@@ -87,8 +87,7 @@ static void put_help(struct area area)
         "Each process has a letter: a capital while it is in the balance set, the processes that "
         "the swapper lets run. The map shows whose page is in each frame.",
         "A bar sets the working set (wset) against the pages in memory: those that it has, those "
-        "that it "
-        "lacks, and any spare ones beyond it.",
+        "that it lacks, and any spare ones beyond it.",
     };
     struct pen pen = pen_at(area, 0);
     pen_put(&pen, A_BOLD, "Keys");

@@ -20,7 +20,7 @@ struct cell {
     bool active;
 };
 
-/* A windowed list does not tell, so then every owner counts as active. */
+/* When only a window of the processes was fetched, every owner counts as active. */
 static bool owner_is_active(const struct top *top, uint64_t pid)
 {
     for (size_t i = 0; !top->windowed && i < json_array_size(top->processes); i++)

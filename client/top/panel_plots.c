@@ -1,5 +1,6 @@
 /* The recent history of CPU use and faults, a column for each look, the latest on the right. */
 #include "client/call/field.h"
+#include "client/output/chart.h"
 #include "client/top/panels.h"
 #include <math.h>
 
@@ -30,14 +31,14 @@ double scale_for(double value)
 /* A value above zero always shows. */
 static void put_column(struct area plot, int column, double share, attr_t style)
 {
-    static const char *const blocks[] = {" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"};
+    static const char *const bars[] = {" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"};
     static const char *const marks[] = {" ", "_", "_", ".", ".", ":", ":", "#", "#"};
     int height = (int)fmax(round(share * plot.rows * EIGHTHS), share > 0);
     for (int row = plot.rows - 1; row >= 0 && height > 0; row--, height -= EIGHTHS) {
         struct pen pen = pen_at(plot, row);
         int part = height < EIGHTHS ? height : EIGHTHS;
         pen.column += column;
-        pen_put(&pen, style, "%s", glyph(blocks[part], marks[part]));
+        pen_put(&pen, style, "%s", glyph(bars[part], marks[part]));
     }
 }
 
@@ -57,17 +58,6 @@ static void put_plot(const struct history *history, struct area area, measure *v
     for (size_t age = 0; age < min_u64(history->count, (size_t)plot.columns); age++)
         put_column(plot, plot.columns - 1 - (int)age, value(history_span(history, age, 1)) / scale,
                    style);
-}
-
-struct unit_text short_count(double value)
-{
-    static const char *const prefixes[] = {"", "k", "M", "G", "T"};
-    struct unit_text text;
-    size_t prefix = 0;
-    for (; value >= 1000 && prefix + 1 < COUNT_OF(prefixes); prefix++)
-        value /= 1000;
-    snprintf(text.text, sizeof text.text, "%.3g%s", value, prefixes[prefix]);
-    return text;
 }
 
 void draw_plots(const struct top *top, struct area area)
@@ -91,6 +81,6 @@ void draw_plots(const struct top *top, struct area area)
     pen = pen_at(faults, 0);
     pen_put(&pen, A_BOLD, "Faults a second");
     pen_rule(&pen);
-    put_plot(history, faults, fault_rate, scale_for(most), short_count(scale_for(most)).text,
+    put_plot(history, faults, fault_rate, scale_for(most), format_prefixed(scale_for(most), 3).text,
              tone(TONE_FAULTS));
 }

@@ -1,5 +1,6 @@
 /* The balance set and who waits, with each working set drawn against the resident set. */
 #include "client/call/field.h"
+#include "client/output/chart.h"
 #include "client/top/model.h"
 #include "client/top/panels.h"
 #include <math.h>
@@ -17,8 +18,8 @@ static bool is_waiting(const json_t *process)
 }
 
 /* The letters of those who pass the test, as many as fit in `room` columns. */
-static void put_interning(const struct top *top, struct pen *pen, bool (*member)(const json_t *),
-                          uint64_t count, int room)
+static void put_letters(const struct top *top, struct pen *pen, bool (*member)(const json_t *),
+                        uint64_t count, int room)
 {
     int end = pen->column + room;
     pen_put(pen, A_NORMAL, " %s%s", format_count(count).text, count && !top->windowed ? " " : "");
@@ -37,8 +38,9 @@ static void put_interning(const struct top *top, struct pen *pen, bool (*member)
 }
 
 /*
- * A windowed list leaves only the counters. The first bound counts in those not yet started, and
- * the second those who sleep outside the balance set.
+ * The size of the balance set. When only a window of the processes was fetched, it is the lesser of
+ * two upper bounds: all that do not wait (too high by those not yet started), and all that run,
+ * block or sleep (too high by those that sleep outside the balance set).
  */
 static uint64_t count_active(const struct top *top, uint64_t waiting)
 {
@@ -65,9 +67,9 @@ static void put_heading(const struct top *top, struct pen pen, size_t rows)
     int room = pen.end - 40;
     if (model_live(top)) {
         pen_put(&pen, A_BOLD, "Balance set");
-        put_interning(top, &pen, process_active, active, waiting ? room / 2 : room - 2);
+        put_letters(top, &pen, process_active, active, waiting ? room / 2 : room - 2);
         pen_put(&pen, A_BOLD, "  Waiting");
-        put_interning(top, &pen, is_waiting, waiting, pen.end - 18 - pen.column);
+        put_letters(top, &pen, is_waiting, waiting, pen.end - 18 - pen.column);
     } else {
         pen_put(&pen, A_BOLD, "Processes at the end");
     }
@@ -101,7 +103,7 @@ static struct unit_text fitted(const json_t *process, const char *key, int width
 {
     uint64_t count = field_count(process, key);
     bool fits = count < (width >= FAULTS_WIDTH ? 10000000U : 1000000U);
-    return fits ? format_count(count) : short_count((double)count);
+    return fits ? format_count(count) : format_prefixed((double)count, 3);
 }
 
 static int cells_for(const json_t *process, const char *key, double scale, int room)

@@ -16,7 +16,4 @@ void draw_log(const struct top *top, struct area area);
 /* The least of 1, 2, 3, 4, 5, 6, 8, 10, 20... that is not below the value: the end of a scale. */
 double scale_for(double value);
 
-/* In at most five columns: 950, 12.3k, 4M. */
-struct unit_text short_count(double value);
-
 #endif

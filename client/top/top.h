@@ -5,7 +5,7 @@
 #include "client/command.h"
 #include "client/top/history.h"
 
-/* In place of a pid. BY_PLACE is whoever the next refresh finds under the cursor. */
+/* Values of `chosen` that are no pid. BY_PLACE: the next refresh takes the one under the cursor. */
 enum { NOBODY = -1, BY_PLACE = -2 };
 
 struct top {
