@@ -1,7 +1,7 @@
 # One non-recursive build. Each folder lists its own files in its local.mk.
 
 AM_CPPFLAGS = -include config.h -I$(srcdir) -I$(srcdir)/daemon $(BSD_CFLAGS) $(EVENT_CFLAGS) \
-	$(SQLITE_CFLAGS) $(JANSSON_CFLAGS) $(INIH_CFLAGS) $(ARCHIVE_CFLAGS) $(CMOCKA_CFLAGS)
+	$(SQLITE_CFLAGS) $(JANSSON_CFLAGS) $(ARCHIVE_CFLAGS) $(CMOCKA_CFLAGS)
 # No fused multiply-add: one seed must give the same numbers on every processor.
 AM_CFLAGS = -std=c11 -pthread -ffp-contract=off -Wall -Wextra
 AM_LDFLAGS = -pthread
@@ -14,7 +14,7 @@ nodist_libengine_a_SOURCES =
 libproto_a_SOURCES =
 libserver_a_SOURCES =
 nodist_libserver_a_SOURCES =
-ENGINE_LINK = libengine.a libbase.a $(INIH_LIBS) $(ARCHIVE_LIBS) $(BSD_LIBS)
+ENGINE_LINK = libengine.a libbase.a $(ARCHIVE_LIBS) $(BSD_LIBS)
 SERVER_LINK = libserver.a libproto.a $(ENGINE_LINK) $(EVENT_LIBS) $(SQLITE_LIBS) $(JANSSON_LIBS)
 
 bin_PROGRAMS =
