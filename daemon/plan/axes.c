@@ -72,7 +72,7 @@ static bool count_points(const struct plan *plan, size_t *points, struct error *
                        format_count(*points).text, format_count(MAX_COMPARED_POINTS).text);
 }
 
-bool grid_make(struct plan *plan, size_t *points, struct error *err)
+bool axes_make(struct plan *plan, size_t *points, struct error *err)
 {
     const struct plan_request *request = &plan->request;
     size_t count = json_array_size(request->vary);
@@ -89,7 +89,7 @@ bool grid_make(struct plan *plan, size_t *points, struct error *err)
            count_points(plan, points, err);
 }
 
-json_t *grid_settings(const json_t *axes, size_t point)
+json_t *axes_settings(const json_t *axes, size_t point)
 {
     json_t *settings = json_object();
     for (size_t i = 0; i < json_array_size(axes); i++) {

@@ -1,11 +1,17 @@
-/* One KEY=LIST of a study. */
+/*
+ * One KEY=LIST of a study. It is kept as JSON, which is how it is stored and sent:
+ *
+ *     {"key": "window", "values": ["5ms", "1s"], "numbers": [0.005, 1], "unit": "s"}
+ *
+ * `values` are what a run is given. `numbers` place them on a chart, and are null for words.
+ */
 #ifndef PLAN_AXIS_H
 #define PLAN_AXIS_H
 
 #include "base/error.h"
 #include <jansson.h>
 
-/* An object with `key`, `values`, `numbers` and `unit`. A value given twice is kept once. */
+/* A value given twice is kept once. */
 json_t *axis_parse(const char *text, size_t most_values, struct error *err);
 
 /* Whether two keys, as --set takes them, set the same thing. */

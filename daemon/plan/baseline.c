@@ -48,13 +48,13 @@ static json_t *with_parent_ending(json_t *overrides, const struct process_kind *
                : with_count(overrides, parent, "exec-after", length + (length < UINT64_MAX));
 }
 
-json_t *alone_overrides(const struct mix *mix, uint32_t kind)
+json_t *baseline_overrides(const struct mix *mix, uint32_t kind)
 {
     struct lineage lineage = {0};
     trace_lineage(mix, &lineage);
     if (!starts(mix, &lineage, kind))
         return json_array();
-    /* These only say how to share, so that one run alone serves all their values. */
+    /* These only say how to share, and are fixed so that one baseline serves all their values. */
     json_t *overrides = json_pack("[sss]", "scope=global", "allocation=equal", "load-control=none");
     for (size_t i = 0; i < mix->kind_count; i++) {
         overrides = with_count(overrides, &mix->kinds[i], "count", 0);

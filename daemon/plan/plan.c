@@ -17,7 +17,7 @@ struct planner {
     struct plan *plan;
     struct fingerprint print;
     uint64_t first_seed;
-    json_t *alone_rows; /* by the text of their mixes */
+    json_t *baseline_rows; /* by the text of their mixes */
 };
 
 struct mix *plan_load(const struct plan *plan, const json_t *overrides, struct error *err)
@@ -38,7 +38,10 @@ struct mix *plan_load(const struct plan *plan, const json_t *overrides, struct e
     return mix;
 }
 
-/* Names the point, unless the loader has blamed one of its values, which it takes for a --set. */
+/*
+ * Makes an error say which point it is about. The loader takes a varied value for a --set, so where
+ * it blames one, the option's name is corrected instead.
+ */
 static bool blame(const struct plan_row *row, struct error *err)
 {
     char point[400] = "";
@@ -70,7 +73,8 @@ static double size_of(const struct mix *mix)
     return 1 + (capacity > 0 ? fmin(references, capacity) : references);
 }
 
-/* What the host cannot do is left for the run to fail of. */
+/* Refuses a wrong mix. Want of memory is no reason: the run may be made later, or on another host.
+ */
 static bool check_run(const struct plan *plan, const struct mix *mix, struct error *err)
 {
     if (!mix_can_end(mix))
@@ -97,13 +101,13 @@ static bool add_row(struct plan *plan, struct plan_row row, struct error *err)
     json_decref(row.overrides);
     if (plan->count < MAX_STUDY_RUNS)
         return error_memory(err);
-    return error_input(err, "with its runs alone, that is past the limit of %s runs for a study",
+    return error_input(err, "with its baselines, that is past the limit of %s runs for a study",
                        format_count(MAX_STUDY_RUNS).text);
 }
 
 static struct plan_row row_at(const struct plan *plan, size_t point, const uint64_t *seed)
 {
-    struct plan_row row = {point, NO_KIND, grid_settings(plan->axes, point), json_array(), NULL, 0};
+    struct plan_row row = {point, NO_KIND, axes_settings(plan->axes, point), json_array(), NULL, 0};
     if (seed)
         row.settings = json_with(row.settings, "seed", json_count(*seed));
     const char *key;
@@ -157,13 +161,13 @@ static json_t *share_row(struct planner *planner, struct plan_row row, struct er
     struct plan *plan = planner->plan;
     struct mix *mix = plan_load(plan, row.overrides, err);
     char *text = mix && check_run(plan, mix, err) ? mix_text(mix, err) : NULL;
-    json_t *number = text ? json_object_get(planner->alone_rows, text) : NULL;
+    json_t *number = text ? json_object_get(planner->baseline_rows, text) : NULL;
     if (text && !number) {
         row.size = size_of(mix);
         if (add_row(plan, row, err) &&
-            (json_object_set_new(planner->alone_rows, text, json_count(plan->count)) == 0 ||
+            (json_object_set_new(planner->baseline_rows, text, json_count(plan->count)) == 0 ||
              error_memory(err)))
-            number = json_object_get(planner->alone_rows, text);
+            number = json_object_get(planner->baseline_rows, text);
     } else {
         json_decref(row.settings);
         json_decref(row.overrides);
@@ -177,7 +181,7 @@ static bool add_baseline(struct planner *planner, size_t index, const struct mix
                          uint32_t kind, struct error *err)
 {
     struct plan_row shared = planner->plan->rows[index];
-    json_t *changes = alone_overrides(mix, kind);
+    json_t *changes = baseline_overrides(mix, kind);
     json_t *overrides = json_copy(shared.overrides);
     bool ok =
         json_array_extend(overrides, changes) == 0 &&
@@ -201,14 +205,14 @@ static bool add_baselines(struct planner *planner, size_t index, struct error *e
     struct plan *plan = planner->plan;
     plan->rows[index].baselines = json_object();
     struct mix *mix = plan_load(plan, plan->rows[index].overrides, err);
-    bool ok = mix && ((plan->rows[index].baselines && planner->alone_rows) || error_memory(err));
+    bool ok = mix && ((plan->rows[index].baselines && planner->baseline_rows) || error_memory(err));
     for (uint32_t kind = 0; ok && kind < mix->kind_count; kind++)
         ok = add_baseline(planner, index, mix, kind, err);
     mix_free(mix);
     return ok;
 }
 
-static bool seal(struct planner *planner, struct error *err)
+static bool set_fingerprint(struct planner *planner, struct error *err)
 {
     struct plan *plan = planner->plan;
     size_t size = 0;
@@ -225,7 +229,7 @@ static bool seal(struct planner *planner, struct error *err)
     return true;
 }
 
-static bool going_on(const struct plan *plan, struct error *err)
+static bool not_cancelled(const struct plan *plan, struct error *err)
 {
     return !*plan->request.cancel || error_failed(err, "cancelled");
 }
@@ -233,16 +237,16 @@ static bool going_on(const struct plan *plan, struct error *err)
 bool plan_make(struct plan *plan, const struct plan_request *request, struct error *err)
 {
     *plan = (struct plan){.request = *request};
-    struct planner planner = {.plan = plan, .alone_rows = json_object()};
+    struct planner planner = {.plan = plan, .baseline_rows = json_object()};
     size_t points = 0;
-    bool ok = grid_make(plan, &points, err);
+    bool ok = axes_make(plan, &points, err);
     for (size_t point = 0; ok && point < points; point++)
-        ok = going_on(plan, err) && add_point(&planner, point, err);
+        ok = not_cancelled(plan, err) && add_point(&planner, point, err);
     for (size_t i = 0, rows = plan->count; ok && request->compare && i < rows; i++)
-        ok = going_on(plan, err) && add_baselines(&planner, i, err);
-    ok = ok && seal(&planner, err);
+        ok = not_cancelled(plan, err) && add_baselines(&planner, i, err);
+    ok = ok && set_fingerprint(&planner, err);
     json_decref(planner.print.traces);
-    json_decref(planner.alone_rows);
+    json_decref(planner.baseline_rows);
     return ok;
 }
 

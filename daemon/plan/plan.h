@@ -1,4 +1,22 @@
-/* The runs that a study is made of, each checked before any is started. */
+/*
+ * The runs that a study is made of, each checked before any is started.
+ *
+ * Each --vary is an axis (axis.h), and each choice of one value from every axis is a point. A point
+ * has a row for each seed, and a row is one run. A comparison adds baselines: rows in which one
+ * process of a kind has the machine to itself (baseline.h). Rows that need the same baseline share
+ * it.
+ *
+ *     compare --vary scope=global,process --seeds 2, on a mix of `editor` and `pig`
+ *
+ *     row   point   settings                  baselines
+ *      1      1     scope=global   seed=1     editor: 5, pig: 6
+ *      2      1     scope=global   seed=2     editor: 7, pig: 8
+ *      3      2     scope=process  seed=1     editor: 5, pig: 6
+ *      4      2     scope=process  seed=2     editor: 7, pig: 8
+ *     5-8           the baselines
+ *
+ * Users and the database count rows and points from 1; indexes here count from 0.
+ */
 #ifndef PLAN_PLAN_H
 #define PLAN_PLAN_H
 
@@ -18,11 +36,11 @@ struct plan_request {
 };
 
 struct plan_row {
-    size_t point;      /* from 0; for a run alone, the first point that needs it */
-    uint32_t alone;    /* the kind, or NO_KIND */
-    json_t *settings;  /* the varied keys */
-    json_t *overrides; /* all that turn the request's mix into this run's */
-    json_t *baselines; /* in a comparison: for each kind, its row alone, from 1 */
+    size_t point;      /* from 0; for a baseline, the first point that needs it */
+    uint32_t alone;    /* NO_KIND but in a baseline */
+    json_t *settings;  /* {KEY: VALUE} for the varied keys */
+    json_t *overrides; /* ["KEY=VALUE"]: all that turn the request's mix into this run's */
+    json_t *baselines; /* in a comparison, {KIND: the row of its baseline, from 1} */
     double size;       /* the most references that it can make, as far as the mix tells */
 };
 
@@ -32,7 +50,7 @@ struct plan {
     json_t *kinds; /* their names */
     char *mix_text;
     char fingerprint[17];
-    struct plan_row *rows; /* the points' rows, and then the runs alone */
+    struct plan_row *rows; /* the points' rows, and then the baselines */
     size_t count, capacity;
 };
 

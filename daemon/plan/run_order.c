@@ -4,7 +4,7 @@
 #include "plan/axis.h"
 #include <math.h>
 
-/* A guess from far away counts for more, so that surprises come early. */
+/* A guess from a distant run is raised by this factor, so that the least known runs start early. */
 #define DOUBT 3.0
 
 bool run_order_add(struct run_order *run_order, const struct plan *plan, size_t row)

@@ -1,6 +1,7 @@
 /*
- * The order of a study's runs: the longest first, so that no core is left working alone at the end.
- * A run's length is guessed from its size, and from the host's time for the nearest finished run.
+ * The order of a study's runs: the longest first, so that no core is left with a long one at the
+ * end. A run's length is guessed from its size, and from the host's time for the nearest finished
+ * run.
  */
 #ifndef PLAN_RUN_ORDER_H
 #define PLAN_RUN_ORDER_H
@@ -10,7 +11,7 @@
 struct run_order_item {
     size_t row; /* in the plan, from 0 */
     double size;
-    float place[MAX_VARIED + 1];
+    float place[MAX_VARIED + 1]; /* on each axis, and then which baseline it is */
     double cost, distance; /* of the nearest finished run: its time for its size, and how far */
 };
 

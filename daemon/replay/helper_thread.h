@@ -11,19 +11,19 @@ struct helper_thread {
     bool busy;
 };
 
-static inline void helper_thread_start(struct helper_thread *helper_thread, void *(*work)(void *),
+static inline void helper_thread_start(struct helper_thread *helper, void *(*work)(void *),
                                        void *argument)
 {
-    helper_thread->busy = pthread_create(&helper_thread->thread, NULL, work, argument) == 0;
-    if (!helper_thread->busy)
+    helper->busy = pthread_create(&helper->thread, NULL, work, argument) == 0;
+    if (!helper->busy)
         work(argument);
 }
 
-static inline void helper_thread_wait(struct helper_thread *helper_thread)
+static inline void helper_thread_wait(struct helper_thread *helper)
 {
-    if (helper_thread->busy)
-        pthread_join(helper_thread->thread, NULL);
-    helper_thread->busy = false;
+    if (helper->busy)
+        pthread_join(helper->thread, NULL);
+    helper->busy = false;
 }
 
 #endif

@@ -7,7 +7,7 @@
 /* Starts as zeros. A value that is NaN makes the mean NaN. */
 struct estimate {
     uint64_t count;
-    double mean, squares; /* about the mean */
+    double mean, squares; /* the sum of squared distances from the mean, kept by Welford's method */
 };
 
 void estimate_add(struct estimate *estimate, double value);

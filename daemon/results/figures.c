@@ -60,11 +60,11 @@ static json_t *all_names(const json_t *kinds)
 {
     struct process_report process = {
         .name = "", .state = "ended", .counters = {.references = 1, .user_ns = 1}};
-    const struct run_result record = {.config = "{}",
+    const struct run_result result = {.config = "{}",
                                       .totals = {.time_ns = 1, .user_ns = 1, .references = 1},
                                       .processes = &process,
                                       .listed = 1};
-    json_t *summary = summary_json(&record, &(uint64_t){0});
+    json_t *summary = summary_json(&result, &(uint64_t){0});
     json_t *names = summary ? with_numbers(json_array(), "", summary) : NULL;
     for (size_t i = 0; i < json_array_size(kinds); i++)
         names = with_numbers(names, json_string_value(json_array_get(kinds, i)),

@@ -1,4 +1,8 @@
-/* The figures of a study's rows, by name, and their means over each point. */
+/*
+ * A figure is a number in a study's row, named by its path: `faults` is the run's, `editor.faults`
+ * a kind's, and `slowdowns.editor` a member of an object. A point has each figure's mean over its
+ * seeds.
+ */
 #ifndef RESULTS_FIGURES_H
 #define RESULTS_FIGURES_H
 

@@ -1,4 +1,14 @@
-/* Short names for sets of a comparison's points: "scope=process or job with load-control=none". */
+/*
+ * Short names for sets of a comparison's points.
+ *
+ *                         global  process  job
+ *     load-control=none      .       X      X      "scope=process or job with load-control=none"
+ *     working-set            .       .      X      "scope=job"
+ *
+ * One phrase can name a rectangle of points, which is called a group. It is grown from one point, a
+ * value at a time, while it holds only chosen points. An axis that it spans is left out of the
+ * phrase.
+ */
 #ifndef RESULTS_NAMING_H
 #define RESULTS_NAMING_H
 
@@ -10,7 +20,7 @@ struct cases {
     const json_t *axes;
     size_t count;
     bool *chosen;        /* by point; the owner frees it */
-    bool *group, *named; /* room to work in */
+    bool *group, *named; /* by point: in the latest group; in any group so far */
 };
 
 /* None is chosen at first. False when out of memory. */

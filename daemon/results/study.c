@@ -14,18 +14,18 @@ struct shares {
 };
 
 /* The time awake for each reference of a kind: infinite with no progress, NaN if none has run. */
-static double reference_time(const struct run_result *record, const char *kind, double alone_ns,
+static double reference_time(const struct run_result *run, const char *kind, double baseline_ns,
                              struct shares *shares)
 {
     double references = 0, awake_ns = 0;
-    for (size_t i = 0; i < record->listed; i++) {
-        const struct process_report *process = &record->processes[i];
+    for (size_t i = 0; i < run->listed; i++) {
+        const struct process_report *process = &run->processes[i];
         double own_ns = (double)(process->counters.elapsed_ns - process->counters.sleep_ns);
         if (own_ns == 0 || strcmp(process->name, kind) != 0)
             continue;
         references += (double)process->counters.references;
         awake_ns += own_ns;
-        double progress = alone_ns * (double)process->counters.references / own_ns;
+        double progress = baseline_ns * (double)process->counters.references / own_ns;
         if (!isnan(progress))
             *shares = (struct shares){shares->count + 1, shares->sum + progress,
                                       shares->squares + progress * progress};
@@ -33,8 +33,8 @@ static double reference_time(const struct run_result *record, const char *kind, 
     return awake_ns == 0 ? (double)NAN : references == 0 ? (double)INFINITY : awake_ns / references;
 }
 
-static bool add_slowdowns(sqlite3 *db, const struct run_result *record, json_t *baselines,
-                          json_t *row, struct error *err)
+static bool add_slowdowns(sqlite3 *db, const struct run_result *run, json_t *baselines, json_t *row,
+                          struct error *err)
 {
     struct shares shares = {0};
     json_t *slowdowns = json_object(), *times = json_object();
@@ -42,14 +42,14 @@ static bool add_slowdowns(sqlite3 *db, const struct run_result *record, json_t *
     const char *kind;
     json_t *baseline;
     json_object_foreach (baselines, kind, baseline) {
-        double alone_ns = (double)NAN;
-        ok = ok && study_time_alone(db, record->study, (uint64_t)json_integer_value(baseline),
-                                    &alone_ns, err);
-        double time_ns = reference_time(record, kind, alone_ns, &shares);
+        double baseline_ns = (double)NAN;
+        ok = ok && study_time_alone(db, run->study, (uint64_t)json_integer_value(baseline),
+                                    &baseline_ns, err);
+        double time_ns = reference_time(run, kind, baseline_ns, &shares);
         if (!isnan(time_ns))
             times = json_with(times, kind, json_figure(time_ns));
-        if (!isnan(time_ns / alone_ns))
-            slowdowns = json_with(slowdowns, kind, json_figure(time_ns / alone_ns));
+        if (!isnan(time_ns / baseline_ns))
+            slowdowns = json_with(slowdowns, kind, json_figure(time_ns / baseline_ns));
     }
     int status = json_object_set_new(row, "slowdowns", slowdowns);
     status |= json_object_set_new(row, "reference_ns", times);
@@ -62,19 +62,19 @@ static bool add_slowdowns(sqlite3 *db, const struct run_result *record, json_t *
 static json_t *row_json(sqlite3 *db, const struct study_row *stored, uint64_t processes,
                         struct error *err)
 {
-    struct run_result record = {.id = stored->run};
+    struct run_result run = {.id = stored->run};
     json_t *row = NULL;
-    if (record_load(db, &record, true, err)) {
+    if (record_load(db, &run, true, err)) {
         row = json_with(json_object(), "settings", json_incref(stored->settings));
-        row = json_with_all(row, summary_json(&record, &processes));
+        row = json_with_all(row, summary_json(&run, &processes));
         if (!row)
             (void)error_memory(err);
     }
-    if (row && stored->baselines && !add_slowdowns(db, &record, stored->baselines, row, err)) {
+    if (row && stored->baselines && !add_slowdowns(db, &run, stored->baselines, row, err)) {
         json_decref(row);
         row = NULL;
     }
-    record_free(&record);
+    record_free(&run);
     return row;
 }
 
@@ -92,7 +92,7 @@ static bool add_to_point(sqlite3 *db, const struct study_row *stored, void *cont
         return error_failed(err, "cancelled");
     if (!stored->done)
         return true;
-    json_t *settings = grid_settings(summing->axes, stored->point - 1);
+    json_t *settings = axes_settings(summing->axes, stored->point - 1);
     json_t *row = row_json(db, stored, 0, err);
     bool ok =
         row && (points_add(&summing->points, stored->point, settings, row) || error_memory(err));
@@ -101,7 +101,7 @@ static bool add_to_point(sqlite3 *db, const struct study_row *stored, void *cont
     return ok;
 }
 
-/* The verdict needs every point, and the runs alone. */
+/* The verdict needs every point, and the baselines. */
 static bool is_whole(const json_t *study, const json_t *axes)
 {
     size_t points = 1;
@@ -133,7 +133,7 @@ bool results_summarise(sqlite3 *db, json_t *study, const char *metric, const ato
     return ok;
 }
 
-struct paging_state {
+struct page_filling {
     const struct results_page *page;
     json_t *rows;
     uint64_t last, processes;
@@ -143,7 +143,7 @@ struct paging_state {
 static bool add_to_page(sqlite3 *db, const struct study_row *stored, void *context,
                         struct error *err)
 {
-    struct paging_state *state = context;
+    struct page_filling *state = context;
     state->more = json_array_size(state->rows) >= state->page->limit ||
                   state->processes >= MAX_LISTED_PROCESSES;
     if (state->more)
@@ -156,7 +156,7 @@ static bool add_to_page(sqlite3 *db, const struct study_row *stored, void *conte
 
 json_t *results_rows(sqlite3 *db, const struct results_page *page, struct error *err)
 {
-    struct paging_state state = {page, json_array(), page->after, 0, false};
+    struct page_filling state = {page, json_array(), page->after, 0, false};
     if (!study_visit_ended(db, &page->part, page->after, add_to_page, &state, err) && !state.more) {
         json_decref(state.rows);
         return NULL;

@@ -1,4 +1,13 @@
-/* A stored study as JSON, in the shapes that docs/protocol.md describes. */
+/*
+ * A stored study as JSON. docs/protocol.md lists every field; the shapes nest like this:
+ *
+ *     study    {kind, varied: [axis], kinds: [name], points: [point], verdict}
+ *     point    {point, settings, runs: [number], thrashing, mean: {figure}, ci95: {figure}}
+ *     row      {settings, ...the run's summary}, and in a comparison what needs its baselines
+ *
+ * Nothing of this is stored: it is worked out from the runs each time, so merged shards need no
+ * care.
+ */
 #ifndef RESULTS_STUDY_H
 #define RESULTS_STUDY_H
 

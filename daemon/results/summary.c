@@ -34,17 +34,17 @@ static json_t *with_access_time(json_t *object, uint64_t references, uint64_t us
     return json_with(object, "slowdown", json_ratio(spent, (double)user_ns));
 }
 
-json_t *run_figures_json(const struct run_result *record)
+json_t *run_figures_json(const struct run_result *result)
 {
-    const struct counters *totals = &record->totals;
-    json_t *run = json_with(json_object(), "run", json_count(record->id));
-    run = json_with(run, "state", json_text(run_state_names[record->state]));
-    run = json_with(run, "mix", json_text(record->mix));
+    const struct counters *totals = &result->totals;
+    json_t *run = json_with(json_object(), "run", json_count(result->id));
+    run = json_with(run, "state", json_text(run_state_names[result->state]));
+    run = json_with(run, "mix", json_text(result->mix));
     run = json_with(run, "time_s", json_seconds(totals->time_ns));
     run = json_with(run, "duration_s",
-                    record->duration_ns ? json_seconds(record->duration_ns) : json_null());
-    run = json_with(run, "page_size", json_count(record->page_size));
-    run = json_with(run, "process_count", json_count(record->process_count));
+                    result->duration_ns ? json_seconds(result->duration_ns) : json_null());
+    run = json_with(run, "page_size", json_count(result->page_size));
+    run = json_with(run, "process_count", json_count(result->process_count));
     run = json_with(run, "cpu_utilization", share(totals->user_ns, totals->time_ns));
     run = json_with(run, "disk_utilization", share(totals->disk_busy_ns, totals->time_ns));
     run = with_access_time(run, totals->references, totals->user_ns, totals->fault_wait_ns);
@@ -52,8 +52,8 @@ json_t *run_figures_json(const struct run_result *record)
     run = json_with(run, "fault_rate", share(totals->faults, totals->references));
     run = json_with(run, "pressure_some", share(totals->pressure_some_ns, totals->time_ns));
     run = json_with(run, "pressure_full", share(totals->pressure_full_ns, totals->time_ns));
-    run = json_with(run, "thrashing", json_boolean(record->verdict.thrashing));
-    run = json_with(run, "verdict", json_text(record->verdict.text));
+    run = json_with(run, "thrashing", json_boolean(result->verdict.thrashing));
+    run = json_with(run, "verdict", json_text(result->verdict.text));
     return json_with_counters(run, totals, system_counter_info);
 }
 
@@ -130,39 +130,39 @@ static json_t *kind_json(const struct group *group, uint64_t time_ns)
                                                 : (double)NAN);
 }
 
-static json_t *with_groups(json_t *run, const struct run_result *record)
+static json_t *with_groups(json_t *run, const struct run_result *result)
 {
     size_t kind_count = 1;
-    for (size_t i = 0; i < record->listed; i++)
-        kind_count = max_u64(kind_count, (size_t)record->processes[i].kind + 1);
+    for (size_t i = 0; i < result->listed; i++)
+        kind_count = max_u64(kind_count, (size_t)result->processes[i].kind + 1);
     struct group all = {0};
     struct group *groups = calloc(kind_count, sizeof *groups);
     json_t *kinds = groups ? json_array() : NULL;
-    for (size_t i = 0; groups && i < record->listed; i++) {
-        group_add(&all, &record->processes[i]);
-        group_add(&groups[record->processes[i].kind], &record->processes[i]);
+    for (size_t i = 0; groups && i < result->listed; i++) {
+        group_add(&all, &result->processes[i]);
+        group_add(&groups[result->processes[i].kind], &result->processes[i]);
     }
     for (size_t i = 0; groups && i < kind_count; i++)
         if (groups[i].count > 0)
-            kinds = json_with_item(kinds, kind_json(&groups[i], record->totals.time_ns));
+            kinds = json_with_item(kinds, kind_json(&groups[i], result->totals.time_ns));
     free(groups);
     return json_with(json_with(run, "fairness", fairness(&all)), "kinds", kinds);
 }
 
-json_t *summary_json(const struct run_result *record, void *context)
+json_t *summary_json(const struct run_result *result, void *context)
 {
-    bool failed = record->state == RUN_FAILED;
-    json_t *run = run_figures_json(record);
-    run = json_with(run, "error", json_text(failed ? record->error.text : NULL));
-    run = json_with(run, "error_code", failed ? json_count(record->error.kind) : json_null());
-    run = json_with(run, "version", json_text(record->version));
-    run = json_with(run, "seed", json_count(record->seed));
-    run = json_with(run, "config", json_parse(record->config, strlen(record->config), NULL));
-    run = json_with(run, "mix_text", json_text(record->mix_text));
-    run = with_groups(run, record);
-    size_t count = min_u64(record->listed, *(const uint64_t *)context);
+    bool failed = result->state == RUN_FAILED;
+    json_t *run = run_figures_json(result);
+    run = json_with(run, "error", json_text(failed ? result->error.text : NULL));
+    run = json_with(run, "error_code", failed ? json_count(result->error.kind) : json_null());
+    run = json_with(run, "version", json_text(result->version));
+    run = json_with(run, "seed", json_count(result->seed));
+    run = json_with(run, "config", json_parse(result->config, strlen(result->config), NULL));
+    run = json_with(run, "mix_text", json_text(result->mix_text));
+    run = with_groups(run, result);
+    size_t count = min_u64(result->listed, *(const uint64_t *)context);
     json_t *processes = json_array();
     for (size_t i = 0; processes && i < count; i++)
-        processes = json_with_item(processes, process_json(&record->processes[i]));
+        processes = json_with_item(processes, process_json(&result->processes[i]));
     return json_with(run, "processes", processes);
 }

@@ -1,4 +1,9 @@
-/* A run as JSON, in the shapes that docs/protocol.md describes. NULL when out of memory. */
+/*
+ * A run as JSON. A summary is the run's counters and the ratios of them, with the same for each
+ * kind
+ * (`kinds`) and each process (`processes`). docs/protocol.md lists the fields. These functions give
+ * NULL when out of memory.
+ */
 #ifndef RESULTS_SUMMARY_H
 #define RESULTS_SUMMARY_H
 
@@ -7,10 +12,10 @@
 enum { MAX_LISTED_PROCESSES = 20000 };
 
 /* A result_reader. `context` points to a uint64_t: the most processes to list. */
-json_t *summary_json(const struct run_result *record, void *context);
+json_t *summary_json(const struct run_result *result, void *context);
 
 /* The members that a summary and a progress object share. */
-json_t *run_figures_json(const struct run_result *record);
+json_t *run_figures_json(const struct run_result *result);
 
 json_t *process_json(const struct process_report *report);
 

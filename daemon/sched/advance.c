@@ -1,15 +1,27 @@
 /*
- * The clock. References are made at once, in runs that stop short of the next timer, and their
- * time is then owed. Every timer fires at its exact time while that debt is paid, which is why
- * cutting a run short changes nothing.
+ * The clock.
+ *
+ * To be fast, references are not made one tick at a time. The running process makes a whole batch
+ * at once, as many as start before the next timer, and the time that they took is noted as owed.
+ * Traps, walks and switches add to the debt. The clock then moves on by paying it, and stops on the
+ * way at each timer: a transfer that ends, a process that wakes, the swapper's tick, a sample.
+ *
+ *     references    [r r r r r]              made at once, at t0
+ *     clock         t0 ------- t1 --- t2     pays the debt, and fires the timer at t1
+ *                              ^      ^
+ *                            timer    nothing is owed: the next batch starts
+ *
+ * No reference is made while anything is owed, and every timer fires at its exact time. So the same
+ * things happen at the same times however the batches are cut, and a run may be stopped anywhere.
  */
 #include "sched/control/swapper.h"
 #include "sched/cpu.h"
 #include "sched/process.h"
+#include <assert.h>
 #include <inttypes.h>
 
 enum {
-    STEP_WORK = 16,  /* the host's effort for a turn of the loop, in references */
+    STEP_WORK = 16,  /* the host's effort for one pass of the loop, in references */
     CHECK_WORK = 64, /* `verify` checks again after this much for each frame and page it checks */
 };
 
@@ -25,7 +37,7 @@ static uint64_t next_timer(const struct sim *sim)
                    min_u64(sim->next_sample, end_time(sim)));
 }
 
-/* Lets time pass, as one of the four kinds of CPU time. */
+/* Lets time pass. `kind` is the counter that it goes to: user, system, wait or idle. */
 static void pass(struct sim *sim, uint64_t *kind, uint64_t length)
 {
     struct vm *vm = sim->vm;
@@ -40,6 +52,7 @@ static void pass(struct sim *sim, uint64_t *kind, uint64_t length)
 
 static void pay(struct sim *sim, uint64_t *owed, uint64_t *kind)
 {
+    assert(next_timer(sim) > sim_now(sim));
     uint64_t length = min_u64(*owed, next_timer(sim) - sim_now(sim));
     *owed -= length;
     pass(sim, kind, length);
@@ -51,6 +64,7 @@ static void idle(struct sim *sim, uint64_t until)
     pass(sim, stalled_count(sim) ? &counters->wait_ns : &counters->idle_ns, until - sim_now(sim));
 }
 
+/* Ends the processes that needed a swap slot when none was left. */
 static void end_doomed(struct sim *sim)
 {
     struct vm *vm = sim->vm;
@@ -112,13 +126,7 @@ static void verify(struct sim *sim, bool at_end)
     vm->failed = !sim_check(sim, &vm->error);
 }
 
-static uint64_t faults_of(const struct sim *sim)
-{
-    return sim->vm->counters.major_faults + sim->vm->counters.minor_faults;
-}
-
-/* The host's effort so far: what was counted where it was spent, and what the machine's totals
- * show. */
+/* The host's effort so far, in references: `work`, and an estimate of the memory system's part. */
 static uint64_t effort(const struct sim *sim)
 {
     const struct vm *vm = sim->vm;
@@ -139,14 +147,14 @@ static struct goal goal_of(const struct sim *sim, const struct sim_limit *limit)
         .references =
             limit->references ? references + min_u64(limit->references, END_OF_TIME) : UINT64_MAX,
         .work = limit->work ? effort(sim) + min_u64(limit->work, END_OF_TIME) : UINT64_MAX,
-        .faults = limit->fault ? faults_of(sim) + 1 : UINT64_MAX,
+        .faults = limit->fault ? FAULTS_OF(sim->vm->counters) + 1 : UINT64_MAX,
     };
 }
 
 static bool has_reached(const struct sim *sim, const struct goal *goal)
 {
     return sim_now(sim) >= goal->time || sim->vm->host.now >= goal->references ||
-           faults_of(sim) >= goal->faults;
+           FAULTS_OF(sim->vm->counters) >= goal->faults;
 }
 
 /* Runs the references that start before the next timer, and are over by the end of the run. */

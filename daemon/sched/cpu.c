@@ -2,6 +2,7 @@
 
 #include "sched/control/swapper.h"
 #include "sched/process.h"
+#include <assert.h>
 #include <inttypes.h>
 
 enum { FAULT_WORK = 50 }; /* the host's effort for a fault, in references */
@@ -35,6 +36,7 @@ void cpu_set_state(struct sim *sim, struct pcb *process, enum process_state stat
         sim->running = NULL;
     process->time_in[process->state] += sim_now(sim) - process->since;
     process->since = sim_now(sim);
+    assert(sim->in_state[process->state] > 0);
     sim->in_state[process->state]--;
     sim->in_state[state]++;
     process->state = state;
@@ -79,8 +81,8 @@ static void grant_frames(struct sim *sim)
     }
 }
 
-/* Among thousands of processes, the next one's state has left the host's cache by its turn. */
-static void expect(const struct pcb *process)
+/* With thousands of processes, the state of the next to run is no longer in the host's cache. */
+static void prefetch(const struct pcb *process)
 {
     if (!process)
         return;
@@ -109,7 +111,7 @@ static void dispatch(struct sim *sim, struct pcb *process)
                     "the CPU switches from process %" PRIu32 " to process %" PRIu32,
                     sim->last_run->pid, process->pid);
     }
-    expect(TAILQ_FIRST(&sim->ready));
+    prefetch(TAILQ_FIRST(&sim->ready));
     sim->last_run = process;
     sim->owed_system += cost;
     sim->quantum_end = time_after(sim, cost + sim->settings.quantum);
@@ -173,11 +175,6 @@ static void follow_outcome(struct sim *sim, struct pcb *process, enum outcome ou
     }
 }
 
-static uint64_t faults_of(const struct space *space)
-{
-    return space->counters.major_faults + space->counters.minor_faults;
-}
-
 void cpu_run(struct sim *sim, uint64_t most, uint64_t until)
 {
     struct vm *vm = sim->vm;
@@ -191,7 +188,7 @@ void cpu_run(struct sim *sim, uint64_t most, uint64_t until)
     if ((__uint128_t)most * access_time > time)
         most = ceil_div(time, access_time);
 
-    uint64_t faults = faults_of(space);
+    uint64_t faults = FAULTS_OF(space->counters);
     uint32_t wanted = space->working_set.size;
 
     struct reference_run run = {lookahead->page + lookahead->at, lookahead->write + lookahead->at,
@@ -205,7 +202,7 @@ void cpu_run(struct sim *sim, uint64_t most, uint64_t until)
     sim->owed_user += done * access_time;
     sim->work += vm->slow_path ? 8 * done : done;
 
-    bool faulted = faults_of(space) != faults;
+    bool faulted = FAULTS_OF(space->counters) != faults;
 
     follow_outcome(sim, process, outcome);
     if ((faulted || space->working_set.size != wanted) && process->state != PROCESS_ENDED &&

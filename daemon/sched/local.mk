@@ -1,6 +1,6 @@
 libengine_a_SOURCES += daemon/sched/advance.c daemon/sched/cpu.c daemon/sched/cpu.h \
 	daemon/sched/inspect.c daemon/sched/inspect.h daemon/sched/log.c daemon/sched/process.c \
-	daemon/sched/process.h daemon/sched/report.c daemon/sched/sim.c daemon/sched/sim.h \
+	daemon/sched/process.h daemon/sched/sim.c daemon/sched/sim.h daemon/sched/status.c \
 	daemon/sched/state.h daemon/sched/tables.c daemon/sched/timers.c daemon/sched/timers.h \
 	daemon/sched/verdict.c daemon/sched/verdict.h
 

@@ -19,7 +19,8 @@ static uint64_t saturating_add(uint64_t a, uint64_t b)
     return a + b < a ? NOT_DUE : a + b;
 }
 
-/* A stream goes by names and ordinals, not by pids, so other processes cannot change it. */
+/* A seed comes from the kind's name and an ordinal, not the pid, which other processes would shift.
+ */
 static uint64_t derive_seed(uint64_t seed, const struct process_kind *kind, uint64_t ordinal)
 {
     for (const char *c = kind->name; *c; c++)
@@ -106,6 +107,7 @@ static uint64_t exec_point(const struct pcb *process)
                                  : saturating_add(process->program_start, kind->exec_after);
 }
 
+/* Sets the milestone, after one of the duties has moved. */
 static void plan(struct pcb *process)
 {
     uint64_t own = min_u64(process->next_scan, min_u64(process->next_sleep, process->next_request));

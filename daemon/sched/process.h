@@ -11,6 +11,7 @@ void process_free(struct pcb *process);
 /* Gives a new process its address space, a copy of its parent's if it has one. */
 void process_arrive(struct sim *sim, struct pcb *process, struct pcb *parent);
 
+/* A duty is what comes between references: a fork, exec, exit, scan, request, sleep or refill. */
 static inline bool process_has_duties(const struct pcb *process)
 {
     return references_of(process) >= process->milestone ||

@@ -13,7 +13,7 @@
 
 struct sim;
 
-/* A decision of the swapper, or a turn in a process's life. The strings last for the call. */
+/* A decision of the swapper, or a change in a process's life. The strings last for the call. */
 struct sim_event {
     uint64_t time_ns;
     const char *kind; /* swap-out, swap-in, admit, defer, hold, thrashing, fork, exec, exit, kill */

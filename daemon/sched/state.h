@@ -10,6 +10,18 @@
 /* No run goes past this, about 146 years, so sums of times cannot overflow. */
 #define END_OF_TIME (1ULL << 62)
 
+/*
+ *                    its quantum ends
+ *                   +----------------+
+ *                   v                |
+ *     NEW ------> READY --------> RUNNING ------> ENDED
+ *      |          ^   ^              |
+ *      v          |   |              v
+ *   SWAPPED, HELD +   +--- BLOCKED, FRAMELESS, SLEEPING
+ *
+ * A process that would become READY while outside the balance set becomes SWAPPED instead, unless
+ * it has yet to restart a reference whose page it holds pinned.
+ */
 enum process_state {
     PROCESS_NEW, /* before its `start` */
     PROCESS_RUNNING,
@@ -55,13 +67,13 @@ struct pcb {
     const struct process_kind *kind;
     TAILQ_ENTRY(pcb) link; /* while ready or frameless */
     enum process_state state;
-    bool pinned;  /* it holds a page for a reference that it has yet to restart */
-    bool granted; /* a frame is promised to it */
-    uint64_t since;
+    bool pinned;    /* it holds a page for a reference that it has yet to restart */
+    bool granted;   /* a frame is promised to it */
+    uint64_t since; /* it entered its state */
     uint64_t time_in[PROCESS_STATES];
     struct lookahead lookahead;
 
-    /* Counts of its references. `milestone` is the least of those at which something is due. */
+    /* When its duties fall due, as counts of its own references. `milestone` is the earliest. */
     uint64_t milestone, program_start, next_scan, next_sleep, next_request, next_fork;
     uint64_t *forked; /* children so far, for each kind that it forks */
 
@@ -115,7 +127,7 @@ struct sim {
 
     struct pcb *running, *last_run;
     struct pcb_queue ready, frameless;
-    uint32_t granted;
+    uint32_t granted; /* frames promised to processes that have waited for one */
     uint64_t quantum_end;
     uint64_t owed_user, owed_system; /* work that is done, and whose time has yet to pass */
     struct timers timers;
@@ -141,6 +153,10 @@ static inline uint64_t references_of(const struct pcb *process)
     return process->space->counters.references;
 }
 
+/* Of the machine's or a process's live counters, whose `faults` is filled in only when read out. */
+#define FAULTS_OF(counters) ((counters).major_faults + (counters).minor_faults)
+
+/* The processes that wait for a page, or for a frame to put one in. */
 static inline uint32_t stalled_count(const struct sim *sim)
 {
     return sim->in_state[PROCESS_BLOCKED] + sim->in_state[PROCESS_FRAMELESS];

@@ -9,30 +9,30 @@ enum { MOST_WINDOWS = 10000 };
     "trace, format, compression, page_size, \"references\", pages, processes, knee, knee_faults, " \
     "has_opt"
 
-static bool insert_sizes(sqlite3 *db, const struct curve_record *record, struct error *err)
+static bool insert_sizes(sqlite3 *db, const struct stored_curve *stored, struct error *err)
 {
     struct query query = query_open(db, "INSERT INTO stored_curve_sizes VALUES (?, ?, ?, ?)");
-    for (size_t i = 0; i < record->size_count; i++) {
-        bind_count(&query, record->number);
-        bind_count(&query, record->sizes[i].frames);
-        bind_count(&query, record->sizes[i].lru);
-        bind_unless(&query, record->sizes[i].opt, 0);
+    for (size_t i = 0; i < stored->size_count; i++) {
+        bind_count(&query, stored->number);
+        bind_count(&query, stored->sizes[i].frames);
+        bind_count(&query, stored->sizes[i].lru);
+        bind_unless(&query, stored->sizes[i].opt, 0);
         query_next(&query);
     }
     return query_close(&query, err);
 }
 
-static bool insert_windows(sqlite3 *db, const struct curve_record *record, struct error *err)
+static bool insert_windows(sqlite3 *db, const struct stored_curve *stored, struct error *err)
 {
     struct query query = query_open(db, "INSERT INTO stored_curve_windows VALUES (?, ?, ?, ?)");
-    size_t stride = ceil_div(record->window_count, MOST_WINDOWS);
-    for (size_t i = 0; i < record->window_count; i++) {
-        if (i % stride && i + 1 < record->window_count)
+    size_t stride = ceil_div(stored->window_count, MOST_WINDOWS);
+    for (size_t i = 0; i < stored->window_count; i++) {
+        if (i % stride && i + 1 < stored->window_count)
             continue;
-        bind_count(&query, record->number);
-        bind_count(&query, record->windows[i].window);
-        bind_count(&query, record->windows[i].faults);
-        bind_count(&query, record->windows[i].space_time);
+        bind_count(&query, stored->number);
+        bind_count(&query, stored->windows[i].window);
+        bind_count(&query, stored->windows[i].faults);
+        bind_count(&query, stored->windows[i].space_time);
         query_next(&query);
     }
     return query_close(&query, err);
@@ -40,8 +40,8 @@ static bool insert_windows(sqlite3 *db, const struct curve_record *record, struc
 
 bool curve_insert(sqlite3 *db, void *context, struct error *err)
 {
-    struct curve_record *record = context;
-    const struct trace_facts *trace = &record->trace;
+    struct stored_curve *stored = context;
+    const struct trace_facts *trace = &stored->trace;
     struct query query = query_open(db, "INSERT INTO stored_curves (version, " CURVE_COLUMNS ") "
                                         "VALUES (?, ?, ?, nullif(?, ''), ?, ?, ?, ?, ?, ?, ?)");
     bind_text(&query, PACKAGE_VERSION);
@@ -52,13 +52,13 @@ bool curve_insert(sqlite3 *db, void *context, struct error *err)
     bind_count(&query, trace->references);
     bind_count(&query, trace->pages);
     bind_count(&query, trace->processes);
-    bind_unless(&query, record->knee, 0);
-    bind_unless(&query, record->knee_faults, 0);
-    bind_count(&query, record->has_opt);
+    bind_unless(&query, stored->knee, 0);
+    bind_unless(&query, stored->knee_faults, 0);
+    bind_count(&query, stored->has_opt);
     query_next(&query);
-    record->number = (uint64_t)sqlite3_last_insert_rowid(db);
-    return query_close(&query, err) && insert_sizes(db, record, err) &&
-           insert_windows(db, record, err);
+    stored->number = (uint64_t)sqlite3_last_insert_rowid(db);
+    return query_close(&query, err) && insert_sizes(db, stored, err) &&
+           insert_windows(db, stored, err);
 }
 
 static bool refuse_missing(uint64_t number, struct error *err)
@@ -67,15 +67,15 @@ static bool refuse_missing(uint64_t number, struct error *err)
                   : error_input(err, "no curve is stored; 'workset curve TRACE' makes one");
 }
 
-static bool select_head(sqlite3 *db, struct curve_record *record, struct error *err)
+static bool select_head(sqlite3 *db, struct stored_curve *stored, struct error *err)
 {
-    struct trace_facts *trace = &record->trace;
+    struct trace_facts *trace = &stored->trace;
     struct query query = query_open(db, "SELECT curve, " CURVE_COLUMNS " FROM stored_curves "
                                         "WHERE ? IN (0, curve) ORDER BY curve DESC LIMIT 1");
-    bind_count(&query, record->number);
+    bind_count(&query, stored->number);
     if (!query_next(&query))
-        return query_close(&query, err) && refuse_missing(record->number, err);
-    record->number = column_count(&query);
+        return query_close(&query, err) && refuse_missing(stored->number, err);
+    stored->number = column_count(&query);
     column_copy(&query, trace->name, sizeof trace->name);
     column_copy(&query, trace->format, sizeof trace->format);
     column_copy(&query, trace->compression, sizeof trace->compression);
@@ -83,23 +83,23 @@ static bool select_head(sqlite3 *db, struct curve_record *record, struct error *
     trace->references = column_count(&query);
     trace->pages = column_count(&query);
     trace->processes = column_count(&query);
-    record->knee = column_or(&query, 0);
-    record->knee_faults = column_or(&query, 0);
-    record->has_opt = column_count(&query);
+    stored->knee = column_or(&query, 0);
+    stored->knee_faults = column_or(&query, 0);
+    stored->has_opt = column_count(&query);
     return query_close(&query, err);
 }
 
-static bool select_sizes(sqlite3 *db, struct curve_record *record, struct error *err)
+static bool select_sizes(sqlite3 *db, struct stored_curve *stored, struct error *err)
 {
     struct query query = query_open(
         db, "SELECT frames, lru, opt FROM stored_curve_sizes WHERE curve = ? ORDER BY frames");
-    bind_count(&query, record->number);
+    bind_count(&query, stored->number);
     for (size_t room = 0; query_next(&query);) {
-        if (!ARRAY_RESERVE(record->sizes, room, record->size_count + 1)) {
+        if (!ARRAY_RESERVE(stored->sizes, room, stored->size_count + 1)) {
             query_require(&query, false);
             break;
         }
-        struct size_point *point = &record->sizes[record->size_count++];
+        struct size_point *point = &stored->sizes[stored->size_count++];
         point->frames = column_count(&query);
         point->lru = column_count(&query);
         point->opt = column_or(&query, 0);
@@ -107,17 +107,17 @@ static bool select_sizes(sqlite3 *db, struct curve_record *record, struct error 
     return query_close(&query, err);
 }
 
-static bool select_windows(sqlite3 *db, struct curve_record *record, struct error *err)
+static bool select_windows(sqlite3 *db, struct stored_curve *stored, struct error *err)
 {
     struct query query = query_open(db, "SELECT \"window\", faults, space_time "
                                         "FROM stored_curve_windows WHERE curve = ? ORDER BY 1");
-    bind_count(&query, record->number);
+    bind_count(&query, stored->number);
     for (size_t room = 0; query_next(&query);) {
-        if (!ARRAY_RESERVE(record->windows, room, record->window_count + 1)) {
+        if (!ARRAY_RESERVE(stored->windows, room, stored->window_count + 1)) {
             query_require(&query, false);
             break;
         }
-        struct window_point *point = &record->windows[record->window_count++];
+        struct window_point *point = &stored->windows[stored->window_count++];
         point->window = column_count(&query);
         point->faults = column_count(&query);
         point->space_time = column_count(&query);
@@ -125,19 +125,19 @@ static bool select_windows(sqlite3 *db, struct curve_record *record, struct erro
     return query_close(&query, err);
 }
 
-bool curve_select(sqlite3 *db, void *record, struct error *err)
+bool curve_select(sqlite3 *db, void *stored, struct error *err)
 {
-    return select_head(db, record, err) && select_sizes(db, record, err) &&
-           select_windows(db, record, err);
+    return select_head(db, stored, err) && select_sizes(db, stored, err) &&
+           select_windows(db, stored, err);
 }
 
 bool curve_delete(sqlite3 *db, void *context, struct error *err)
 {
-    struct curve_record *record = context;
-    if (!select_head(db, record, err))
+    struct stored_curve *stored = context;
+    if (!select_head(db, stored, err))
         return false;
     struct query query = query_open(db, "DELETE FROM stored_curves WHERE curve = ?");
-    bind_count(&query, record->number);
+    bind_count(&query, stored->number);
     query_next(&query);
     return query_close(&query, err);
 }

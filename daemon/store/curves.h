@@ -1,11 +1,11 @@
-/* Stored curves. Each function is a `store_work`, whose context is the record. */
+/* Stored curves. Each function is a `store_work`, whose context is a `stored_curve`. */
 #ifndef STORE_CURVES_H
 #define STORE_CURVES_H
 
 #include "replay/curve/curve.h"
 #include "store/query.h"
 
-struct curve_record {
+struct stored_curve {
     uint64_t number;
     struct trace_facts trace;
     uint64_t knee, knee_faults; /* 0 for none */
@@ -16,11 +16,11 @@ struct curve_record {
 };
 
 /* Sets `number`. Of very many windows, it keeps evenly spaced ones and the last. */
-bool curve_insert(sqlite3 *db, void *record, struct error *err);
+bool curve_insert(sqlite3 *db, void *stored, struct error *err);
 
 /* Reads curve `number`, or the latest for 0. The caller frees both arrays in either case. */
-bool curve_select(sqlite3 *db, void *record, struct error *err);
+bool curve_select(sqlite3 *db, void *stored, struct error *err);
 
-bool curve_delete(sqlite3 *db, void *record, struct error *err);
+bool curve_delete(sqlite3 *db, void *stored, struct error *err);
 
 #endif

@@ -28,32 +28,32 @@ static bool no_such_run(uint64_t id, struct error *err)
     return error_input(err, "no run %" PRIu64 "; 'workset runs' lists them", id);
 }
 
-bool record_insert(sqlite3 *db, struct run_result *record, struct error *err)
+bool record_insert(sqlite3 *db, struct run_result *result, struct error *err)
 {
     struct query query =
         query_open(db, "INSERT INTO stored_runs (study, study_row, mix, version, seed, page_size, "
                        "config, mix_text) VALUES (?, ?, ?, ?, ?, ?, ?, ?)");
-    bind_unless(&query, record->study, 0);
-    bind_unless(&query, record->study ? record->study_row : UINT64_MAX, UINT64_MAX);
-    bind_text(&query, record->mix);
-    bind_text(&query, record->version);
-    bind_count(&query, record->seed);
-    bind_count(&query, record->page_size);
-    bind_text(&query, record->config);
-    bind_text(&query, record->mix_text);
+    bind_unless(&query, result->study, 0);
+    bind_unless(&query, result->study ? result->study_row : UINT64_MAX, UINT64_MAX);
+    bind_text(&query, result->mix);
+    bind_text(&query, result->version);
+    bind_count(&query, result->seed);
+    bind_count(&query, result->page_size);
+    bind_text(&query, result->config);
+    bind_text(&query, result->mix_text);
     query_next(&query);
-    record->id = (uint64_t)sqlite3_last_insert_rowid(db);
-    return query_close(&query, err) && record_update(db, record, err);
+    result->id = (uint64_t)sqlite3_last_insert_rowid(db);
+    return query_close(&query, err) && record_update(db, result, err);
 }
 
-static bool save_processes(sqlite3 *db, const struct run_result *record, struct error *err)
+static bool save_processes(sqlite3 *db, const struct run_result *result, struct error *err)
 {
     struct query query = query_open(db, "REPLACE INTO stored_processes (run, " PROCESS_COLUMNS
                                         ") VALUES (?, ?, ?, ?, ?, ?, ?, "
                                         "?, ?, ?, ?, ?, ?" PROCESS_COUNTERS(SQL_PARAMETER) ")");
-    for (size_t i = 0; i < record->listed; i++) {
-        const struct process_report *process = &record->processes[i];
-        bind_count(&query, record->id);
+    for (size_t i = 0; i < result->listed; i++) {
+        const struct process_report *process = &result->processes[i];
+        bind_count(&query, result->id);
         bind_count(&query, process->pid);
         bind_unless(&query, process->parent, NO_PID);
         bind_count(&query, process->kind);
@@ -72,46 +72,46 @@ static bool save_processes(sqlite3 *db, const struct run_result *record, struct 
     return query_close(&query, err);
 }
 
-bool record_update(sqlite3 *db, const struct run_result *record, struct error *err)
+bool record_update(sqlite3 *db, const struct run_result *result, struct error *err)
 {
     struct query query = query_open(
         db, "UPDATE stored_runs SET finished_at = iif(?, strftime('%Y-%m-%dT%H:%M:%SZ'), NULL), "
             "(" PROGRESS_COLUMNS
             ") = (?, ?, ?, ?, ?, ?, ?" SYSTEM_COUNTERS(SQL_PARAMETER) ") WHERE run = ?");
-    bind_count(&query, !run_state_live(record->state));
-    bind_text(&query, run_state_names[record->state]);
-    bind_text(&query, record->error.kind ? record->error.text : NULL);
-    bind_unless(&query, record->error.kind, ERROR_NONE);
-    bind_unless(&query, record->duration_ns, 0);
-    bind_count(&query, record->process_count);
-    bind_count(&query, record->verdict.thrashing);
-    bind_text(&query, record->verdict.text);
-    bind_counters(&query, &record->totals, system_counter_info);
-    bind_count(&query, record->id);
+    bind_count(&query, !run_state_live(result->state));
+    bind_text(&query, run_state_names[result->state]);
+    bind_text(&query, result->error.kind ? result->error.text : NULL);
+    bind_unless(&query, result->error.kind, ERROR_NONE);
+    bind_unless(&query, result->duration_ns, 0);
+    bind_count(&query, result->process_count);
+    bind_count(&query, result->verdict.thrashing);
+    bind_text(&query, result->verdict.text);
+    bind_counters(&query, &result->totals, system_counter_info);
+    bind_count(&query, result->id);
     query_next(&query);
-    return query_close(&query, err) && (sqlite3_changes(db) > 0 || no_such_run(record->id, err)) &&
-           (record->listed == 0 || save_processes(db, record, err));
+    return query_close(&query, err) && (sqlite3_changes(db) > 0 || no_such_run(result->id, err)) &&
+           (result->listed == 0 || save_processes(db, result, err));
 }
 
 /* The next column, kept once however many rows repeat it. */
-static const char *column_kept(struct query *query, struct run_result *record)
+static const char *column_kept(struct query *query, struct run_result *result)
 {
     const char *text = column_text(query);
-    if (text && !json_object_get(record->texts, text))
-        query_require(query, json_object_set_new_nocheck(record->texts, text, json_null()) == 0);
-    return text ? json_object_iter_key(json_object_iter_at(record->texts, text)) : NULL;
+    if (text && !json_object_get(result->texts, text))
+        query_require(query, json_object_set_new_nocheck(result->texts, text, json_null()) == 0);
+    return text ? json_object_iter_key(json_object_iter_at(result->texts, text)) : NULL;
 }
 
-static void read_process(struct query *query, struct run_result *record,
+static void read_process(struct query *query, struct run_result *result,
                          struct process_report *process)
 {
     process->pid = (uint32_t)column_count(query);
     process->parent = (uint32_t)column_or(query, NO_PID);
     process->kind = (uint32_t)column_count(query);
-    process->name = column_kept(query, record);
-    process->job = column_kept(query, record);
-    process->state = column_kept(query, record);
-    process->end_reason = column_kept(query, record);
+    process->name = column_kept(query, result);
+    process->job = column_kept(query, result);
+    process->state = column_kept(query, result);
+    process->end_reason = column_kept(query, result);
     process->active = column_count(query);
     process->size = column_count(query);
     process->priority = column_count(query);
@@ -120,57 +120,57 @@ static void read_process(struct query *query, struct run_result *record,
     column_counters(query, &process->counters, process_counter_info);
 }
 
-static bool load_processes(sqlite3 *db, struct run_result *record, struct error *err)
+static bool load_processes(sqlite3 *db, struct run_result *result, struct error *err)
 {
     struct query query =
         query_open(db, "SELECT " PROCESS_COLUMNS " FROM stored_processes WHERE run = ? "
                        "AND state NOT NULL ORDER BY pid");
-    bind_count(&query, record->id);
+    bind_count(&query, result->id);
     size_t capacity = 0;
     while (query_next(&query)) {
-        bool room = ARRAY_RESERVE(record->processes, capacity, record->listed + 1);
+        bool room = ARRAY_RESERVE(result->processes, capacity, result->listed + 1);
         query_require(&query, room);
         if (room)
-            read_process(&query, record, &record->processes[record->listed++]);
+            read_process(&query, result, &result->processes[result->listed++]);
     }
     return query_close(&query, err);
 }
 
-bool record_load(sqlite3 *db, struct run_result *record, bool with_processes, struct error *err)
+bool record_load(sqlite3 *db, struct run_result *result, bool with_processes, struct error *err)
 {
-    *record = (struct run_result){.id = record->id, .texts = json_object()};
+    *result = (struct run_result){.id = result->id, .texts = json_object()};
     struct query query =
         query_open(db, "SELECT study, study_row, mix, version, seed, page_size, config, "
                        "mix_text, " PROGRESS_COLUMNS " FROM stored_runs WHERE run = ?");
-    query_require(&query, record->texts != NULL);
-    bind_count(&query, record->id);
+    query_require(&query, result->texts != NULL);
+    bind_count(&query, result->id);
     bool found = query_next(&query);
     if (found) {
-        record->study = column_count(&query);
-        record->study_row = column_count(&query);
-        record->mix = column_kept(&query, record);
-        record->version = column_kept(&query, record);
-        record->seed = column_count(&query);
-        record->page_size = column_count(&query);
-        record->config = column_kept(&query, record);
-        record->mix_text = column_kept(&query, record);
-        record->state = run_state_named(column_text(&query));
-        column_copy(&query, record->error.text, sizeof record->error.text);
-        record->error.kind = (enum error_kind)column_count(&query);
-        record->duration_ns = column_count(&query);
-        record->process_count = (uint32_t)column_count(&query);
-        record->verdict.thrashing = column_count(&query);
-        column_copy(&query, record->verdict.text, sizeof record->verdict.text);
-        column_counters(&query, &record->totals, system_counter_info);
+        result->study = column_count(&query);
+        result->study_row = column_count(&query);
+        result->mix = column_kept(&query, result);
+        result->version = column_kept(&query, result);
+        result->seed = column_count(&query);
+        result->page_size = column_count(&query);
+        result->config = column_kept(&query, result);
+        result->mix_text = column_kept(&query, result);
+        result->state = run_state_named(column_text(&query));
+        column_copy(&query, result->error.text, sizeof result->error.text);
+        result->error.kind = (enum error_kind)column_count(&query);
+        result->duration_ns = column_count(&query);
+        result->process_count = (uint32_t)column_count(&query);
+        result->verdict.thrashing = column_count(&query);
+        column_copy(&query, result->verdict.text, sizeof result->verdict.text);
+        column_counters(&query, &result->totals, system_counter_info);
     }
-    return query_close(&query, err) && (found || no_such_run(record->id, err)) &&
-           (!with_processes || load_processes(db, record, err));
+    return query_close(&query, err) && (found || no_such_run(result->id, err)) &&
+           (!with_processes || load_processes(db, result, err));
 }
 
-void record_free(struct run_result *record)
+void record_free(struct run_result *result)
 {
-    free(record->processes);
-    json_decref(record->texts);
+    free(result->processes);
+    json_decref(result->texts);
 }
 
 bool record_state(sqlite3 *db, uint64_t id, enum run_state *state, struct error *err)

@@ -36,18 +36,18 @@ struct run_result {
 
     struct process_report *processes; /* by pid; NULL where they were not asked for */
     size_t listed;                    /* fewer than `process_count` if it was cut short */
-    json_t *texts;                    /* holds the strings of a loaded record */
+    json_t *texts;                    /* holds the strings of a loaded result */
 };
 
 /* Stores a new run, and sets its `id`. */
-bool record_insert(sqlite3 *db, struct run_result *record, struct error *err);
+bool record_insert(sqlite3 *db, struct run_result *result, struct error *err);
 
 /* Stores its state and totals, and its processes if it has them. A removed run is wrong input. */
-bool record_update(sqlite3 *db, const struct run_result *record, struct error *err);
+bool record_update(sqlite3 *db, const struct run_result *result, struct error *err);
 
-/* Loads the run with the record's `id`. Call record_free whatever the result. */
-bool record_load(sqlite3 *db, struct run_result *record, bool with_processes, struct error *err);
-void record_free(struct run_result *record);
+/* Loads the run whose `id` is set. Call record_free whatever the result. */
+bool record_load(sqlite3 *db, struct run_result *result, bool with_processes, struct error *err);
+void record_free(struct run_result *result);
 
 bool record_state(sqlite3 *db, uint64_t id, enum run_state *state, struct error *err);
 bool record_latest(sqlite3 *db, uint64_t *id, struct error *err);

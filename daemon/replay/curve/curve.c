@@ -1,4 +1,4 @@
-/* The caller's thread reads, numbers the pages and counts gaps; a partner runs the stacks. */
+/* The caller's thread reads, numbers the pages and counts gaps; a helper thread runs the stacks. */
 #include "replay/curve/curve.h"
 
 #include "base/array.h"
@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 enum {
-    CHUNK = 1 << 17, /* references handed to the partner at a time */
+    CHUNK = 1 << 17, /* references handed to the helper thread at a time */
     PIECE = 1 << 12, /* and to the stacks */
 };
 
@@ -19,7 +19,7 @@ struct chunk {
     size_t count;
 };
 
-/* The partner's, while it is busy. */
+/* Belongs to the helper thread while that is busy. */
 struct stacks {
     const struct chunk *chunk;
     enum curve_opt wanted;
@@ -89,18 +89,18 @@ static bool read_all(struct pass *pass, struct reading *reading, const struct se
                      struct error *err)
 {
     struct stacks *stacks = &pass->stacks;
-    struct helper_thread helper_thread = {0};
-    for (unsigned turn = 0;; turn ^= 1) {
-        bool filled = fill_chunk(pass, reading, &pass->chunks[turn], err);
-        helper_thread_wait(&helper_thread);
+    struct helper_thread helper = {0};
+    for (unsigned which = 0;; which ^= 1) {
+        bool filled = fill_chunk(pass, reading, &pass->chunks[which], err);
+        helper_thread_wait(&helper);
         if (!filled || !selection_fits(windows, reading->references, err))
             return false;
         if (stacks->wanted == OPT_IF_CHEAP && reading->references > CHEAP_OPT_REFERENCES)
             stacks->wanted = OPT_NEVER;
-        stacks->chunk = &pass->chunks[turn];
+        stacks->chunk = &pass->chunks[which];
         if (stacks->out_of_memory || stacks->chunk->count < CHUNK)
             break;
-        helper_thread_start(&helper_thread, stack_chunk, stacks);
+        helper_thread_start(&helper, stack_chunk, stacks);
     }
     stack_chunk(stacks);
     return !stacks->out_of_memory || error_memory(err);

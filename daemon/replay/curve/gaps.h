@@ -1,8 +1,19 @@
 /*
- * Working sets for many windows at once, from the gaps between the uses of each page, counted in
- * its process's own references. Under a window of T, a reference faults when the gap before it is
- * over T, and keeps its page for T references, or the gap after it, or the rest of its process,
- * whichever is least. So it is enough to count and sum the gaps between neighbouring windows.
+ * Working sets for many windows at once.
+ *
+ * A gap is the time from one use of a page to its next, counted in its process's own references.
+ * With a window of T, a page stays in the working set for T references after each use:
+ *
+ *     time      1  2  3  4  5  6  7  8  9
+ *     uses      a     a              a         gaps of 2 and 5, and 2 left at the end
+ *     T = 3     [=====[========]     [====     in the set for 2 + 3 + 2 references; faults at 1 and
+ * 8
+ *
+ * So a reference faults when it is its page's first or the gap before it is over T, and it adds to
+ * the working set's area the least of T, the gap after it, and what is left of its process. Both
+ * totals follow from how many gaps are over T and from the sum of the others (Denning and Schwartz,
+ * 1972). It is enough to keep a count and a sum of the gaps between each window and the next larger
+ * one.
  */
 #ifndef REPLAY_CURVE_GAPS_H
 #define REPLAY_CURVE_GAPS_H

@@ -171,8 +171,9 @@ static ALWAYS_INLINE bool feed(struct lru_stack *stack, const uint32_t *ids, siz
     return true;
 }
 
-static WIDE bool feed_wide(struct lru_stack *stack, const uint32_t *ids, size_t count,
-                           uint32_t pages, struct stack_moves *moves)
+static WITH_CPU_FEATURES bool feed_with_cpu_features(struct lru_stack *stack, const uint32_t *ids,
+                                                     size_t count, uint32_t pages,
+                                                     struct stack_moves *moves)
 {
     return feed(stack, ids, count, pages, moves);
 }
@@ -180,8 +181,8 @@ static WIDE bool feed_wide(struct lru_stack *stack, const uint32_t *ids, size_t 
 bool lru_stack_feed(struct lru_stack *stack, const uint32_t *ids, size_t count, uint32_t pages,
                     struct stack_moves *moves)
 {
-    return HOST_IS_WIDE ? feed_wide(stack, ids, count, pages, moves)
-                        : feed(stack, ids, count, pages, moves);
+    return HOST_HAS_CPU_FEATURES ? feed_with_cpu_features(stack, ids, count, pages, moves)
+                                 : feed(stack, ids, count, pages, moves);
 }
 
 void lru_stack_free(struct lru_stack *stack)

@@ -1,9 +1,22 @@
 /*
  * LRU stack distances, in O(log pages) a reference.
  *
- * Each reference that changes the top of the stack moves its page to the next of a row of slots,
- * and leaves a hole behind. A page's depth is the number of slots from its own to the newest,
- * less the holes among them. When the row is used up, the holes are squeezed out.
+ * Keep the pages in a stack, the most recently used on top. With m frames, LRU holds exactly the
+ * top m. So a reference that finds its page at depth d (its stack distance) hits in every memory of
+ * d frames or more, and faults in every smaller one. A count of the references at each depth gives
+ * the faults for all sizes at once (Mattson and others, 1970).
+ *
+ * Searching a list for the depth would take O(pages). Instead the stack lies in a row of slots,
+ * oldest first. A page that is used moves to the next unused slot, and leaves a hole:
+ *
+ *     slot        1  2  3  4  5  6  7
+ *     a b c d b   a  .  c  d  b
+ *     then a      .  .  c  d  b  a       a was in slot 1: 5 slots to the top, less 1 hole, is depth
+ * 4 then d      .  .  c  .  b  a  d    d was in slot 4: 3 slots and no hole, depth 3
+ *
+ * The holes are a bitmap, and a tree over it counts those after any slot. When the row is used up,
+ * the holes are squeezed out. The row is twice as long as there are pages, so that costs O(1) a
+ * reference.
  */
 #ifndef REPLAY_CURVE_LRU_STACK_H
 #define REPLAY_CURVE_LRU_STACK_H

@@ -196,14 +196,15 @@ static ALWAYS_INLINE bool feed(struct opt_stack *stack, const struct stack_moves
     return true;
 }
 
-static WIDE bool feed_wide(struct opt_stack *stack, const struct stack_moves *moves)
+static WITH_CPU_FEATURES bool feed_with_cpu_features(struct opt_stack *stack,
+                                                     const struct stack_moves *moves)
 {
     return feed(stack, moves);
 }
 
 bool opt_stack_feed(struct opt_stack *stack, const struct stack_moves *moves)
 {
-    return HOST_IS_WIDE ? feed_wide(stack, moves) : feed(stack, moves);
+    return HOST_HAS_CPU_FEATURES ? feed_with_cpu_features(stack, moves) : feed(stack, moves);
 }
 
 void opt_stack_free(struct opt_stack *stack)

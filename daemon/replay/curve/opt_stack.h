@@ -1,17 +1,28 @@
 /*
- * OPT stack distances, on line: the least memory in which OPT hits does not depend on the future.
+ * OPT stack distances: for each reference, the least memory in which OPT hits. OPT looks ahead, but
+ * whether a reference hits depends only on what came before it, so one pass is enough.
  *
- * A hit holds a frame from one use of a page to the next, and OPT packs the most such intervals
- * into its frames by giving each, as it ends, the frame that fell idle last before it began. One
- * frame serves the reference itself; frame d = 2, 3... fell idle at time idle[d], and a memory of
- * m frames is frames 2 to m of this one list. So the distance of a reference whose page was last
- * used at time p is the first d with idle[d] <= p.
+ * A hit is an interval: the page stays in a frame from its last use until now. OPT fits as many
+ * intervals as can be into its frames. Taking them in the order in which they end, it is best to
+ * give each the frame that fell idle most recently before it began. Frame 1 is left for the page
+ * being used, and frames 2, 3... are one list, of which a memory of m frames has those up to m:
  *
- * The list falls into a few runs in which the times rise, and the times are those of the pages in
- * the LRU stack. It is therefore enough to label each slot of that stack with its run. A reference
- * takes the label of its slot down the stack, and trades it for each label of a run nearer the
- * front that it meets. The run left in hand gives its first frame, which is the distance, to the
- * run before it. A tree of maxima finds each trade in O(log pages); a reference makes a few.
+ *     time       1  2  3  4  5  6
+ *     page       a  b  c  a  c  b
+ *     frame 2       a  a  c             a is kept through 2 and 3, then c through 4: distance 2
+ *     frame 3          b  b  b          b must be kept from 3, when frame 2 is taken: distance 3
+ *
+ * Say frame d fell idle at time idle[d]. A reference whose page was last used at time p has as its
+ * distance the first d with idle[d] <= p. A larger memory may have a better frame for it, and the
+ * list is then reordered so that each of its beginnings is still what that size of memory would
+ * hold.
+ *
+ * Doing so frame by frame would take O(pages). But the list falls into a few runs in which the
+ * times rise, and the times are those of the pages in the LRU stack. It is therefore enough to
+ * label each slot of that stack with its run. A reference takes the label of its slot down the
+ * stack, and trades it for each label of a run nearer the front that it meets. The run left in hand
+ * gives its first frame, which is the distance, to the run before it. A tree of maxima finds each
+ * trade in O(log pages), and a reference makes only a few.
  */
 #ifndef REPLAY_CURVE_OPT_STACK_H
 #define REPLAY_CURVE_OPT_STACK_H

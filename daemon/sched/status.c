@@ -1,4 +1,4 @@
-/* A simulation's figures, and the check that they add up. */
+/* The counters of a simulation and of its processes, and the check that they add up. */
 #include "sched/state.h"
 #include "vm/wset.h"
 #include <inttypes.h>
@@ -45,7 +45,7 @@ static void fill_counters(const struct sim *sim, const struct pcb *process,
     const struct space *space = process->space;
     const struct swap_state *swap_state = &process->swap_state;
     *counters = space->counters;
-    counters->faults = counters->major_faults + counters->minor_faults;
+    counters->faults = FAULTS_OF(*counters);
     counters->user_ns = counters->references * sim->settings.access_time;
     counters->fault_wait_ns =
         time_in(sim, process, PROCESS_BLOCKED) + time_in(sim, process, PROCESS_FRAMELESS);
