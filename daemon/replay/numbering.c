@@ -1,4 +1,8 @@
-/* An open-addressed table with linear probing, at most half full. */
+/*
+ * An open-addressed table with linear probing, at most half full. A PMT for each process could do
+ * the job, but a cell here holds the page, its process and its id, so a lookup is one cache miss
+ * and not three. With PMTs, the curve of a large trace of several processes takes a fifth longer.
+ */
 #include "replay/numbering.h"
 
 #include "base/array.h"
