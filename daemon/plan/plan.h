@@ -36,12 +36,12 @@ struct plan_request {
 };
 
 struct plan_row {
-    size_t point;      /* from 0; for a baseline, the first point that needs it */
-    uint32_t alone;    /* NO_KIND but in a baseline */
-    json_t *settings;  /* {KEY: VALUE} for the varied keys */
-    json_t *overrides; /* ["KEY=VALUE"]: all that turn the request's mix into this run's */
-    json_t *baselines; /* in a comparison, {KIND: the row of its baseline, from 1} */
-    double size;       /* the most references that it can make, as far as the mix tells */
+    size_t point;           /* from 0; for a baseline, the first point that needs it */
+    uint32_t baseline_kind; /* NO_KIND but in a baseline */
+    json_t *settings;       /* {KEY: VALUE} for the varied keys */
+    json_t *overrides;      /* ["KEY=VALUE"]: all that turn the request's mix into this run's */
+    json_t *baselines;      /* in a comparison, {KIND: the row of its baseline, from 1} */
+    double size;            /* the most references that it can make, as far as the mix tells */
 };
 
 struct plan {

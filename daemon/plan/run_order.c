@@ -22,7 +22,7 @@ bool run_order_add(struct run_order *run_order, const struct plan *plan, size_t 
                             ? (float)place / (float)json_array_size(numbers)
                             : (float)place + 2;
     }
-    item.place[axes] = planned->alone == NO_KIND ? -1 : (float)planned->alone;
+    item.place[axes] = planned->baseline_kind == NO_KIND ? -1 : (float)planned->baseline_kind;
     run_order->dimensions = axes + 1;
     run_order->items[run_order->count++] = item;
     return true;

@@ -2,8 +2,8 @@
 #ifndef REPLAY_FUTURE_H
 #define REPLAY_FUTURE_H
 
-#include "replay/numbering.h"
 #include "replay/reading.h"
+#include "trace/numbering.h"
 
 #define MAX_KEPT_REFERENCES 4000000000U
 

@@ -1,5 +1,5 @@
 libengine_a_SOURCES += daemon/replay/future.c daemon/replay/future.h \
-	daemon/replay/helper_thread.h daemon/replay/numbering.c daemon/replay/numbering.h \
+	daemon/replay/helper_thread.h \
 	daemon/replay/reading.c daemon/replay/reading.h daemon/replay/replay.c daemon/replay/replay.h \
 	daemon/replay/rows.c daemon/replay/steps.c daemon/replay/steps.h
 

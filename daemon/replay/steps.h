@@ -2,7 +2,7 @@
 #ifndef REPLAY_STEPS_H
 #define REPLAY_STEPS_H
 
-#include "replay/numbering.h"
+#include "trace/numbering.h"
 #include "vm/player.h"
 
 /* Over all the grids of one replay. */

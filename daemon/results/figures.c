@@ -58,7 +58,7 @@ static json_t *with_numbers(json_t *names, const char *owner, json_t *object)
 /* The numbers in the summary of a made-up run, in which no ratio lacks a divisor. */
 static json_t *all_names(const json_t *kinds)
 {
-    struct process_report process = {
+    struct process_status process = {
         .name = "", .state = "ended", .counters = {.references = 1, .user_ns = 1}};
     const struct run_result result = {.config = "{}",
                                       .totals = {.time_ns = 1, .user_ns = 1, .references = 1},

@@ -19,7 +19,7 @@ static double reference_time(const struct run_result *run, const char *kind, dou
 {
     double references = 0, awake_ns = 0;
     for (size_t i = 0; i < run->listed; i++) {
-        const struct process_report *process = &run->processes[i];
+        const struct process_status *process = &run->processes[i];
         double own_ns = (double)(process->counters.elapsed_ns - process->counters.sleep_ns);
         if (own_ns == 0 || strcmp(process->name, kind) != 0)
             continue;
@@ -43,8 +43,8 @@ static bool add_slowdowns(sqlite3 *db, const struct run_result *run, json_t *bas
     json_t *baseline;
     json_object_foreach (baselines, kind, baseline) {
         double baseline_ns = (double)NAN;
-        ok = ok && study_time_alone(db, run->study, (uint64_t)json_integer_value(baseline),
-                                    &baseline_ns, err);
+        ok = ok && study_baseline_time(db, run->study, (uint64_t)json_integer_value(baseline),
+                                       &baseline_ns, err);
         double time_ns = reference_time(run, kind, baseline_ns, &shares);
         if (!isnan(time_ns))
             times = json_with(times, kind, json_figure(time_ns));
@@ -64,7 +64,7 @@ static json_t *row_json(sqlite3 *db, const struct study_row *stored, uint64_t pr
 {
     struct run_result run = {.id = stored->run};
     json_t *row = NULL;
-    if (record_load(db, &run, true, err)) {
+    if (run_result_load(db, &run, true, err)) {
         row = json_with(json_object(), "settings", json_incref(stored->settings));
         row = json_with_all(row, summary_json(&run, &processes));
         if (!row)
@@ -74,7 +74,7 @@ static json_t *row_json(sqlite3 *db, const struct study_row *stored, uint64_t pr
         json_decref(row);
         row = NULL;
     }
-    record_free(&run);
+    run_result_free(&run);
     return row;
 }
 

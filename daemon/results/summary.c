@@ -67,19 +67,19 @@ static json_t *with_process_figures(json_t *object, const struct process_counter
                             counters->fault_wait_ns);
 }
 
-json_t *process_json(const struct process_report *report)
+json_t *process_json(const struct process_status *status)
 {
-    json_t *row = json_with(json_object(), "pid", json_count(report->pid));
-    row = json_with(row, "name", json_text(report->name));
-    row = json_with(row, "job", json_text(report->job));
-    row = json_with(row, "parent", json_pid(report->parent));
-    row = json_with(row, "state", json_text(report->state));
-    row = json_with(row, "end_reason", json_text(report->end_reason));
-    row = json_with(row, "active", json_boolean(report->active));
-    row = json_with(row, "size", json_count(report->size));
-    row = json_with(row, "priority", json_count(report->priority));
-    row = with_process_figures(row, &report->counters, report->mean_working_set);
-    return json_with(row, "mean_exact_working_set", json_figure(report->mean_exact_working_set));
+    json_t *row = json_with(json_object(), "pid", json_count(status->pid));
+    row = json_with(row, "name", json_text(status->name));
+    row = json_with(row, "job", json_text(status->job));
+    row = json_with(row, "parent", json_pid(status->parent));
+    row = json_with(row, "state", json_text(status->state));
+    row = json_with(row, "end_reason", json_text(status->end_reason));
+    row = json_with(row, "active", json_boolean(status->active));
+    row = json_with(row, "size", json_count(status->size));
+    row = json_with(row, "priority", json_count(status->priority));
+    row = with_process_figures(row, &status->counters, status->mean_working_set);
+    return json_with(row, "mean_exact_working_set", json_figure(status->mean_exact_working_set));
 }
 
 /* Several processes taken together. */
@@ -91,24 +91,24 @@ struct group {
     struct process_counters sum;
 };
 
-static void group_add(struct group *group, const struct process_report *report)
+static void group_add(struct group *group, const struct process_status *status)
 {
-    uint64_t longest = max_u64(group->sum.longest_wait_ns, report->counters.longest_wait_ns);
-#define ADD(name, kind, help) group->sum.name += report->counters.name;
+    uint64_t longest = max_u64(group->sum.longest_wait_ns, status->counters.longest_wait_ns);
+#define ADD(name, kind, help) group->sum.name += status->counters.name;
     PROCESS_COUNTERS(ADD)
 #undef ADD
     group->sum.longest_wait_ns = longest;
-    group->name = report->name;
+    group->name = status->name;
     group->count++;
-    if (strcmp(report->state, "new") != 0) {
-        double references = (double)report->counters.references;
+    if (strcmp(status->state, "new") != 0) {
+        double references = (double)status->counters.references;
         group->arrived++;
         group->references += references;
         group->squares += references * references;
     }
-    if (!isnan(report->mean_working_set)) {
+    if (!isnan(status->mean_working_set)) {
         group->measured++;
-        group->working_sets += report->mean_working_set;
+        group->working_sets += status->mean_working_set;
     }
 }
 

@@ -17,7 +17,7 @@ json_t *summary_json(const struct run_result *result, void *context);
 /* The members that a summary and a progress object share. */
 json_t *run_figures_json(const struct run_result *result);
 
-json_t *process_json(const struct process_report *report);
+json_t *process_json(const struct process_status *status);
 
 /* Adds the counters that `info` lists to an object, as json_with does. */
 json_t *json_with_counters(json_t *object, const void *counters, const struct counter_info *info);

@@ -95,7 +95,7 @@ static bool add_event(void *context, uint64_t number, const struct sim_event *ev
 static bool read_samples(sqlite3 *db, void *context, struct error *err)
 {
     struct reader *reader = context;
-    if (!record_state(db, reader->range.run, &reader->state, err))
+    if (!run_result_state(db, reader->range.run, &reader->state, err))
         return false;
     reader->range.ended = !run_state_live(reader->state);
     return history_samples(db, &reader->range, add_sample,
@@ -105,7 +105,7 @@ static bool read_samples(sqlite3 *db, void *context, struct error *err)
 static bool read_events(sqlite3 *db, void *context, struct error *err)
 {
     struct reader *reader = context;
-    return record_state(db, reader->range.run, &reader->state, err) &&
+    return run_result_state(db, reader->range.run, &reader->state, err) &&
            history_events(db, &reader->range, add_event, reader, err);
 }
 

@@ -61,7 +61,7 @@ static json_t *read_table(struct call *call, const struct run *run, struct error
     uint64_t total = 0;
     json_t *result = sim_table(run->sim, &query, &total, err) ? json_object() : NULL;
     result = json_with(result, "table", json_text(query.table));
-    result = json_with(result, "time_s", json_seconds(run->record.totals.time_ns));
+    result = json_with(result, "time_s", json_seconds(run->result.totals.time_ns));
     return json_with(json_with(result, "total", json_count(total)), "rows", rows);
 }
 
@@ -85,7 +85,7 @@ static json_t *read_translation(struct call *call, const struct run *run, struct
         return NULL;
     json_t *result = json_with(json_object(), "pid", json_count(pid));
     result = json_with(result, "address", json_count(address));
-    result = json_with(result, "page_size", json_count(run->record.page_size));
+    result = json_with(result, "page_size", json_count(run->result.page_size));
     result = json_with(result, "page", json_count(found.page));
     result = json_with(result, "offset", json_count(found.offset));
     result = json_with(result, "outcome", json_text(found.outcome));
@@ -125,7 +125,7 @@ static json_t *read_map(struct call *call, const struct run *run, struct error *
         list = json_with_item(list, json_with(cell, "pid", json_pid(cells[i].pid)));
     }
     free(cells);
-    json_t *result = json_with(json_object(), "frames", json_count(run->record.totals.frames));
+    json_t *result = json_with(json_object(), "frames", json_count(run->result.totals.frames));
     return json_with(result, "cells", list);
 }
 

@@ -123,7 +123,7 @@ struct selection {
 
 struct ranked {
     uint64_t key;
-    const struct process_report *process;
+    const struct process_status *process;
 };
 
 static int largest_first(const void *a, const void *b)
@@ -143,10 +143,10 @@ static json_t *select_processes(const struct run_result *run, void *context)
         return NULL;
     size_t total = 0;
     for (size_t i = 0; i < run->listed; i++) {
-        const struct process_report *report = &run->processes[i];
-        uint64_t key = selection->sort ? counter_get(&report->counters, selection->sort) : 0;
-        if (selection->ended || !report->end_reason)
-            ranks[total++] = (struct ranked){key, report};
+        const struct process_status *status = &run->processes[i];
+        uint64_t key = selection->sort ? counter_get(&status->counters, selection->sort) : 0;
+        if (selection->ended || !status->end_reason)
+            ranks[total++] = (struct ranked){key, status};
     }
     if (selection->sort)
         qsort(ranks, total, sizeof *ranks, largest_first);

@@ -1,5 +1,5 @@
 /* Every RPC method. */
-#include "net/method.h"
+#include "rpc/methods.h"
 
 /* clang-format off */
 #define METHODS(X) \

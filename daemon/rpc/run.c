@@ -168,7 +168,7 @@ static bool delete_run(sqlite3 *db, void *context, struct error *err)
     uint64_t id = call_count(call, "run", 0);
     struct snapshot snapshot;
     if (!runs_snapshot(call_runs(call), id, &snapshot))
-        return record_delete(db, id, err);
+        return run_result_delete(db, id, err);
     if (run_state_live(snapshot.result.state))
         return error_input(err, "run %" PRIu64 " is live; stop it first", id);
     return error_failed(err, "run %" PRIu64 " is still waiting to be stored", id);

@@ -19,7 +19,7 @@ struct store *call_store(const struct call *call)
 
 static bool read_latest(sqlite3 *db, void *context, struct error *err)
 {
-    return record_latest(db, context, err);
+    return run_result_latest(db, context, err);
 }
 
 bool call_run_id(struct call *call, uint64_t *id, struct error *err)
@@ -32,7 +32,7 @@ bool call_run_id(struct call *call, uint64_t *id, struct error *err)
 
 static bool load_totals(sqlite3 *db, void *context, struct error *err)
 {
-    return record_load(db, context, false, err);
+    return run_result_load(db, context, false, err);
 }
 
 /* Free its result whatever the result. */
@@ -48,7 +48,7 @@ json_t *call_progress(struct call *call, uint64_t id, struct error *err)
 {
     struct snapshot snapshot;
     json_t *progress = find_snapshot(call, id, &snapshot, err) ? progress_json(&snapshot) : NULL;
-    record_free(&snapshot.result);
+    run_result_free(&snapshot.result);
     return progress;
 }
 
@@ -60,7 +60,7 @@ static bool not_live(struct call *call, uint64_t id, struct error *err)
         error_set(err, ERROR_INPUT, "run %" PRIu64 " has ended (%s), and this needs a live run", id,
                   run_state_live(state) ? "just now" : run_state_names[state]);
     }
-    record_free(&snapshot.result);
+    run_result_free(&snapshot.result);
     return false;
 }
 

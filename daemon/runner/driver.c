@@ -92,7 +92,7 @@ static bool insert(sqlite3 *db, void *context, struct error *err)
 {
     struct run *run = context;
     struct run_result result = run->result;
-    if (!record_insert(db, &result, err))
+    if (!run_result_insert(db, &result, err))
         return false;
     run->result.id = result.id;
     run_publish(run);

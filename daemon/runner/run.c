@@ -38,7 +38,7 @@ struct saving {
 static bool write_run(sqlite3 *db, void *context, struct error *err)
 {
     const struct saving *saving = context;
-    return record_update(db, saving->result, err) &&
+    return run_result_update(db, saving->result, err) &&
            history_write(db, saving->result->id, saving->batch, err);
 }
 

@@ -49,9 +49,7 @@ struct run {
 
     /* For the holder of the sim_lock. Once that is closed, `result` no longer changes. */
     struct sim *sim; /* NULL after the end, and if it could not be made */
-    union {
-        struct run_result result, record;
-    };
+    struct run_result result;
     struct sampler sampler;
     bool done;                     /* the simulation has reached its end */
     double pace;                   /* 0 for full speed */

@@ -224,7 +224,7 @@ void runs_follow(struct runs *runs, uint64_t id)
 
 static bool load(sqlite3 *db, void *context, struct error *err)
 {
-    return record_load(db, context, true, err);
+    return run_result_load(db, context, true, err);
 }
 
 json_t *runs_read(struct runs *runs, uint64_t id, const atomic_bool *cancel, result_reader *read,
@@ -237,7 +237,7 @@ json_t *runs_read(struct runs *runs, uint64_t id, const atomic_bool *cancel, res
         answer = run_read(run, cancel, read, context, err);
     else if (store_read(runs->store, load, &result, err))
         answer = read(&result, context);
-    record_free(&result);
+    run_result_free(&result);
     run_release(run);
     return answer;
 }

@@ -46,12 +46,12 @@ static bool add_processes(struct sampler *sampler, const struct sim *sim, bool l
         return false;
     sampler->processes_at = sampler->samples;
     for (uint32_t pid = 0; pid < count; pid++) {
-        struct process_report report;
-        sim_process(sim, pid, &report);
-        if (strcmp(report.state, "new") == 0 || (report.end_reason && !last))
+        struct process_status status;
+        sim_process(sim, pid, &status);
+        if (strcmp(status.state, "new") == 0 || (status.end_reason && !last))
             continue;
         batch->processes[batch->process_count++] = (struct process_row){
-            sampler->samples, pid, report.active, report.name, report.state, report.counters};
+            sampler->samples, pid, status.active, status.name, status.state, status.counters};
         sampler->process_rows++;
     }
     return true;

@@ -51,7 +51,7 @@ enum sim_status {
     SIM_FAILED,
 };
 
-struct process_report {
+struct process_status {
     uint32_t pid, parent; /* NO_PID unless forked */
     uint32_t kind;        /* index in the mix of the section that it started as */
     const char *name, *job;
@@ -75,7 +75,7 @@ void sim_counters(const struct sim *sim, struct counters *counters);
 
 /* Pids count from 0 in order of creation, and are never used again. */
 uint32_t sim_process_count(const struct sim *sim);
-void sim_process(const struct sim *sim, uint32_t pid, struct process_report *report);
+void sim_process(const struct sim *sim, uint32_t pid, struct process_status *status);
 
 /* Checks that the tables agree and that frames, slots and time add up. Takes linear time. */
 bool sim_check(const struct sim *sim, struct error *err);

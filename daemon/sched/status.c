@@ -62,7 +62,7 @@ static void fill_counters(const struct sim *sim, const struct pcb *process,
     counters->exact_working_set = space->working_set.exact;
 }
 
-void sim_process(const struct sim *sim, uint32_t pid, struct process_report *report)
+void sim_process(const struct sim *sim, uint32_t pid, struct process_status *status)
 {
     static const char *const states[PROCESS_STATES] = {
         [PROCESS_NEW] = "new",           [PROCESS_RUNNING] = "running",
@@ -73,7 +73,7 @@ void sim_process(const struct sim *sim, uint32_t pid, struct process_report *rep
     };
     const struct pcb *process = sim->processes[pid];
     const struct process_kind *first = &sim->mix->kinds[process->first_kind];
-    *report = (struct process_report){
+    *status = (struct process_status){
         .pid = pid,
         .parent = process->parent,
         .kind = process->first_kind,
@@ -88,7 +88,7 @@ void sim_process(const struct sim *sim, uint32_t pid, struct process_report *rep
         .mean_exact_working_set =
             sim->settings.exact_working_set ? wset_exact_mean(process->space) : (double)NAN,
     };
-    fill_counters(sim, process, &report->counters);
+    fill_counters(sim, process, &status->counters);
 }
 
 static bool agree(const char *what, uint64_t kept, uint64_t recounted, struct error *err)

@@ -213,17 +213,17 @@ static bool list_pcb(struct listing *listing)
         const struct image *image = &space->image;
         uint64_t last =
             space->pmt.count ? image->regions[image->region_count - 1].last : UINT64_MAX;
-        struct process_report report;
-        sim_process(sim, pid, &report);
+        struct process_status status;
+        sim_process(sim, pid, &status);
         struct cell cells[] = {
             number("pid", pid),
-            text("name", report.name),
-            text("state", report.state),
-            text("job", report.job),
-            number("priority", report.priority),
-            number_if(report.size, "size", report.size),
-            number("user_ns", report.counters.user_ns),
-            number("resident", report.counters.resident),
+            text("name", status.name),
+            text("state", status.state),
+            text("job", status.job),
+            number("priority", status.priority),
+            number_if(status.size, "size", status.size),
+            number("user_ns", status.counters.user_ns),
+            number("resident", status.counters.resident),
             number_if(last < UINT64_MAX, "pmt_length", last + 1),
             flag("in_pmtar", sim->vm->pmtar.base == space),
         };

@@ -28,7 +28,7 @@ static bool no_such_run(uint64_t id, struct error *err)
     return error_input(err, "no run %" PRIu64 "; 'workset runs' lists them", id);
 }
 
-bool record_insert(sqlite3 *db, struct run_result *result, struct error *err)
+bool run_result_insert(sqlite3 *db, struct run_result *result, struct error *err)
 {
     struct query query =
         query_open(db, "INSERT INTO stored_runs (study, study_row, mix, version, seed, page_size, "
@@ -43,7 +43,7 @@ bool record_insert(sqlite3 *db, struct run_result *result, struct error *err)
     bind_text(&query, result->mix_text);
     query_next(&query);
     result->id = (uint64_t)sqlite3_last_insert_rowid(db);
-    return query_close(&query, err) && record_update(db, result, err);
+    return query_close(&query, err) && run_result_update(db, result, err);
 }
 
 static bool save_processes(sqlite3 *db, const struct run_result *result, struct error *err)
@@ -52,7 +52,7 @@ static bool save_processes(sqlite3 *db, const struct run_result *result, struct 
                                         ") VALUES (?, ?, ?, ?, ?, ?, ?, "
                                         "?, ?, ?, ?, ?, ?" PROCESS_COUNTERS(SQL_PARAMETER) ")");
     for (size_t i = 0; i < result->listed; i++) {
-        const struct process_report *process = &result->processes[i];
+        const struct process_status *process = &result->processes[i];
         bind_count(&query, result->id);
         bind_count(&query, process->pid);
         bind_unless(&query, process->parent, NO_PID);
@@ -72,7 +72,7 @@ static bool save_processes(sqlite3 *db, const struct run_result *result, struct 
     return query_close(&query, err);
 }
 
-bool record_update(sqlite3 *db, const struct run_result *result, struct error *err)
+bool run_result_update(sqlite3 *db, const struct run_result *result, struct error *err)
 {
     struct query query = query_open(
         db, "UPDATE stored_runs SET finished_at = iif(?, strftime('%Y-%m-%dT%H:%M:%SZ'), NULL), "
@@ -103,7 +103,7 @@ static const char *column_kept(struct query *query, struct run_result *result)
 }
 
 static void read_process(struct query *query, struct run_result *result,
-                         struct process_report *process)
+                         struct process_status *process)
 {
     process->pid = (uint32_t)column_count(query);
     process->parent = (uint32_t)column_or(query, NO_PID);
@@ -136,7 +136,7 @@ static bool load_processes(sqlite3 *db, struct run_result *result, struct error 
     return query_close(&query, err);
 }
 
-bool record_load(sqlite3 *db, struct run_result *result, bool with_processes, struct error *err)
+bool run_result_load(sqlite3 *db, struct run_result *result, bool with_processes, struct error *err)
 {
     *result = (struct run_result){.id = result->id, .texts = json_object()};
     struct query query =
@@ -167,13 +167,13 @@ bool record_load(sqlite3 *db, struct run_result *result, bool with_processes, st
            (!with_processes || load_processes(db, result, err));
 }
 
-void record_free(struct run_result *result)
+void run_result_free(struct run_result *result)
 {
     free(result->processes);
     json_decref(result->texts);
 }
 
-bool record_state(sqlite3 *db, uint64_t id, enum run_state *state, struct error *err)
+bool run_result_state(sqlite3 *db, uint64_t id, enum run_state *state, struct error *err)
 {
     struct query query = query_open(db, "SELECT state FROM stored_runs WHERE run = ?");
     bind_count(&query, id);
@@ -182,13 +182,13 @@ bool record_state(sqlite3 *db, uint64_t id, enum run_state *state, struct error 
     return query_close(&query, err) && (found || no_such_run(id, err));
 }
 
-bool record_latest(sqlite3 *db, uint64_t *id, struct error *err)
+bool run_result_latest(sqlite3 *db, uint64_t *id, struct error *err)
 {
     return sql_count(db, "SELECT max(run) FROM stored_runs", id, err) &&
            (*id > 0 || error_input(err, "there are no runs yet; start one with 'workset run MIX'"));
 }
 
-bool record_delete(sqlite3 *db, uint64_t id, struct error *err)
+bool run_result_delete(sqlite3 *db, uint64_t id, struct error *err)
 {
     struct query query = query_open(db, "DELETE FROM stored_runs WHERE run = ?");
     bind_count(&query, id);
@@ -199,7 +199,7 @@ bool record_delete(sqlite3 *db, uint64_t id, struct error *err)
 #define LIVE " WHERE state IN ('running', 'paused')"
 
 /* It looks first, so that another program's lock does not keep the daemon from starting. */
-bool record_mark_interrupted(sqlite3 *db, struct error *err)
+bool run_result_mark_interrupted(sqlite3 *db, struct error *err)
 {
     uint64_t live = 0;
     return sql_count(db, "SELECT count(*) FROM stored_runs" LIVE, &live, err) &&

@@ -34,28 +34,29 @@ struct run_result {
     struct counters totals;
     struct verdict verdict;
 
-    struct process_report *processes; /* by pid; NULL where they were not asked for */
+    struct process_status *processes; /* by pid; NULL where they were not asked for */
     size_t listed;                    /* fewer than `process_count` if it was cut short */
     json_t *texts;                    /* holds the strings of a loaded result */
 };
 
 /* Stores a new run, and sets its `id`. */
-bool record_insert(sqlite3 *db, struct run_result *result, struct error *err);
+bool run_result_insert(sqlite3 *db, struct run_result *result, struct error *err);
 
 /* Stores its state and totals, and its processes if it has them. A removed run is wrong input. */
-bool record_update(sqlite3 *db, const struct run_result *result, struct error *err);
+bool run_result_update(sqlite3 *db, const struct run_result *result, struct error *err);
 
-/* Loads the run whose `id` is set. Call record_free whatever the result. */
-bool record_load(sqlite3 *db, struct run_result *result, bool with_processes, struct error *err);
-void record_free(struct run_result *result);
+/* Loads the run whose `id` is set. Call run_result_free whatever the result. */
+bool run_result_load(sqlite3 *db, struct run_result *result, bool with_processes,
+                     struct error *err);
+void run_result_free(struct run_result *result);
 
-bool record_state(sqlite3 *db, uint64_t id, enum run_state *state, struct error *err);
-bool record_latest(sqlite3 *db, uint64_t *id, struct error *err);
+bool run_result_state(sqlite3 *db, uint64_t id, enum run_state *state, struct error *err);
+bool run_result_latest(sqlite3 *db, uint64_t *id, struct error *err);
 
 /* With its samples and events. */
-bool record_delete(sqlite3 *db, uint64_t id, struct error *err);
+bool run_result_delete(sqlite3 *db, uint64_t id, struct error *err);
 
 /* For start-up, when no run can be live. */
-bool record_mark_interrupted(sqlite3 *db, struct error *err);
+bool run_result_mark_interrupted(sqlite3 *db, struct error *err);
 
 #endif

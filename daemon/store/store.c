@@ -104,7 +104,8 @@ static bool open_file(struct store *store, struct error *err)
     if (!path_make_parents(store->path, err))
         return false;
     if (claim_file(store, err) && open_writer(store, err) &&
-        record_mark_interrupted(store->writer, err) && (store->idle[0] = open_reader(store, err))) {
+        run_result_mark_interrupted(store->writer, err) &&
+        (store->idle[0] = open_reader(store, err))) {
         store->idle_count = store->reader_count = 1;
         return true;
     }

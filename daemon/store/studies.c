@@ -74,8 +74,8 @@ static bool insert_rows(sqlite3 *db, const struct plan *plan, uint64_t id, struc
         const struct plan_row *row = &plan->rows[i];
         bind_count(&query, id);
         bind_count(&query, i + 1);
-        bind_unless(&query, row->alone == NO_KIND ? row->point + 1 : 0, 0);
-        bind_text(&query, json_string_value(json_array_get(plan->kinds, row->alone)));
+        bind_unless(&query, row->baseline_kind == NO_KIND ? row->point + 1 : 0, 0);
+        bind_text(&query, json_string_value(json_array_get(plan->kinds, row->baseline_kind)));
         char *settings = bind_json(&query, row->settings);
         char *baselines = bind_json(&query, row->baselines);
         query_next(&query);
@@ -226,7 +226,7 @@ bool study_visit_ended(sqlite3 *db, const struct study_part *part, uint64_t afte
     return query_close(&query, err) && ok;
 }
 
-bool study_time_alone(sqlite3 *db, uint64_t id, uint64_t row, double *time_ns, struct error *err)
+bool study_baseline_time(sqlite3 *db, uint64_t id, uint64_t row, double *time_ns, struct error *err)
 {
     struct query query = query_open(
         db, "SELECT total(elapsed_ns - sleep_ns) / total(\"references\") FROM study_rows r "

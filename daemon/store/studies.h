@@ -57,7 +57,8 @@ bool study_visit_ended(sqlite3 *db, const struct study_part *part, uint64_t afte
                        study_row_visitor *visit, void *context, struct error *err);
 
 /* The time awake for each reference of the kind that is alone in a row; NaN if not known. */
-bool study_time_alone(sqlite3 *db, uint64_t id, uint64_t row, double *time_ns, struct error *err);
+bool study_baseline_time(sqlite3 *db, uint64_t id, uint64_t row, double *time_ns,
+                         struct error *err);
 
 /* An object with the `kind` and `id` of the latest run, study or curve. */
 json_t *latest_load(sqlite3 *db, struct error *err);

@@ -1,6 +1,7 @@
 libengine_a_SOURCES += daemon/trace/decoder.c daemon/trace/decoder.h daemon/trace/detect.c \
 	daemon/trace/digits.c daemon/trace/digits.h daemon/trace/format.c daemon/trace/format.h \
 	daemon/trace/interning.c daemon/trace/interning.h daemon/trace/lines.c daemon/trace/lines.h \
+	daemon/trace/numbering.c daemon/trace/numbering.h \
 	daemon/trace/refs.h daemon/trace/ring.c daemon/trace/ring.h daemon/trace/scan.c \
 	daemon/trace/scan.h daemon/trace/stream.c daemon/trace/stream.h daemon/trace/survey.c \
 	daemon/trace/survey.h daemon/trace/text.c daemon/trace/text.h daemon/trace/trace.c \

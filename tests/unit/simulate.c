@@ -121,12 +121,12 @@ const char *trial_refusal(const char *mix, const char *overrides, struct error *
     return err->text;
 }
 
-struct process_report trial_process(const struct trial *trial, uint32_t pid)
+struct process_status trial_process(const struct trial *trial, uint32_t pid)
 {
-    struct process_report report;
+    struct process_status status;
     assert_true(pid < sim_process_count(trial->sim));
-    sim_process(trial->sim, pid, &report);
-    return report;
+    sim_process(trial->sim, pid, &status);
+    return status;
 }
 
 size_t trial_count_events(const struct trial *trial, const char *kind, const char *reason)

@@ -44,7 +44,7 @@ struct counters trial_totals(struct trial *trial);
 /* The text of the error that sim_create or the run gives. */
 const char *trial_refusal(const char *mix, const char *overrides, struct error *err);
 
-struct process_report trial_process(const struct trial *trial, uint32_t pid);
+struct process_status trial_process(const struct trial *trial, uint32_t pid);
 size_t trial_count_events(const struct trial *trial, const char *kind, const char *reason);
 
 /* Applies a KEY=VALUE to the live run. */

@@ -24,9 +24,9 @@ static void look_at_everything(const struct sim *sim)
     sim_counters(sim, &totals);
     assert_true(sim_memory_map(sim, cells, MAP_CELLS) > 0);
     for (uint32_t pid = 0; pid < sim_process_count(sim); pid++) {
-        struct process_report report;
+        struct process_status status;
         struct translation translation;
-        sim_process(sim, pid, &report);
+        sim_process(sim, pid, &status);
         sim_translate(sim, pid, 0, &translation, &err);
     }
     for (size_t i = 0; i < COUNT_OF(tables); i++) {

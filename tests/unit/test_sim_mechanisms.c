@@ -231,7 +231,7 @@ static void pressure_is_some_or_full(void **state)
 
 static double sampling_error(struct trial *trial)
 {
-    struct process_report mover = trial_process(trial, 0);
+    struct process_status mover = trial_process(trial, 0);
     trial_free(trial);
     return fabs(mover.mean_working_set / mover.mean_exact_working_set - 1);
 }

@@ -35,8 +35,8 @@ static void assert_same_run(const struct trial *a, const struct trial *b, uint64
             strcmp(info->name, "verified_references") != 0)
             fail_msg("%s differs for\n%s", info->name, random_mix(seed));
     for (uint32_t pid = 0; pid < sim_process_count(a->sim); pid++) {
-        struct process_report one = trial_process(a, pid);
-        struct process_report other = trial_process(b, pid);
+        struct process_status one = trial_process(a, pid);
+        struct process_status other = trial_process(b, pid);
         assert_memory_equal(&one.counters, &other.counters, sizeof one.counters);
     }
     assert_int_equal(a->event_count, b->event_count);

@@ -18,7 +18,7 @@
 #ifndef REPLAY_CURVE_GAPS_H
 #define REPLAY_CURVE_GAPS_H
 
-#include "replay/numbering.h"
+#include "trace/numbering.h"
 
 enum { GAP_GUIDE_BITS = 10, SHORT_GAP = 2048 };
 

@@ -3,7 +3,7 @@
  * the job, but a cell here holds the page, its process and its id, so a lookup is one cache miss
  * and not three. With PMTs, the curve of a large trace of several processes takes a fifth longer.
  */
-#include "replay/numbering.h"
+#include "trace/numbering.h"
 
 #include "base/array.h"
 #include <stdlib.h>

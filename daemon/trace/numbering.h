@@ -1,6 +1,6 @@
 /* Numbers the distinct pages of a trace 0, 1, 2... in order of first appearance. */
-#ifndef REPLAY_NUMBERING_H
-#define REPLAY_NUMBERING_H
+#ifndef TRACE_NUMBERING_H
+#define TRACE_NUMBERING_H
 
 #include "base/error.h"
 #include "trace/refs.h"
