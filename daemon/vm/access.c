@@ -169,8 +169,8 @@ void vm_look_up(const struct vm *vm, const struct space *space, const uint64_t *
      */
     const struct policy_host *host = &vm->host;
     const uintptr_t base[] = {host->ghosts ? host->ghosts : (uintptr_t)host,
-                              (uintptr_t)host->records};
-    const size_t size[] = {host->ghost_size, vm->policy->record_size};
+                              (uintptr_t)host->nodes};
+    const size_t size[] = {host->ghost_size, vm->policy->node_size};
     const struct pte *table = space->pmt.entries;
     for (size_t i = 0; i < count; i++) {
         struct pte pte = table[entries[i]];

@@ -129,7 +129,7 @@ void vm_destroy(struct vm *vm)
     tlb_free(&vm->tlb);
     tlb_free(&vm->tlb2);
     free(vm->spaces);
-    free(vm->host.records);
+    free(vm->host.nodes);
     free(vm->disk.queue);
     free(vm->disk.tickets);
     free(vm->cluster.frames);
@@ -151,7 +151,7 @@ static bool make_room(struct vm *vm, uint32_t frames)
 {
     uint32_t room = vm->mbt.room;
     const struct layout_ops *ops = vm->layout.ops;
-    return array_extend(&vm->host.records, room, frames, vm->policy->record_size) &&
+    return array_extend(&vm->host.nodes, room, frames, vm->policy->node_size) &&
            (!vm->timed || ARRAY_EXTEND(vm->disk.tickets, room, frames)) &&
            (!vm->config.verify || ARRAY_EXTEND(vm->frame_tokens, room, frames)) &&
            (!ops || !ops->resize || ops->resize(&vm->layout, frames));
