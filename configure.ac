@@ -14,9 +14,29 @@ AC_PROG_RANLIB
 LIBS="$LIBS -lm"
 AC_SEARCH_LIBS([iconv_open], [iconv], [], [AC_MSG_ERROR([iconv is needed])])
 
+AC_CHECK_TYPE([__uint128_t], [], [AC_MSG_ERROR([Workset needs a 64-bit host, and GCC or Clang])])
+
+dnl The branches of base/portable.c, and the linker's --wrap, with which tests fail allocations.
+AC_CHECK_HEADERS([mach-o/dyld.h])
+AC_CHECK_MEMBERS([struct ucred.pid], [], [], [#include <sys/socket.h>])
+AC_ARG_ENABLE([fallbacks],
+  [AS_HELP_STRING([--enable-fallbacks], [do without what macOS lacks, so as to test that here])])
+AS_IF([test "$enable_fallbacks" != yes], [
+  AC_SEARCH_LIBS([pthread_condattr_setclock], [pthread])
+  AC_CHECK_FUNCS([pthread_condattr_setclock sched_getaffinity])
+  AC_CACHE_CHECK([whether the linker has --wrap], [workset_cv_wrap], [
+    plain_LDFLAGS=$LDFLAGS
+    LDFLAGS="$LDFLAGS -Wl,--wrap=malloc"
+    AC_LINK_IFELSE([AC_LANG_PROGRAM([void *__wrap_malloc(void) { return 0; }])],
+      [workset_cv_wrap=yes], [workset_cv_wrap=no])
+    LDFLAGS=$plain_LDFLAGS])])
+AS_IF([test "$workset_cv_wrap" = yes],
+  [AC_DEFINE([HAVE_LINKER_WRAP], [1], [Define to 1 if the linker has --wrap.])])
+AM_CONDITIONAL([LINKER_WRAP], [test "$workset_cv_wrap" = yes])
+
 PKG_CHECK_MODULES([BSD], [libbsd])
 PKG_CHECK_MODULES([EVENT], [libevent_core >= 2.1])
-PKG_CHECK_MODULES([SQLITE], [sqlite3 >= 3.35])
+PKG_CHECK_MODULES([SQLITE], [sqlite3 >= 3.34])
 PKG_CHECK_MODULES([JANSSON], [jansson >= 2.11])
 PKG_CHECK_MODULES([ARCHIVE], [libarchive >= 3.3.3 zlib])
 PKG_CHECK_MODULES([CURSES], [ncursesw])

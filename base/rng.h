@@ -5,6 +5,7 @@
 #ifndef BASE_RNG_H
 #define BASE_RNG_H
 
+#include "base/real.h"
 #include <math.h>
 #include <stdint.h>
 
@@ -41,7 +42,7 @@ static inline double rng_unit(struct rng *rng)
 
 static inline double rng_exponential(struct rng *rng, double mean)
 {
-    return -mean * log(rng_unit(rng));
+    return -mean * real_log(rng_unit(rng));
 }
 
 #endif

@@ -10,8 +10,10 @@ TESTS += $(PROJECT_TESTS)
 
 # A unit test that lists these fails the Nth allocation: see tests/unit/failing_alloc.h.
 FAILING_ALLOC = tests/unit/failing_alloc.c tests/unit/failing_alloc.h
-FAILING_ALLOC_WRAP = $(AM_LDFLAGS) \
-	-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=reallocarray,--wrap=strdup
+FAILING_ALLOC_WRAP = $(AM_LDFLAGS)
+if LINKER_WRAP
+FAILING_ALLOC_WRAP += -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=reallocarray,--wrap=strdup
+endif
 
 LINT_CHECKS = lint-layers lint-engine lint-format lint-types lint-shell lint-python lint-man \
 	lint-tidy

@@ -1,5 +1,6 @@
 #include "client/study/slurm.h"
 
+#include "base/portable.h"
 #include "client/call/field.h"
 #include "client/call/rpc.h"
 #include "client/output/output.h"
@@ -7,7 +8,6 @@
 #include "client/study/study_call.h"
 #include "proto/paths.h"
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <spawn.h>
 #include <stdlib.h>
@@ -49,7 +49,7 @@ static bool prepare(struct client *client, struct slurm_job *job, struct error *
     snprintf(usual, sizeof usual, "sweep-%.8s", field_text(job->plan, "fingerprint"));
     const char *folder = option_text(client, "output");
     return path_absolute(folder ? folder : usual, job->folder, err) &&
-           (realpath("/proc/self/exe", job->program) ||
+           (portable_program_path(job->program) ||
             error_failed(err, "cannot find this program's file: %s", strerror(errno)));
 }
 
@@ -74,7 +74,7 @@ static bool start_sbatch(const struct slurm_job *job, char *script, pid_t *pid, 
     char *words[] = {"sbatch", "--parsable", folder, wait ? "--wait" : script, wait ? script : NULL,
                      NULL};
     int ends[2];
-    if (pipe2(ends, O_CLOEXEC) != 0)
+    if (portable_pipe(ends, 0) != 0)
         return error_failed(err, "cannot start sbatch: %s", strerror(errno));
     posix_spawn_file_actions_t actions;
     int problem = posix_spawn_file_actions_init(&actions);

@@ -60,10 +60,10 @@ struct zipf *zipf_create(uint64_t ranks, double alpha)
     uint64_t first = 1;
     for (uint32_t i = 0; i < count; i++) {
         uint64_t width = bucket_width(first, ranks);
-        double least = pow((double)first / (double)(first + width - 1), alpha);
+        double least = real_pow((double)first / (double)(first + width - 1), alpha);
         zipf->buckets[i] =
             (struct zipf_bucket){first, width, 0, i, (uint32_t)(chance_of(least) - 1)};
-        load[i] = (double)width * pow((double)first, -alpha);
+        load[i] = (double)width * real_pow((double)first, -alpha);
         total += load[i];
         first += width;
     }

@@ -14,7 +14,7 @@ struct zipf_bucket {
     uint64_t first, width; /* ranks */
     uint64_t cutoff;       /* the alias method keeps this bucket below it, out of 2^64 */
     uint32_t alias;
-    uint32_t sure; /* a chance up to this keeps any rank of the bucket, with no call of pow */
+    uint32_t sure; /* a chance up to this keeps any rank of the bucket, with no power taken */
 };
 
 struct zipf {
@@ -40,7 +40,7 @@ static inline uint64_t zipf_sample(const struct zipf *zipf, struct rng *rng, uin
         *spare = rng_next(rng);
         uint64_t rank = bucket->first + draw_pick(*spare, bucket->width);
         if (LIKELY((uint32_t)draw <= bucket->sure) ||
-            draw_hits(draw, chance_of(pow((double)bucket->first / (double)rank, zipf->alpha))))
+            draw_hits(draw, chance_of(real_pow((double)bucket->first / (double)rank, zipf->alpha))))
             return rank;
     }
 }
