@@ -17,7 +17,7 @@ AC_SEARCH_LIBS([iconv_open], [iconv], [], [AC_MSG_ERROR([iconv is needed])])
 AC_CHECK_TYPE([__uint128_t], [], [AC_MSG_ERROR([Workset needs a 64-bit host, and GCC or Clang])])
 
 dnl The branches of base/portable.c, and the linker's --wrap, with which tests fail allocations.
-AC_CHECK_HEADERS([mach-o/dyld.h])
+AC_CHECK_HEADERS([mach-o/dyld.h xlocale.h])
 AC_CHECK_MEMBERS([struct ucred.pid], [], [], [#include <sys/socket.h>])
 AC_ARG_ENABLE([fallbacks],
   [AS_HELP_STRING([--enable-fallbacks], [do without what macOS lacks, so as to test that here])])

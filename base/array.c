@@ -34,6 +34,8 @@ static void *advised(void *array, size_t size)
         size_t before = (uintptr_t)array % (size_t)sysconf(_SC_PAGESIZE);
         (void)madvise((char *)array - before, size + before, MADV_HUGEPAGE);
     }
+#else
+    (void)size;
 #endif
     return array;
 }

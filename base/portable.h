@@ -11,6 +11,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 #include <sys/types.h>
+#ifdef HAVE_XLOCALE_H
+#include <xlocale.h> /* where macOS has newlocale and uselocale */
+#endif
 
 /* POSIX has it, but in no header. */
 extern char **environ; /* NOLINT(readability-redundant-declaration) */

@@ -39,7 +39,7 @@ struct number_list {
 
 /*
  * Up to `most` values, in the order given. Commas separate items; an item is a value, a range
- * (1..16), a range with a step (10..100:10) or with a factor (1..1024:x2).
+ * (1..16 or 1-16), a range with a step (10..100:10) or with a factor (1..1024:x2).
  */
 bool parse_list(const char *text, number_parser *parse, size_t most, struct number_list *list,
                 struct error *err);

@@ -2,6 +2,7 @@
 #include "base/units.h"
 
 #include "base/array.h"
+#include "base/ascii.h"
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,11 +14,28 @@ struct range {
     bool multiply;
 };
 
+/* Finds the "..", hyphen or en dash between two values. A hyphen may be an exponent's instead. */
+static char *find_range_mark(char *item, size_t *length)
+{
+    item += strspn(item, " \t-");
+    bool is_hex = item[0] == '0' && to_lower(item[1]) == 'x';
+    for (char *at = item; *at; at++) {
+        bool of_exponent = at > item && to_lower(at[-1]) == 'e' && !is_hex;
+        *length = strncmp(at, "..", 2) == 0       ? 2
+                  : strncmp(at, "\u2013", 3) == 0 ? 3
+                                                  : *at == '-' && !of_exponent;
+        if (*length > 0)
+            return at;
+    }
+    return NULL;
+}
+
 /* Cuts `item` up as it reads it. */
 static bool parse_range(char *item, number_parser *parse, struct range *range, struct error *err)
 {
     *range = (struct range){.step = 1};
-    char *last = strstr(item, "..");
+    size_t mark = 0;
+    char *last = find_range_mark(item, &mark);
     char *step = last ? strchr(last, ':') : NULL;
     if (step) {
         *step++ = '\0';
@@ -28,10 +46,10 @@ static bool parse_range(char *item, number_parser *parse, struct range *range, s
     }
     if (last)
         *last = '\0';
-    if (!parse(item, &range->first, err) || !parse(last ? last + 2 : item, &range->last, err))
+    if (!parse(item, &range->first, err) || !parse(last ? last + mark : item, &range->last, err))
         return false;
     if (range->first > range->last)
-        return error_input(err, "the range %s..%s runs backwards", item, last ? last + 2 : "");
+        return error_input(err, "the range %s..%s runs backwards", item, last ? last + mark : "");
     if (range->multiply ? range->step < 2 || range->first == 0 : range->step == 0)
         return error_input(err, "a range from %s with the step %s never advances", item, step);
     return true;

@@ -125,13 +125,17 @@ static void lists_and_ranges(void **state)
 {
     (void)state;
     assert_list("4, 1,2..4", parse_count, (uint64_t[]){4, 1, 2, 3, 4}, 5);
+    assert_list("3-5, 7 \u2013 8", parse_count, (uint64_t[]){3, 4, 5, 7, 8}, 5);
+    assert_list("0xe-0xf,1e1-30:10", parse_count, (uint64_t[]){14, 15, 10, 20, 30}, 5);
+    assert_list("1e-3ms,1e-3ms-2us:1us", parse_time, (uint64_t[]){1000, 1000, 2000}, 3);
     assert_list("100,200", parse_count, (uint64_t[]){100, 200}, 2);
     assert_list("10..35:10", parse_count, (uint64_t[]){10, 20, 30}, 3);
     assert_list("1K..4K:x2", parse_pages, (uint64_t[]){1024, 2048, 4096}, 3);
     assert_list("1us..2us:500ns", parse_time, (uint64_t[]){1000, 1500, 2000}, 3);
     assert_list("18446744073709551615", parse_count, (uint64_t[]){UINT64_MAX}, 1);
     static const char *const bad[] = {"",       "1,,2",    "1,",      "4..1",  "1..9",
-                                      "1..4:0", "1..4:x1", "0..4:x2", "1,000", "1..1e18"};
+                                      "1..4:0", "1..4:x1", "0..4:x2", "1,000", "-3",
+                                      "3-",     "3--5",    "5-3",     "1-2-3", "1..1e18"};
     for (size_t i = 0; i < COUNT_OF(bad); i++) {
         struct error err;
         struct number_list list;
