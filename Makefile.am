@@ -44,3 +44,4 @@ include client/local.mk
 include docs/local.mk
 include tests/local.mk
 include tests/bench/local.mk
+include tests/cross/local.mk

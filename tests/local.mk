@@ -24,7 +24,7 @@ lint-man: client/workset.1
 $(LINT_CHECKS): config.h $(BUILT_SOURCES)
 	$(AM_V_GEN)CC='$(CC)' ENGINE_SOURCES='$(libengine_a_SOURCES) $(libbase_a_SOURCES)' \
 		$(SHELL) $(srcdir)/build-aux/lint $$(echo $@ | cut -d- -f2) $(srcdir) \
-		$(DEFS) -I. $(AM_CPPFLAGS) $(CURSES_CFLAGS) $(AM_CFLAGS)
+		$(DEFS) -I. $(AM_CPPFLAGS) $(CPPFLAGS) $(CURSES_CFLAGS) $(AM_CFLAGS)
 
 # libFuzzer programs, built with clang in a tree of their own: run fuzz/mix, fuzz/trace or
 # fuzz/protocol on a folder of inputs.
@@ -46,7 +46,7 @@ fuzzers: $(noinst_LIBRARIES)
 		|| exit; done
 
 clean-local:
-	rm -rf fuzz
+	rm -rf cross fuzz
 
 # Installs from the tarball and from a clone, deletes the sources, and uses what was installed.
 .PHONY: check-install
