@@ -1,5 +1,5 @@
 AC_PREREQ([2.69])
-AC_INIT([Workset], [1.0.0], [], [workset])
+AC_INIT([Workset], [1.1.0], [], [workset])
 AC_CONFIG_SRCDIR([daemon/sched/sim.h])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_HEADERS([config.h])

@@ -1,31 +1,24 @@
 #include "plan/fingerprint.h"
 
-#include "base/rng.h"
 #include "proto/json.h"
 #include "workload/behaviour.h"
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
+#include <zlib.h>
 
 enum { BLOCK_BYTES = 65536 };
 
+/* A CRC-32 in the high half, and an Adler-32 in the low. */
 static void add_bytes(struct fingerprint *print, const unsigned char *bytes, size_t size)
 {
-    uint64_t digest = rng_derive(print->digest, size);
-    for (size_t at = 0; at < size; at += sizeof digest) {
-        uint64_t word = 0;
-        for (size_t i = 0; i < sizeof word && at + i < size; i++)
-            word |= (uint64_t)bytes[at + i] << 8 * i;
-        /* Each step can be undone, so a change in one word always changes the result. */
-        digest = (digest ^ word) * 0x9e3779b97f4a7c15ULL;
-        digest ^= digest >> 29;
-    }
-    print->digest = digest;
+    uint64_t crc = crc32_z((uint32_t)(print->digest >> 32), bytes, size);
+    print->digest = crc << 32 | adler32_z((uint32_t)print->digest, bytes, size);
 }
 
 void fingerprint_text(struct fingerprint *print, const char *text)
 {
-    add_bytes(print, (const unsigned char *)text, strlen(text));
+    add_bytes(print, (const unsigned char *)text, strlen(text) + 1);
 }
 
 static bool add_file(struct fingerprint *print, const char *path, const atomic_bool *cancel,

@@ -6,6 +6,12 @@
 #include <jansson.h>
 #include <stdatomic.h>
 
+/*
+ * The program's version and a checksum of the engine's sources, as in "1.1.0+3a5f09c2". The build
+ * writes it, so no change to what is simulated can leave it as it was.
+ */
+extern const char model_version[];
+
 /* Starts as zeros. The digest is the same on every host. */
 struct fingerprint {
     uint64_t digest;

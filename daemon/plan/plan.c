@@ -220,7 +220,7 @@ static bool set_fingerprint(struct planner *planner, struct error *err)
     if (!axes)
         return error_memory(err);
     const struct unit_text seeds = format_count(plan->request.seeds);
-    const char *parts[] = {PACKAGE_VERSION, plan->request.compare ? "compare" : "sweep",
+    const char *parts[] = {model_version, plan->request.compare ? "compare" : "sweep",
                            plan->mix_text, axes, seeds.text};
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         fingerprint_text(&planner->print, parts[i]);
