@@ -1,20 +1,38 @@
-/* The command line, parsed by the descriptors. Options are never abbreviated. */
+/*
+ * The command line, parsed by the descriptors. Options are never abbreviated.
+ *
+ * A list may be typed without quotes or commas: `--frames 3 4`. The words after such an option are
+ * set aside until the whole line has been read. If the command then still lacks its argument, as in
+ * `replay --policy lru fifo gcc.trace`, the likeliest of them is that, and the rest join their
+ * lists.
+ */
 #include "client/command.h"
 
 #include "base/suggest.h"
 #include "base/units.h"
+#include "client/help/slips.h"
 #include <ctype.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
+
+/* A word that follows a list, and may belong to it. */
+struct loose_word {
+    char *text; /* NULL once it has been taken for the argument */
+    struct given_option *list;
+};
 
 struct parser {
     struct client *client;
     char **next; /* the words not yet read; ends with NULL */
     struct error *err;
     const struct option_spec *assigning; /* the last option, if it takes KEY=VALUE repeatedly */
+    struct given_option *list;           /* the last option, if more words may join it */
+    struct loose_word *loose;
+    size_t loose_count;
 };
 
 /* Finds an option by its name, or by its letter when `name` is NULL. */
@@ -40,22 +58,19 @@ static const struct option_spec *find_option(const struct client *client, const 
     return spec ? spec : find_in(global_options, name, letter);
 }
 
-static bool refuse_option(const struct parser *parser, const char *dashes, const char *name)
+static bool refuse_option(const struct parser *parser, const char *dashes, const char *name,
+                          const char *value)
 {
-    const struct command *command = parser->client->command;
-    const struct option_spec *lists[] = {own_options(parser->client), global_options};
-    struct suggestion near = {.typed = name};
-    for (size_t i = 0; i < COUNT_OF(lists); i++)
-        for (const struct option_spec *spec = lists[i]; spec && spec->name; spec++)
-            suggestion_offer(&near, spec->name);
-    if (near.best)
-        return error_input(parser->err, "unknown option '%s%s'; did you mean '--%s'?", dashes, name,
-                           near.best);
-    if (!command)
-        return error_input(parser->err, "unknown option '%s%s'; a command's own options follow it",
-                           dashes, name);
-    return error_input(parser->err, "unknown option '%s%s'; 'workset help %s' lists the options",
-                       dashes, name, command->name);
+    if (!value && *parser->next && **parser->next != '-')
+        value = *parser->next;
+    return refuse_unknown_option(parser->client->command, dashes, name, value, parser->err);
+}
+
+/* Whether a value is a whole list by itself: "3 5 1" in quotes, or 3,5,1. */
+static bool is_whole_list(const struct option_spec *spec, const char *value)
+{
+    size_t length = strlen(value);
+    return spec->more != MORE_ITEMS && strpbrk(value, " ,") && value[length - 1] != ',';
 }
 
 /* `value` is the text joined to the option, or NULL. */
@@ -73,6 +88,8 @@ static bool take_option(struct parser *parser, const struct option_spec *spec, c
         return error_input(parser->err, "--%s is given twice, as '%s' and '%s'", spec->name,
                            earlier, value);
     parser->assigning = spec->repeats && spec->value && strchr(spec->value, '=') ? spec : NULL;
+    bool may_go_on = spec->more && value && !earlier && !is_whole_list(spec, value);
+    parser->list = may_go_on ? &client->options[client->option_count] : NULL;
     if (!earlier)
         client->options[client->option_count++] =
             (struct given_option){spec, .value = value ? value : ""};
@@ -86,7 +103,7 @@ static bool parse_long(struct parser *parser, const char *word)
     snprintf(name, sizeof name, "%.*s", (int)min_u64(length, sizeof name - 1), word);
     const struct option_spec *spec = find_option(parser->client, name, 0);
     if (!spec)
-        return refuse_option(parser, "--", name);
+        return refuse_option(parser, "--", name, word[length] ? word + length + 1 : NULL);
     struct given_option *given = &parser->client->options[parser->client->option_count];
     bool ok = take_option(parser, spec, word[length] ? word + length + 1 : NULL);
     given->by_alias = strcmp(name, spec->name) != 0;
@@ -96,11 +113,11 @@ static bool parse_long(struct parser *parser, const char *word)
 static bool parse_letters(struct parser *parser, const char *word)
 {
     if (find_option(parser->client, word, 0))
-        return refuse_option(parser, "-", word);
+        return refuse_option(parser, "-", word, NULL);
     for (const char *letter = word; *letter; letter++) {
         const struct option_spec *spec = find_option(parser->client, NULL, *letter);
         if (!spec)
-            return refuse_option(parser, "-", word);
+            return refuse_option(parser, "-", word, NULL);
         if (spec->value)
             return take_option(parser, spec, letter[1] ? letter + 1 : NULL);
         if (!take_option(parser, spec, NULL))
@@ -127,11 +144,14 @@ static bool parse_words(struct parser *parser)
             options_open && word[0] == '-' && word[1] && !isdigit((unsigned char)word[1]);
         if (is_option && strcmp(word, "--") == 0) {
             options_open = false;
+            parser->list = NULL;
         } else if (is_option) {
             if (!(word[1] == '-' ? parse_long(parser, word + 2) : parse_letters(parser, word + 1)))
                 return false;
         } else if (continues_option(parser, word)) {
             take_option(parser, parser->assigning, word);
+        } else if (parser->list) {
+            parser->loose[parser->loose_count++] = (struct loose_word){word, parser->list};
         } else if (client->command) {
             client->args[client->arg_count++] = word;
             options_open = options_open && !(client->command->flags & COMMAND_EXECS);
@@ -146,6 +166,59 @@ static bool parse_words(struct parser *parser)
     return true;
 }
 
+static int likeness_to_a_file(const char *word)
+{
+    if (strcmp(word, "-") == 0 || access(word, F_OK) == 0)
+        return 2;
+    return !isdigit((unsigned char)*word) && strpbrk(word, "./") && !strchr(word, '=');
+}
+
+static bool lacks_argument(const struct client *client)
+{
+    for (size_t i = 0; i < client->option_count; i++)
+        if (client->options[i].spec->more == MORE_INPUT)
+            return false;
+    return client->arg_count == 0 && client->command->most > 0 &&
+           !(client->command->flags & COMMAND_LISTS_FIRST);
+}
+
+/* The argument is the loose word that is most like a file; among equals, the last. */
+static void recover_argument(struct parser *parser)
+{
+    struct loose_word *best = parser->loose;
+    for (size_t i = 1; i < parser->loose_count; i++)
+        if (likeness_to_a_file(parser->loose[i].text) >= likeness_to_a_file(best->text))
+            best = &parser->loose[i];
+    parser->client->args[parser->client->arg_count++] = best->text;
+    best->text = NULL;
+}
+
+static bool join(struct given_option *list, const char *word, struct error *err)
+{
+    size_t length = strlen(list->value);
+    bool has_comma = length == 0 || list->value[length - 1] == ',' || *word == ',';
+    const char *gap = list->spec->more != MORE_ITEMS ? " " : has_comma ? "" : ",";
+    size_t size = length + strlen(word) + 2;
+    char *joined = malloc(size);
+    if (!joined)
+        return error_memory(err);
+    snprintf(joined, size, "%s%s%s", list->value, gap, word);
+    free(list->joined);
+    list->value = list->joined = joined;
+    return true;
+}
+
+static bool place_loose_words(struct parser *parser)
+{
+    if (parser->loose_count > 0 && lacks_argument(parser->client))
+        recover_argument(parser);
+    for (size_t i = 0; i < parser->loose_count; i++)
+        if (parser->loose[i].text &&
+            !join(parser->loose[i].list, parser->loose[i].text, parser->err))
+            return false;
+    return true;
+}
+
 static bool check_use(const struct client *client, struct error *err)
 {
     const struct command *command = client->command;
@@ -154,8 +227,7 @@ static bool check_use(const struct client *client, struct error *err)
         return error_input(err, "%s needs %s, as in: %.*s", command->name, arguments,
                            (int)strcspn(command->example, "\n"), command->example);
     if (client->arg_count > command->most)
-        return error_input(err, "unexpected argument '%s'; %s takes %s",
-                           client->args[command->most], command->name, arguments);
+        return refuse_extra_argument(client, err);
     if (option_given(client, "json") && option_given(client, "csv"))
         return error_input(err, "--json and --csv cannot be used together");
     if (client->format != FORMAT_HUMAN && command->flags & COMMAND_NO_DATA)
@@ -173,10 +245,12 @@ bool client_parse(struct client *client, int argc, char **argv, struct error *er
         letters += strlen(argv[i]) + 1;
     client->args = calloc(letters, sizeof *client->args);
     client->options = calloc(letters, sizeof *client->options);
-    if (!client->args || !client->options)
-        return error_memory(err);
-    struct parser parser = {client, argv + (argc > 0), err, NULL};
-    if (!parse_words(&parser))
+    struct parser parser = {client, argv + (argc > 0), err,
+                            .loose = calloc(letters, sizeof *parser.loose)};
+    bool ok = (client->args && client->options && parser.loose) || error_memory(err);
+    ok = ok && parse_words(&parser) && place_loose_words(&parser);
+    free(parser.loose);
+    if (!ok)
         return false;
     if (option_given(client, "json"))
         client->format = FORMAT_JSON;
@@ -189,6 +263,8 @@ bool client_parse(struct client *client, int argc, char **argv, struct error *er
 
 void client_release(struct client *client)
 {
+    for (size_t i = 0; i < client->option_count; i++)
+        free(client->options[i].joined);
     free(client->args);
     free(client->options);
 }

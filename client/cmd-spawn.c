@@ -4,6 +4,23 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+static json_t *spawn(struct client *client, const char *run, const char *name, uint64_t count,
+                     struct error *err)
+{
+    return subject_call(client, run, err, "spawn", "{ss*si}", "name", name, "count", (int)count);
+}
+
+/* Reads `[RUN] COUNT`. It is tried second, since a process may have a number for its name. */
+static json_t *spawn_unnamed(struct client *client, uint64_t *count, struct error *err)
+{
+    const char *last = client->args[client->arg_count - 1];
+    if (err->kind != ERROR_INPUT || option_given(client, "count") ||
+        !argument_number("COUNT", last, 1, INT32_MAX, count, err))
+        return NULL;
+    err->kind = ERROR_NONE;
+    return spawn(client, client->arg_count == 2 ? client->args[0] : NULL, NULL, *count, err);
+}
+
 static bool run(struct client *client, struct error *err)
 {
     uint64_t count = 1;
@@ -18,8 +35,9 @@ static bool run(struct client *client, struct error *err)
     if (!option_number(client, "count", 1, INT32_MAX, &count, err) ||
         (count_text && !argument_number("COUNT", count_text, 1, INT32_MAX, &count, err)))
         return false;
-    json_t *answer = subject_call(client, run_first ? client->args[0] : NULL, err, "spawn",
-                                  "{ss*si}", "name", words[0], "count", (int)count);
+    json_t *answer = spawn(client, run_first ? client->args[0] : NULL, words[0], count, err);
+    if (!answer && !run_first && subject_is_run(words[0]))
+        answer = spawn_unnamed(client, &count, err);
     uint64_t first = field_count(answer, "first_pid");
     if (count == 1)
         snprintf(deed, sizeof deed, "started pid %" PRIu64, first);
@@ -33,17 +51,18 @@ const struct command cmd_spawn = {
     .name = "spawn",
     .group = GROUP_STEER,
     .summary = "add processes to a live run",
-    .arguments = "[[RUN] PROCESS [COUNT]]",
+    .arguments = "[RUN] [PROCESS] [COUNT]",
     .most = 3,
     .description = "PROCESS names a `[process]` section of the run's mix. It may be left out when "
-                   "there is only one.",
+                   "there is only one, and a lone number is then the COUNT.",
     .options =
         (const struct option_spec[]){
             LIVE_RUN_OPTION,
             {.name = "count", .letter = 'n', .value = "COUNT", .help = "how many; default: 1"},
             {0},
         },
-    .example = "workset spawn worker 4",
+    .example = "workset spawn worker 4\n"
+               "workset spawn 2",
     .flags = COMMAND_SHARED,
     .run = run,
 };

@@ -11,6 +11,14 @@
 
 #define ANY_NUMBER SIZE_MAX
 
+/* What becomes of plain words that follow an option's value, as in `--frames 3 4`. */
+enum more_words {
+    MORE_NONE,  /* they are arguments */
+    MORE_ITEMS, /* they join the value, after commas */
+    MORE_WORDS, /* they join the value, after blanks */
+    MORE_INPUT, /* the same, for an option that stands in place of the command's argument */
+};
+
 struct option_spec {
     const char *name;  /* without its dashes; NULL ends a list */
     const char *value; /* NULL for a flag. FILE, PATH and "one|two" tell completion what to offer */
@@ -18,14 +26,24 @@ struct option_spec {
     char letter;       /* the short form, or 0 */
     bool repeats;      /* otherwise a second value is refused */
     const char *alias; /* another name, which `help` should mention; or NULL */
+    enum more_words more;
 };
 
-enum command_group { GROUP_RUN, GROUP_INSPECT, GROUP_STEER, GROUP_TRACE, GROUP_STUDY, GROUP_DATA };
+enum command_group {
+    GROUP_RUN,
+    GROUP_INSPECT,
+    GROUP_STEER,
+    GROUP_TRACE,
+    GROUP_TEACH,
+    GROUP_STUDY,
+    GROUP_DATA
+};
 
 enum {
-    COMMAND_NO_DATA = 1, /* --json and --csv are refused */
-    COMMAND_SHARED = 2,  /* needs a daemon that outlives the command: --standalone is refused */
-    COMMAND_EXECS = 4,   /* options end at the first argument, as the rest is a command line */
+    COMMAND_NO_DATA = 1,     /* --json and --csv are refused */
+    COMMAND_SHARED = 2,      /* needs a daemon that outlives the command: --standalone is refused */
+    COMMAND_EXECS = 4,       /* options end at the first argument, as the rest is a command line */
+    COMMAND_LISTS_FIRST = 8, /* a word after a list is never an argument, which is optional */
 };
 
 struct client;
@@ -54,6 +72,7 @@ enum output_format { FORMAT_HUMAN, FORMAT_JSON, FORMAT_CSV };
 struct given_option {
     const struct option_spec *spec;
     const char *value;
+    char *joined;  /* holds `value` if it was typed as several words */
     bool by_alias; /* so that an error can name the option as it was typed */
 };
 

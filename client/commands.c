@@ -1,7 +1,7 @@
 /* The table of commands, and the options that all of them take. */
 #include "client/command.h"
 
-#include "base/suggest.h"
+#include "client/help/slips.h"
 #include <string.h>
 
 #define COMMAND(name) extern const struct command cmd_##name;
@@ -34,7 +34,6 @@ const struct command *command_find(const char *name, struct error *err)
             return *command;
         suggestion_offer(&near, (*command)->name);
     }
-    error_set(err, ERROR_INPUT, "unknown command '%s'%s", name,
-              near.best ? suggestion_hint(&near) : "; 'workset help' lists the commands");
+    refuse_unknown_command(&near, err);
     return NULL;
 }

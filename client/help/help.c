@@ -7,9 +7,13 @@
 enum { OPTION_COLUMN = 24, WIDEST = 100 };
 
 const char *const group_titles[] = {
-    [GROUP_RUN] = "Run a mix",          [GROUP_INSPECT] = "Look inside a run",
-    [GROUP_STEER] = "Steer a live run", [GROUP_TRACE] = "Work with traces",
-    [GROUP_STUDY] = "Make studies",     [GROUP_DATA] = "Data and the daemon",
+    [GROUP_RUN] = "Run a mix",
+    [GROUP_INSPECT] = "Look inside a run",
+    [GROUP_STEER] = "Steer a live run",
+    [GROUP_TRACE] = "Work with traces",
+    [GROUP_TEACH] = "Solve and set exercises",
+    [GROUP_STUDY] = "Make studies",
+    [GROUP_DATA] = "Data and the daemon",
 };
 
 struct option_label option_label(const struct option_spec *spec)
@@ -90,7 +94,7 @@ static void print_overview(void)
                 continue;
             if (listed++ == 0)
                 put_heading(group_titles[group]);
-            printf("  %-11s%s\n", (*command)->name, (*command)->summary);
+            printf("  %-13s%s\n", (*command)->name, (*command)->summary);
         }
     }
     put_options("Options, before or after the command", global_options);

@@ -1,2 +1,2 @@
 workset_SOURCES += client/help/completion.c client/help/help.c client/help/help.h \
-	client/help/reference.c
+	client/help/reference.c client/help/slips.c client/help/slips.h
