@@ -10,11 +10,6 @@ enum {
     CACHED = 16384, /* a table with fewer entries stays in the host's cache */
 };
 
-static uint64_t hash(uint64_t page)
-{
-    return (page ^ page >> 32) * 0x9e3779b97f4a7c15ULL;
-}
-
 static uint32_t tag_of(uint64_t hashed)
 {
     return (uint32_t)hashed & ~(uint32_t)ENTRY_MASK;
@@ -48,7 +43,7 @@ static ALWAYS_INLINE uint32_t find_dense(const struct pmt *pmt, uint64_t page)
 
 static ALWAYS_INLINE uint32_t find_hashed(const struct pmt *pmt, uint64_t page)
 {
-    uint64_t hashed = hash(page);
+    uint64_t hashed = pmt_hash(page);
     for (size_t at = hashed >> pmt->shift;; at = (at + 1) & (pmt->index_size - 1)) {
         uint32_t entry = pmt->index[at] ^ tag_of(hashed);
         if (LIKELY(entry <= ENTRY_MASK && pmt->pages[entry] == page))
@@ -70,9 +65,9 @@ void pmt_find_all(const struct pmt *pmt, const uint64_t *pages, uint32_t *entrie
     /* Each pass overlaps the cache misses that the next would take one by one. */
     if (table.shift) {
         for (size_t i = 0; large && i < count; i++)
-            PREFETCH(&table.index[hash(pages[i]) >> table.shift]);
+            PREFETCH(&table.index[pmt_hash(pages[i]) >> table.shift]);
         for (size_t i = 0; large && i < count; i++)
-            PREFETCH(&table.pages[table.index[hash(pages[i]) >> table.shift] & ENTRY_MASK]);
+            PREFETCH(&table.pages[table.index[pmt_hash(pages[i]) >> table.shift] & ENTRY_MASK]);
         for (size_t i = 0; i < count; i++)
             entries[i] = find_hashed(&table, pages[i]);
     } else {
@@ -91,10 +86,10 @@ static void index_entry(struct pmt *pmt, uint32_t entry)
         pmt->index[page] = entry;
         return;
     }
-    size_t at = hash(page) >> pmt->shift;
+    size_t at = pmt_hash(page) >> pmt->shift;
     while (pmt->index[at])
         at = (at + 1) & (pmt->index_size - 1);
-    pmt->index[at] = entry | tag_of(hash(page));
+    pmt->index[at] = entry | tag_of(pmt_hash(page));
 }
 
 /* A small hash table is kept emptier, which saves probes and costs little. */

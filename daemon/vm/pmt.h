@@ -75,6 +75,12 @@ void pmt_find_all(const struct pmt *pmt, const uint64_t *pages, uint32_t *entrie
 /* Adds an entry for a page that has none; this moves `entries`. Gives 0 when memory runs out. */
 uint32_t pmt_add(struct pmt *pmt, uint64_t page);
 
+/* A page number's hash. Use its high bits. */
+static inline uint64_t pmt_hash(uint64_t page)
+{
+    return (page ^ page >> 32) * 0x9e3779b97f4a7c15ULL;
+}
+
 static inline void pte_clear(struct pte *pte, unsigned flags)
 {
     pte->flags &= (uint16_t)~flags;
