@@ -27,6 +27,7 @@ enum page_table { TABLE_DIRECT, TABLE_LINEAR, TABLE_MULTILEVEL, TABLE_HASHED, TA
 
 enum bits { BITS_HARDWARE, BITS_EMULATED_DIRTY, BITS_EMULATED };
 enum tlb_switch { TLB_FLUSH, TLB_TAGGED };
+enum tlb_policy { TLB_LRU, TLB_FIFO };
 enum tlb_refill { REFILL_HARDWARE, REFILL_TRAP };
 
 enum { MAX_LEVELS = 8 };
@@ -53,6 +54,8 @@ struct vm_config {
     uint64_t tlb2, tlb2_ways;   /* tlb2, tlb2-ways: the second level */
     enum tlb_switch tlb_switch; /* tlb-switch: flush, tagged */
     enum tlb_refill tlb_refill; /* tlb-refill: hardware, trap */
+    enum tlb_policy tlb_policy;
+    uint64_t entry_size; /* bytes, in a linear or multi-level table; 0 for the rule */
     enum bits bits;
     bool verify;
 };

@@ -71,7 +71,7 @@ struct setting {
     bool live;         /* may change while a run lasts */
 };
 
-enum { MAX_SETTINGS = 96, LONGEST_VALUE = MAX_MIX_PATH + 1 };
+enum { MAX_SETTINGS = 128, LONGEST_VALUE = MAX_MIX_PATH + 1 };
 
 extern const struct setting mix_settings[]; /* ends with a NULL name */
 

@@ -151,7 +151,8 @@ static void a_sparse_space_is_cheap_in_all_but_a_linear_table(void **state)
                       "p]\nbase=0xffffffffffff0000\npages=16\nreferences=99\n";
     assert_int_equal(totals_of(top, " ").peak_table_bytes, 6 * 4096);
     assert_int_equal(totals_of(top, "p.base=0 levels=10/10/12").peak_table_bytes, 2 * 4096);
-    assert_int_equal(totals_of(top, "p.base=0 page-table=linear").peak_table_bytes, 16 * 8);
+    assert_int_equal(totals_of(top, "p.base=0 page-table=linear entry-size=8").peak_table_bytes,
+                     16 * 8);
 }
 
 static void a_hashed_table_grows_with_memory(void **state)
