@@ -19,7 +19,7 @@ static bool run(struct client *client, struct error *err)
     /* A mistyped word kills nothing. */
     for (; pid_word(client, count); count++)
         if (!argument_number("PID", pid_word(client, count), 0, INT32_MAX, &pid, err))
-            return false;
+            return error_input(err, "%s; 'workset ps' shows each process's pid", err->text);
     for (size_t i = 0; i < count; i++) {
         argument_number("PID", pid_word(client, i), 0, INT32_MAX, &pid, err);
         json_decref(answer);

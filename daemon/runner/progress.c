@@ -14,5 +14,6 @@ json_t *progress_json(const struct snapshot *snapshot)
     run = json_with(run, "load_control", json_text(live ? controls[snapshot->load_control] : NULL));
     run = json_with(run, "window_s", live ? json_seconds(snapshot->window_ns) : json_null());
     run = json_with(run, "sample_s", live ? json_seconds(snapshot->sample_ns) : json_null());
+    run = json_with(run, "endless", json_boolean(live && snapshot->endless));
     return json_with(run, "fraction", live ? json_figure(snapshot->fraction) : json_null());
 }

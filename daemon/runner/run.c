@@ -211,6 +211,16 @@ static uint64_t planned_references(const struct mix *mix)
     return total < (double)INT64_MAX ? (uint64_t)total : 0;
 }
 
+static bool has_endless_process(const struct mix *mix)
+{
+    struct mix unlimited = *mix;
+    unlimited.system.duration = 0;
+    for (size_t i = 0; i < mix->kind_count; i++)
+        if (mix->kinds[i].count > 0)
+            return !mix_can_end(&unlimited);
+    return false;
+}
+
 static bool describe(struct run *run, struct error *err)
 {
     const struct run_request *request = &run->request;
@@ -219,6 +229,7 @@ static bool describe(struct run *run, struct error *err)
     run->config = config_text(mix);
     run->mix_text = run->config ? mix_text(mix, err) : NULL;
     run->planned_references = planned_references(mix);
+    run->endless_process = has_endless_process(mix);
     run->pace = request->pace;
     run->result = (struct run_result){
         .study = request->study,

@@ -23,6 +23,7 @@ struct snapshot {
     struct run_result result; /* without processes; of its strings only `mix` is set */
     char mix[256];
     double pace, fraction; /* 0 for full speed; NaN when its end is not known */
+    bool endless;
     enum load_control load_control;
     uint64_t window_ns, sample_ns;
     uint64_t saves; /* times that it has been written to the store */
@@ -37,6 +38,7 @@ struct run {
     char *config, *mix_text;
     char name[sizeof((struct snapshot){0}.mix)];
     uint64_t planned_references; /* 0 when not known */
+    bool endless_process;        /* its mix has a process that never ends */
     atomic_bool stop;
     struct sim_lock sim_lock;
 

@@ -70,6 +70,7 @@ static void take_snapshot(struct run *run)
     snapshot->result.config = snapshot->result.mix_text = NULL;
     snapshot->pace = run->pace;
     snapshot->fraction = fraction_done(run);
+    snapshot->endless = run->endless_process && run->result.duration_ns == 0;
     snapshot->saves = run->saves;
     snapshot->sample_ns = run->sampler.interval_ns;
     if (run->sim) {

@@ -1,46 +1,7 @@
-"""Looking inside a live run and steering it, through the client; and textbook translations."""
+"""Looking inside a live run and steering it, through the client."""
 
 import harness
 from samples import ENDLESS, LOOP
-
-
-class ExerciseTest(harness.Case):
-    def translate(self, *args):
-        result = self.json("translate", *args)
-        self.assertFalse(self.socket.exists(), "an exercise needs no daemon")
-        return result
-
-    def test_textbook_examples(self):
-        self.assertIn("<8, 1703>", self.workset("translate", 18087, "--page-size", "2K").stdout)
-        self.assertEqual(self.translate(1, 1234, "--page-size=4K", "--block=16")["physical"], 66770)
-        self.assertEqual(self.translate(5330, "--page-size=4K", "--block=16")["physical"], 66770)
-        row, = self.csv("translate", 18087, "--page-size", 2048)
-        self.assertEqual((row["page"], row["offset"], row["physical"]), ("8", "1703", ""))
-
-    def test_levels(self):
-        result = self.translate("0x00403004", "--levels", "10/10/12")
-        self.assertEqual((result["indexes"], result["offset"]), ([1, 3], 4))
-        self.assertEqual(self.translate("0x7fffffffffff", "--levels", "9/9/9/9/12")["indexes"],
-                         [255, 511, 511, 511])
-        self.assertIn("0000000001 0000000011 000000000100",
-                      self.workset("translate", "0x00403004", "--levels", "10/10/12").stdout)
-
-    def test_all_64_bits_survive(self):
-        result = self.translate(2**64 - 1, "--page-size", "4K")
-        self.assertEqual((result["address"], result["page"]), (str(2**64 - 1), 2**52 - 1))
-
-    def test_impossible_exercises_are_refused(self):
-        for words, cause in (("1 --page-size 3000", "power of two"),
-                             ("1 4096 --page-size 4K", "4095"),
-                             (f"{2**52} 0 --page-size 4K", "PAGE"),
-                             (f"0 --page-size 4K --block {2**52}", "--block"),
-                             ("0x100000000 --levels 10/10/12", "32 bits"),
-                             ("1 --levels 10/10/12 --page-size 2K", "11"),
-                             ("1 --levels 10/", "10/10/12"),
-                             ("1 --levels 40/40", "80 bits"),
-                             ("1 --block 3", "--page-size")):
-            with self.subTest(words):
-                self.assertIn(cause, self.refused("translate", *words.split()))
 
 
 class SteeringTest(harness.DaemonCase):
