@@ -38,7 +38,7 @@ static uint64_t next_timer(const struct sim *sim)
 }
 
 /* Lets time pass. `kind` is the counter that it goes to: user, system, wait or idle. */
-static void pass(struct sim *sim, uint64_t *kind, uint64_t length)
+static void pass(struct sim *sim, uint64_t *kind, enum slope slope, uint64_t length)
 {
     struct vm *vm = sim->vm;
     uint32_t stalled = stalled_count(sim);
@@ -48,20 +48,37 @@ static void pass(struct sim *sim, uint64_t *kind, uint64_t length)
     sim->fault_wait += (__uint128_t)stalled * length;
     sim->wanted_area += (__uint128_t)vm->wanted_active * length;
     sim->demand_area += (__uint128_t)vm->wanted * length;
+    episodes_follow(&sim->episodes, slope, length, vm->now);
 }
 
-static void pay(struct sim *sim, uint64_t *owed, uint64_t *kind)
+static void pay(struct sim *sim, uint64_t *owed, uint64_t *kind, enum slope slope)
 {
     assert(next_timer(sim) > sim_now(sim));
     uint64_t length = min_u64(*owed, next_timer(sim) - sim_now(sim));
     *owed -= length;
-    pass(sim, kind, length);
+    pass(sim, kind, slope, length);
+}
+
+/*
+ * A CPU that waits does so for want of memory if most of the awaited pages are old ones; or if some
+ * page has had to be read again, and the working sets do not fit. Otherwise, reading new pages is
+ * progress. Waiting for a swap-in is neither.
+ */
+static enum slope idle_slope(const struct sim *sim)
+{
+    const struct vm *vm = sim->vm;
+    if (sim->old_page_stalls + sim->new_page_stalls == 0)
+        return SLOPE_NEUTRAL;
+    bool crowded = vm->counters.refaults > 0 && vm->wanted_active > vm_usable(vm);
+    return crowded || sim->old_page_stalls >= sim->new_page_stalls ? SLOPE_THRASHING
+                                                                   : SLOPE_PROGRESS;
 }
 
 static void idle(struct sim *sim, uint64_t until)
 {
     struct counters *counters = &sim->vm->counters;
-    pass(sim, stalled_count(sim) ? &counters->wait_ns : &counters->idle_ns, until - sim_now(sim));
+    pass(sim, stalled_count(sim) ? &counters->wait_ns : &counters->idle_ns, idle_slope(sim),
+         until - sim_now(sim));
 }
 
 /* Ends the processes that needed a swap slot when none was left. */
@@ -136,7 +153,7 @@ static uint64_t effort(const struct sim *sim)
 
 /* A limit, turned into totals. */
 struct goal {
-    uint64_t time, references, work, faults;
+    uint64_t time, references, work;
 };
 
 static struct goal goal_of(const struct sim *sim, const struct sim_limit *limit)
@@ -147,14 +164,37 @@ static struct goal goal_of(const struct sim *sim, const struct sim_limit *limit)
         .references =
             limit->references ? references + min_u64(limit->references, END_OF_TIME) : UINT64_MAX,
         .work = limit->work ? effort(sim) + min_u64(limit->work, END_OF_TIME) : UINT64_MAX,
-        .faults = limit->fault ? FAULTS_OF(sim->vm->counters) + 1 : UINT64_MAX,
     };
+}
+
+static bool has_followed_fault(const struct sim *sim)
+{
+    const struct pcb *process = sim->following.process;
+    return sim->following.over || (process && process->state == PROCESS_ENDED);
 }
 
 static bool has_reached(const struct sim *sim, const struct goal *goal)
 {
     return sim_now(sim) >= goal->time || sim->vm->host.now >= goal->references ||
-           FAULTS_OF(sim->vm->counters) >= goal->faults;
+           has_followed_fault(sim);
+}
+
+/* Runs the process as cpu_run does, and follows its fault if that is the first to begin. */
+static void run_following(struct sim *sim, uint64_t most, uint64_t until)
+{
+    struct pcb *process = sim->running;
+    const struct space *space = process->space;
+    uint64_t faults = FAULTS_OF(space->counters);
+    if (!sim->following.process && !space->attempt)
+        sim->following.process = process;
+    bool followed = sim->following.process == process;
+    sim->vm->narrate = followed ? sim->following.narrate : NULL;
+    cpu_run(sim, most, until);
+    sim->vm->narrate = NULL;
+    if (followed && FAULTS_OF(space->counters) > faults)
+        sim->following.over = true;
+    else if (followed && !space->attempt && process->state != PROCESS_ENDED)
+        sim->following.process = NULL; /* they were all hits */
 }
 
 /* Runs the references that start before the next timer, and are over by the end of the run. */
@@ -162,11 +202,16 @@ static void run(struct sim *sim, const struct goal *goal)
 {
     uint64_t now = sim_now(sim);
     uint64_t until = min_u64(next_timer(sim), goal->time);
-    if (end_time(sim) - now < sim->settings.access_time)
+    if (end_time(sim) - now < sim->settings.access_time) {
         idle(sim, until);
+        return;
+    }
+    uint64_t most = goal->references - sim->vm->host.now;
+    until = min_u64(until, end_time(sim) - sim->settings.access_time + 1);
+    if (UNLIKELY(sim->following.wanted))
+        run_following(sim, most, until);
     else
-        cpu_run(sim, goal->references - sim->vm->host.now,
-                min_u64(until, end_time(sim) - sim->settings.access_time + 1));
+        cpu_run(sim, most, until);
 }
 
 static enum sim_status advance(struct sim *sim, const struct goal *goal)
@@ -195,9 +240,9 @@ static enum sim_status advance(struct sim *sim, const struct goal *goal)
         if (!owes && has_reached(sim, goal))
             return SIM_REACHED;
         if (sim->owed_user)
-            pay(sim, &sim->owed_user, &vm->counters.user_ns);
+            pay(sim, &sim->owed_user, &vm->counters.user_ns, SLOPE_PROGRESS);
         else if (sim->owed_system)
-            pay(sim, &sim->owed_system, &vm->counters.system_ns);
+            pay(sim, &sim->owed_system, &vm->counters.system_ns, SLOPE_NEUTRAL);
         else if (cpu_is_idle(sim))
             idle(sim, min_u64(next_timer(sim), goal->time));
         else if (cpu_schedule(sim))
@@ -216,11 +261,15 @@ enum sim_status sim_advance(struct sim *sim, const struct sim_limit *limit, stru
 {
     struct vm *vm = sim->vm;
     struct goal goal = goal_of(sim, limit);
-    vm->narrate = limit->narrate && sim->observer.narrate ? narrate : NULL;
+    if (!limit->fault || has_followed_fault(sim))
+        sim->following = (struct following){0};
+    sim->following.wanted = limit->fault;
+    sim->following.narrate = limit->narrate && sim->observer.narrate ? narrate : NULL;
+    vm->narrate = limit->fault ? NULL : sim->following.narrate;
     vm->narrate_faults_only = limit->fault;
     vm->narrate_context = sim;
     enum sim_status status = advance(sim, &goal);
-    vm->narrate = NULL;
+    vm->narrate = sim->following.narrate = NULL;
     if (status == SIM_DONE && vm->config.verify)
         verify(sim, true);
     if (status == SIM_DONE && sim_now(sim) >= END_OF_TIME && !vm->failed) {

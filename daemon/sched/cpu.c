@@ -20,8 +20,18 @@ static void return_grant(struct sim *sim, struct pcb *process)
     process->granted = false;
 }
 
+static void set_stall(struct sim *sim, struct pcb *process, enum stall stall)
+{
+    sim->new_page_stalls +=
+        (uint32_t)(stall == STALL_NEW_PAGE) - (process->stall == STALL_NEW_PAGE);
+    sim->old_page_stalls +=
+        (uint32_t)(stall == STALL_OLD_PAGE) - (process->stall == STALL_OLD_PAGE);
+    process->stall = stall;
+}
+
 void cpu_set_state(struct sim *sim, struct pcb *process, enum process_state state)
 {
+    set_stall(sim, process, STALL_OTHER);
     struct pcb_queue *from = queue_for(sim, process->state);
     struct pcb_queue *to = queue_for(sim, state);
     if (from)
@@ -65,8 +75,10 @@ void cpu_wake(struct sim *sim, struct pcb *process)
         process_arrive(sim, process, NULL);
     } else if (state != PROCESS_ENDED) {
         cpu_make_ready(sim, process);
-        if (state == PROCESS_SLEEPING)
+        if (state == PROCESS_SLEEPING) {
+            process->woke = sim_now(sim);
             swapper_woke(sim, process);
+        }
     }
 }
 
@@ -106,10 +118,8 @@ static void dispatch(struct sim *sim, struct pcb *process)
     if (sim->last_run && sim->last_run != process) {
         sim->vm->counters.context_switches++;
         cost = sim->settings.switch_time;
-        if (!sim->vm->narrate_faults_only)
-            NARRATE(sim->vm, "switch",
-                    "the CPU switches from process %" PRIu32 " to process %" PRIu32,
-                    sim->last_run->pid, process->pid);
+        NARRATE(sim->vm, "switch", "the CPU switches from process %" PRIu32 " to process %" PRIu32,
+                sim->last_run->pid, process->pid);
     }
     prefetch(TAILQ_FIRST(&sim->ready));
     sim->last_run = process;
@@ -155,6 +165,13 @@ static void end_for_fault(struct sim *sim, struct pcb *process, enum outcome out
     }
 }
 
+static void note_stall(struct sim *sim, struct pcb *process)
+{
+    const struct pmt *pmt = &process->space->pmt;
+    uint32_t entry = pmt_find(pmt, process->lookahead.page[process->lookahead.at]);
+    set_stall(sim, process, pmt->entries[entry].flags & PTE_SEEN ? STALL_OLD_PAGE : STALL_NEW_PAGE);
+}
+
 static void follow_outcome(struct sim *sim, struct pcb *process, enum outcome outcome)
 {
     struct vm *vm = sim->vm;
@@ -173,6 +190,20 @@ static void follow_outcome(struct sim *sim, struct pcb *process, enum outcome ou
     } else if (outcome == OUTCOME_PROTECTION || outcome == OUTCOME_ADDRESSING) {
         end_for_fault(sim, process, outcome);
     }
+    if (process->state == PROCESS_BLOCKED || process->state == PROCESS_FRAMELESS)
+        note_stall(sim, process);
+}
+
+/* vm_run, with the walks and traps that it takes charged to the process. */
+static enum outcome run_charged(struct vm *vm, struct pcb *process, const struct reference_run *run,
+                                size_t *done)
+{
+    struct access_costs before = costs_incurred(vm);
+    enum outcome outcome = vm_run(vm, run, done);
+    struct access_costs after = costs_incurred(vm);
+    process->costs.walk_ns += after.walk_ns - before.walk_ns;
+    process->costs.trap_ns += after.trap_ns - before.trap_ns;
+    return outcome;
 }
 
 void cpu_run(struct sim *sim, uint64_t most, uint64_t until)
@@ -196,7 +227,8 @@ void cpu_run(struct sim *sim, uint64_t most, uint64_t until)
     size_t done;
     vm_switch(vm, space);
     vm->promised = process->granted ? 0 : sim->granted + sim->in_state[PROCESS_FRAMELESS];
-    enum outcome outcome = vm_run(vm, &run, &done);
+    enum outcome outcome =
+        vm->costs ? run_charged(vm, process, &run, &done) : vm_run(vm, &run, &done);
     vm->promised = 0;
     lookahead->at += (uint32_t)done;
     sim->owed_user += done * access_time;

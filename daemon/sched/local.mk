@@ -2,7 +2,8 @@ libengine_a_SOURCES += daemon/sched/advance.c daemon/sched/cpu.c daemon/sched/cp
 	daemon/sched/inspect.c daemon/sched/inspect.h daemon/sched/log.c daemon/sched/process.c \
 	daemon/sched/process.h daemon/sched/sim.c daemon/sched/sim.h daemon/sched/status.c \
 	daemon/sched/state.h daemon/sched/tables.c daemon/sched/timers.c daemon/sched/timers.h \
-	daemon/sched/verdict.c daemon/sched/verdict.h
+	daemon/sched/verdict.c daemon/sched/verdict.h daemon/sched/episodes.c daemon/sched/episodes.h \
+	daemon/sched/response.c daemon/sched/response.h
 
 ENGINE_TESTS = tests/unit/test_sim_thrashing tests/unit/test_sim_properties \
 	tests/unit/test_sim_theory tests/unit/test_sim_swapper tests/unit/test_sim_mechanisms \

@@ -3,6 +3,7 @@
 #include "sched/state.h"
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 enum { DETAIL_SIZE = 512 };
 
@@ -30,6 +31,8 @@ void sim_log(struct sim *sim, const struct pcb *process, const char *kind, const
     sim->work += 1000;
     if (sim->observer.event)
         sim->observer.event(sim->observer.context, &event);
-    if (vm->narrate)
+    if (strcmp(kind, "swap-out") == 0)
+        episodes_note(&sim->episodes, RELIEF_SWAPPER, vm->now, process->pid);
+    if (sim->following.narrate && (!sim->following.wanted || process == sim->following.process))
         sim->observer.narrate(sim->observer.context, vm->now, process->pid, kind, detail);
 }

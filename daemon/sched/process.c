@@ -8,6 +8,7 @@
 #include "workload/source.h"
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define NOT_DUE UINT64_MAX
 
@@ -59,6 +60,7 @@ static struct pcb *add_process(struct sim *sim, uint32_t number, uint64_t seed)
     process->first_kind = number;
     process->seed = seed;
     process->since = vm->now;
+    process->woke = NO_TIME;
     sim->in_state[PROCESS_NEW]++;
     return sim->processes[sim->process_count++] = process;
 }
@@ -86,6 +88,7 @@ static void close_program(struct pcb *process)
 void process_free(struct pcb *process)
 {
     close_program(process);
+    free(process->responses.buckets);
     free(process);
 }
 
@@ -190,12 +193,26 @@ void process_end(struct sim *sim, struct pcb *process, const char *reason)
     close_program(process);
     process->pinned = false;
     process->end_reason = reason;
+    bool exited = strcmp(reason, "exit") == 0;
+    episodes_note(&sim->episodes, exited ? RELIEF_EXIT : RELIEF_KILL, sim_now(sim), process->pid);
     sim->vm->counters.exits++;
     swapper_room_made(sim);
 }
 
+static void end_burst(struct sim *sim, struct pcb *process)
+{
+    if (process->woke == NO_TIME)
+        return;
+    uint64_t time = sim_now(sim) - process->woke;
+    process->woke = NO_TIME;
+    if (!response_add(&process->responses, time) ||
+        !response_add(&sim->kinds[process->first_kind].responses, time))
+        vm_out_of_memory(sim->vm);
+}
+
 static void exit_process(struct sim *sim, struct pcb *process)
 {
+    end_burst(sim, process);
     sim_log(sim, process, "exit", "done", "it ended after %" PRIu64 " references",
             references_of(process));
     process_end(sim, process, "exit");
@@ -307,9 +324,9 @@ static void request(struct sim *sim, struct pcb *process)
 static void fall_asleep(struct sim *sim, struct pcb *process)
 {
     uint64_t length = draw(process, (double)process->kind->sleep);
-    if (!sim->vm->narrate_faults_only)
-        NARRATE(sim->vm, "sleep", "process %" PRIu32 " sleeps for %.6g ms", process->pid,
-                (double)length / 1e6);
+    NARRATE(sim->vm, "sleep", "process %" PRIu32 " sleeps for %.6g ms", process->pid,
+            (double)length / 1e6);
+    end_burst(sim, process);
     plan_sleep(sim, process);
     plan(process);
     cpu_set_state(sim, process, PROCESS_SLEEPING);

@@ -20,6 +20,15 @@ static void set_window(struct sim *sim)
                    (uint32_t)min_u64(ceil_div(window, sim->scan_references), UINT16_MAX));
 }
 
+/* In a very small memory a few unlucky faults would pass for an episode, so there is a floor. */
+static void set_reload_time(struct sim *sim)
+{
+    enum { LEAST_PAGES = 100 };
+    __uint128_t time =
+        (__uint128_t)max_u64(vm_usable(sim->vm), LEAST_PAGES) * sim->settings.disk_time;
+    sim->episodes.reload_ns = time < END_OF_TIME ? max_u64((uint64_t)time, 1) : END_OF_TIME;
+}
+
 static bool check_kind(const struct system_config *settings, const struct process_kind *kind,
                        struct error *err)
 {
@@ -104,6 +113,7 @@ struct sim *sim_create(const struct mix *mix, const struct sim_observer *observe
     sim->vm = create_machine(mix, err);
     if (sim->vm) {
         set_window(sim);
+        set_reload_time(sim);
         sim_plan_sample(sim);
         if (populate(sim))
             return sim;
@@ -119,6 +129,8 @@ void sim_destroy(struct sim *sim)
         return;
     for (size_t pid = 0; pid < sim->process_count; pid++)
         process_free(sim->processes[pid]);
+    for (size_t kind = 0; sim->kinds && kind < sim->mix->kind_count; kind++)
+        free(sim->kinds[kind].responses.buckets);
     vm_destroy(sim->vm);
     free(sim->processes);
     free(sim->kinds);
@@ -195,6 +207,12 @@ bool sim_configure(struct sim *sim, const struct system_config *settings, struct
         resized || settings->load_control != own->load_control || settings->turn != own->turn;
     if (!is_sound(sim, err) || (resized && !resize(sim, settings->vm.frames, err)))
         return false;
+    if (settings->vm.frames > own->vm.frames)
+        episodes_note(&sim->episodes, RELIEF_FRAMES, sim_now(sim), settings->vm.frames);
+    if (settings->load_control != own->load_control && settings->load_control != LOAD_NONE)
+        episodes_note(&sim->episodes, RELIEF_LOAD_CONTROL, sim_now(sim), 0);
+    if (resized)
+        set_reload_time(sim);
     own->vm.frames = settings->vm.frames;
     own->load_control = settings->load_control;
     own->window = settings->window;

@@ -5,6 +5,7 @@
 #ifndef SCHED_SIM_H
 #define SCHED_SIM_H
 
+#include "sched/response.h"
 #include "vm/counters.h"
 #include "workload/mix.h"
 #include <stdatomic.h>
@@ -40,8 +41,8 @@ struct sim_limit {
     uint64_t until_ns;   /* simulated time; a reference under way is finished */
     uint64_t references; /* this many more */
     uint64_t work;       /* about this much host effort; a million is a few milliseconds */
-    bool fault;          /* when the next reference that faults has been restarted and done */
-    bool narrate;        /* with `fault`: only the references that fault */
+    bool fault;          /* when the next fault to begin is over: its reference has been made */
+    bool narrate;        /* with `fault`: only that fault, however many others overlap it */
 };
 
 enum sim_status {
@@ -50,6 +51,19 @@ enum sim_status {
     SIM_DONE,    /* the duration is over, or every process has ended */
     SIM_FAILED,
 };
+
+/* The parts of system time that references themselves cost. Scans and switches are the rest. */
+struct access_costs {
+    uint64_t walk_ns, trap_ns;
+    bool unknown; /* stored by a version that had none, nor episodes or response times */
+};
+
+/* All the time that went into making some references, by which they are slower than memory. */
+static inline double access_time(uint64_t user_ns, struct access_costs costs,
+                                 uint64_t fault_wait_ns)
+{
+    return (double)user_ns + (double)costs.walk_ns + (double)costs.trap_ns + (double)fault_wait_ns;
+}
 
 struct process_status {
     uint32_t pid, parent; /* NO_PID unless forked */
@@ -61,6 +75,8 @@ struct process_status {
     uint64_t size, priority;
     struct process_counters counters;
     double mean_working_set, mean_exact_working_set; /* over its own CPU time; NaN with none */
+    struct access_costs costs;
+    struct response response;
 };
 
 /* The mix must outlive the simulation, which does not change it. */
@@ -72,6 +88,12 @@ enum sim_status sim_advance(struct sim *sim, const struct sim_limit *limit, stru
 
 /* Takes constant time. */
 void sim_counters(const struct sim *sim, struct counters *counters);
+
+struct access_costs sim_access_costs(const struct sim *sim);
+
+/* Fills in one for each kind of the mix, over the processes that started as that kind. */
+void sim_responses(const struct sim *sim, struct response *by_kind);
+size_t sim_kind_count(const struct sim *sim);
 
 /* Pids count from 0 in order of creation, and are never used again. */
 uint32_t sim_process_count(const struct sim *sim);

@@ -2,6 +2,7 @@
 #ifndef SCHED_STATE_H
 #define SCHED_STATE_H
 
+#include "sched/episodes.h"
 #include "sched/sim.h"
 #include "sched/timers.h"
 #include "vm/machine.h"
@@ -34,6 +35,9 @@ enum process_state {
     PROCESS_ENDED,
     PROCESS_STATES
 };
+
+/* What a stalled process waits for. An old page is one that it has had in memory before. */
+enum stall { STALL_OTHER, STALL_NEW_PAGE, STALL_OLD_PAGE };
 
 /* A process's next references, drawn and looked up ahead. */
 struct lookahead {
@@ -71,6 +75,7 @@ struct pcb {
     bool granted;   /* a frame is promised to it */
     uint64_t since; /* it entered its state */
     uint64_t time_in[PROCESS_STATES];
+    enum stall stall; /* STALL_OTHER too when it is not stalled */
     struct lookahead lookahead;
 
     /* When its duties fall due, as counts of its own references. `milestone` is the earliest. */
@@ -83,6 +88,10 @@ struct pcb {
     uint32_t pid, parent, first_kind;
     const char *end_reason;
     uint64_t longest_wait;
+
+    struct access_costs costs;
+    struct response_times responses;
+    uint64_t woke; /* when its burst began; NO_TIME while it sleeps, and before its first sleep */
 };
 
 TAILQ_HEAD(pcb_queue, pcb);
@@ -90,6 +99,7 @@ TAILQ_HEAD(pcb_queue, pcb);
 struct kind_state {
     uint32_t first_child, next_sibling, child_kinds; /* the kinds that it forks */
     uint64_t started;
+    struct response_times responses;
     uint64_t working_set; /* what its processes have been seen to need, without shared pages */
 };
 
@@ -124,6 +134,7 @@ struct sim {
     size_t process_count, process_capacity;
     struct kind_state *kinds;
     uint32_t in_state[PROCESS_STATES];
+    uint32_t new_page_stalls, old_page_stalls;
 
     struct pcb *running, *last_run;
     struct pcb_queue ready, frameless;
@@ -135,6 +146,15 @@ struct sim {
     struct swapper swapper;
 
     __uint128_t fault_wait, wanted_area, demand_area; /* sums over time */
+    struct episode_finder episodes;
+
+    /* Under a limit of one fault. The narrator is given to the machine only for that fault. */
+    struct following {
+        bool wanted, over;
+        struct pcb *process; /* NULL until the fault has begun */
+        vm_narrator *narrate;
+    } following;
+
     uint64_t work, next_check; /* host effort: so far, and when `verify` next checks */
 };
 
@@ -160,6 +180,15 @@ static inline uint64_t references_of(const struct pcb *process)
 static inline uint32_t stalled_count(const struct sim *sim)
 {
     return sim->in_state[PROCESS_BLOCKED] + sim->in_state[PROCESS_FRAMELESS];
+}
+
+/* What all references so far have cost, though some of that time may still be owed. */
+static inline struct access_costs costs_incurred(const struct vm *vm)
+{
+    const struct counters *totals = &vm->counters;
+    uint64_t traps = vm->fault_traps + totals->tlb_traps + totals->use_traps + totals->dirty_traps;
+    return (struct access_costs){.walk_ns = vm->layout.accesses * vm->timing.walk,
+                                 .trap_ns = traps * vm->timing.trap};
 }
 
 /* Sets `next_sample` to the next multiple of the interval. */

@@ -29,6 +29,38 @@ void sim_counters(const struct sim *sim, struct counters *counters)
     counters->mean_demand = time_mean(sim, sim->demand_area);
 }
 
+struct access_costs sim_access_costs(const struct sim *sim)
+{
+    struct access_costs costs = costs_incurred(sim->vm);
+    uint64_t paid = sim->vm->counters.system_ns;
+    costs.walk_ns = min_u64(costs.walk_ns, paid);
+    costs.trap_ns = min_u64(costs.trap_ns, paid - costs.walk_ns);
+    return costs;
+}
+
+/* How long its burst has taken so far, or had when the process was killed. */
+static uint64_t unfinished_burst(const struct sim *sim, const struct pcb *process)
+{
+    uint64_t until = process->state == PROCESS_ENDED ? process->since : sim_now(sim);
+    return process->woke == NO_TIME ? 0 : until - process->woke;
+}
+
+void sim_responses(const struct sim *sim, struct response *by_kind)
+{
+    for (size_t kind = 0; kind < sim->mix->kind_count; kind++)
+        by_kind[kind] = response_of(&sim->kinds[kind].responses, 0);
+    for (size_t pid = 0; pid < sim->process_count; pid++) {
+        const struct pcb *process = sim->processes[pid];
+        uint64_t *worst = &by_kind[process->first_kind].worst_ns;
+        *worst = max_u64(*worst, unfinished_burst(sim, process));
+    }
+}
+
+size_t sim_kind_count(const struct sim *sim)
+{
+    return sim->mix->kind_count;
+}
+
 uint32_t sim_process_count(const struct sim *sim)
 {
     return (uint32_t)sim->process_count;
@@ -87,6 +119,8 @@ void sim_process(const struct sim *sim, uint32_t pid, struct process_status *sta
         .mean_working_set = wset_mean(process->space),
         .mean_exact_working_set =
             sim->settings.exact_working_set ? wset_exact_mean(process->space) : (double)NAN,
+        .costs = process->costs,
+        .response = response_of(&process->responses, unfinished_burst(sim, process)),
     };
     fill_counters(sim, process, &status->counters);
 }

@@ -1,14 +1,18 @@
-/* Whether a run thrashed, from its totals. */
+/* Whether a run thrashed, and when, in figures and in words. */
 #ifndef SCHED_VERDICT_H
 #define SCHED_VERDICT_H
 
-#include "vm/counters.h"
-#include <stdbool.h>
+#include "sched/episodes.h"
+#include "sched/sim.h"
 
 struct verdict {
-    bool thrashing;
-    char text[512]; /* a few plain sentences, with the figures that decide it */
+    bool thrashing; /* for a tenth of the run or more */
+    struct episodes episodes;
+    char text[1024]; /* a few plain sentences, with the figures that decide it */
 };
+
+/* Of the run so far. Takes constant time. */
+void sim_verdict(const struct sim *sim, struct verdict *verdict);
 
 void verdict_judge(const struct counters *totals, struct verdict *verdict);
 
