@@ -1,0 +1,92 @@
+-- Episodes of thrashing, response times, and the parts of the effective access time; a curve's other
+-- policies, and its picture of the trace. All are NULL in what was stored before.
+
+ALTER TABLE stored_runs ADD COLUMN walk_ns INT;
+ALTER TABLE stored_runs ADD COLUMN trap_ns INT;
+ALTER TABLE stored_runs ADD COLUMN episode_count INT;
+ALTER TABLE stored_runs ADD COLUMN thrashed_ns INT;
+ALTER TABLE stored_runs ADD COLUMN episodes TEXT; -- JSON: [[start_ns, end_ns, ended_by, detail]...]
+-- JSON: [[kind, count, median_ns, p99_ns, worst_ns]...] for the kinds that have woken; 0 for no time
+ALTER TABLE stored_runs ADD COLUMN kind_responses TEXT;
+
+ALTER TABLE stored_processes ADD COLUMN walk_ns INT;
+ALTER TABLE stored_processes ADD COLUMN trap_ns INT;
+ALTER TABLE stored_processes ADD COLUMN responses INT;
+ALTER TABLE stored_processes ADD COLUMN response_median_ns INT;
+ALTER TABLE stored_processes ADD COLUMN response_p99_ns INT;
+ALTER TABLE stored_processes ADD COLUMN response_worst_ns INT;
+
+ALTER TABLE stored_curves ADD COLUMN policies TEXT; -- JSON: {policy: {frames: [], faults: []}...}
+ALTER TABLE stored_curves ADD COLUMN picture TEXT; -- JSON
+
+DROP VIEW runs;
+CREATE VIEW runs AS SELECT
+    run, mix, state, time_ns / 1e9 AS time_s, "references" AS refs,
+    1.0 * user_ns / time_ns AS cpu_utilization,
+    1.0 * disk_busy_ns / time_ns AS disk_utilization,
+    (1.0 * user_ns + ifnull(walk_ns + trap_ns, 0) + fault_wait_ns) / "references" AS eat_ns,
+    (1.0 * user_ns + ifnull(walk_ns + trap_ns, 0) + fault_wait_ns) / user_ns AS slowdown,
+    1e9 * "references" / time_ns AS throughput,
+    1.0 * faults / "references" AS fault_rate,
+    1.0 * pressure_some_ns / time_ns AS pressure_some,
+    1.0 * pressure_full_ns / time_ns AS pressure_full,
+    (SELECT total(p."references") * total(p."references")
+            / (count(*) * total(1.0 * p."references" * p."references"))
+     FROM stored_processes p WHERE p.run = r.run AND p.state != 'new') AS fairness,
+    thrashing, verdict, process_count, page_size, duration_ns / 1e9 AS duration_s, seed, version,
+    study, started_at, finished_at, error, error_code,
+    time_ns, user_ns, system_ns, idle_ns, wait_ns, disk_busy_ns, fault_wait_ns, pressure_some_ns,
+    pressure_full_ns, "references", faults, major_faults, minor_faults, refaults, zero_fills,
+    cow_copies, shared_maps, reclaims, stack_growths, page_ins, page_outs, swap_reads, swap_writes,
+    disk_requests, pages_freed, pages_examined, revolutions, daemon_wakeups, idle_writes,
+    read_ahead_pages, read_ahead_used, read_ahead_wasted, requested_pages, prepaged_pages, swap_ins,
+    swap_outs, scans, context_switches, tlb_hits, tlb2_hits, tlb_misses, tlb_flushes,
+    tlb_invalidations, tlb_traps, walks, walk_accesses, use_traps, dirty_traps, forks, execs, exits,
+    protection_faults, addressing_faults, out_of_swap_faults, holds, verified_references, runnable,
+    blocked, sleeping, swapped, held, frames, os_frames, free_frames, inactive_frames, pool_frames,
+    modified_frames, shared_frames, swap_used, table_bytes, peak_table_bytes, working_set, demand,
+    mean_working_set, mean_demand, exact_working_set,
+    mix_text, walk_ns, trap_ns,
+    1.0 * user_ns / "references" AS eat_memory_ns, 1.0 * walk_ns / "references" AS eat_walk_ns,
+    1.0 * trap_ns / "references" AS eat_trap_ns, 1.0 * fault_wait_ns / "references" AS eat_fault_ns,
+    episode_count, thrashed_ns / 1e9 AS thrashed_s
+FROM stored_runs r;
+
+DROP VIEW processes;
+CREATE VIEW processes AS SELECT
+    run, pid, name, job, parent, state, end_reason, active, size, priority,
+    "references" AS refs, mean_working_set, mean_exact_working_set,
+    longest_wait_ns / 1e9 AS longest_wait_s,
+    (1.0 * user_ns + ifnull(walk_ns + trap_ns, 0) + fault_wait_ns) / "references" AS eat_ns,
+    (1.0 * user_ns + ifnull(walk_ns + trap_ns, 0) + fault_wait_ns) / user_ns AS slowdown,
+    "references", faults, major_faults, minor_faults, page_ins, page_outs, cow_copies, swap_ins,
+    swap_outs, user_ns, fault_wait_ns, ready_ns, sleep_ns, swapped_ns, elapsed_ns, longest_wait_ns,
+    resident, frame_limit, working_set, exact_working_set, walk_ns, trap_ns,
+    1.0 * user_ns / "references" AS eat_memory_ns, 1.0 * walk_ns / "references" AS eat_walk_ns,
+    1.0 * trap_ns / "references" AS eat_trap_ns, 1.0 * fault_wait_ns / "references" AS eat_fault_ns,
+    responses, response_median_ns / 1e9 AS response_median_s,
+    response_p99_ns / 1e9 AS response_p99_s, response_worst_ns / 1e9 AS response_worst_s
+FROM stored_processes;
+
+CREATE VIEW episodes AS SELECT
+    run, e.key + 1 AS episode, json_extract(e.value, '$[0]') / 1e9 AS start_s,
+    json_extract(e.value, '$[1]') / 1e9 AS end_s,
+    nullif(json_extract(e.value, '$[2]'), '') AS ended_by,
+    nullif(json_extract(e.value, '$[3]'), '') AS detail
+FROM stored_runs r, json_each(r.episodes) e;
+
+CREATE VIEW response_times AS SELECT
+    run,
+    (SELECT name FROM stored_processes p
+     WHERE p.run = r.run AND p.kind = json_extract(k.value, '$[0]') LIMIT 1) AS name,
+    json_extract(k.value, '$[1]') AS responses,
+    nullif(json_extract(k.value, '$[2]'), 0) / 1e9 AS response_median_s,
+    nullif(json_extract(k.value, '$[3]'), 0) / 1e9 AS response_p99_s,
+    nullif(json_extract(k.value, '$[4]'), 0) / 1e9 AS response_worst_s
+FROM stored_runs r, json_each(r.kind_responses) k;
+
+CREATE VIEW curve_policies AS SELECT
+    curve, p.key AS policy, f.value AS frames,
+    json_extract(p.value, '$.faults[' || f.key || ']') AS faults,
+    1.0 * json_extract(p.value, '$.faults[' || f.key || ']') / "references" AS fault_rate
+FROM stored_curves c, json_each(c.policies) p, json_each(p.value, '$.frames') f;
