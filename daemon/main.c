@@ -1,4 +1,5 @@
 /* worksetd: its options, and its three ways to start. */
+#include "base/portable.h"
 #include "base/suggest.h"
 #include "base/units.h"
 #include "host/limits.h"
@@ -149,7 +150,7 @@ static int serve_in_background(const struct server_options *options, struct erro
 {
     closefrom(STDERR_FILENO + 1);
     int ready[2];
-    pid_t child = pipe2(ready, O_CLOEXEC) == 0 ? fork() : -1;
+    pid_t child = portable_pipe(ready, 0) == 0 ? fork() : -1;
     if (child < 0) {
         error_set(err, ERROR_FAILED, "cannot go into the background: %s", strerror(errno));
         return complain(err);

@@ -21,10 +21,10 @@ static ssize_t send_some(int fd, const char *text, size_t size, const int *fds, 
     struct msghdr message = {.msg_iov = &data, .msg_iovlen = 1};
     if (fd_count > 0) {
         message.msg_control = &control;
-        message.msg_controllen = CMSG_SPACE(fd_count * sizeof(int));
+        message.msg_controllen = (socklen_t)CMSG_SPACE(fd_count * sizeof(int));
         control.header.cmsg_level = SOL_SOCKET;
         control.header.cmsg_type = SCM_RIGHTS;
-        control.header.cmsg_len = CMSG_LEN(fd_count * sizeof(int));
+        control.header.cmsg_len = (socklen_t)CMSG_LEN(fd_count * sizeof(int));
         memcpy(control.bytes + CMSG_LEN(0), fds, fd_count * sizeof(int));
     }
     return sendmsg(fd, &message, MSG_NOSIGNAL);

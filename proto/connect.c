@@ -1,5 +1,6 @@
 #include "proto/connect.h"
 
+#include "base/portable.h"
 #include <bsd/string.h>
 #include <bsd/unistd.h>
 #include <errno.h>
@@ -25,9 +26,8 @@ bool connect_peer_is_owner(int fd)
 /* The daemon installed beside this program, or else the one on PATH. */
 static const char *find_daemon(char *path)
 {
-    ssize_t size = readlink("/proc/self/exe", path, PATH_MAX - sizeof DAEMON);
-    char *slash = size > 0 ? memrchr(path, '/', (size_t)size) : NULL;
-    if (!slash)
+    char *slash = portable_program_path(path) ? strrchr(path, '/') : NULL;
+    if (!slash || (size_t)(slash + 1 - path) + sizeof DAEMON > PATH_MAX)
         return DAEMON;
     memcpy(slash + 1, DAEMON, sizeof DAEMON);
     return access(path, X_OK) == 0 ? path : DAEMON;
@@ -53,9 +53,9 @@ static bool spawn_daemon(const char *const *argv, int fd, int target, pid_t *pid
 static bool connect_private(struct channel *channel, const char *database, struct error *err)
 {
     int pair[2];
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, pair) != 0)
+    if (socketpair(AF_UNIX, SOCK_STREAM, 0, pair) != 0)
         return error_failed(err, "cannot make a socket: %s", strerror(errno));
-    channel->fd = pair[0];
+    channel->fd = close_on_exec(pair[0]);
     char number[16];
     snprintf(number, sizeof number, "%d", pair[1]);
     const char *argv[] = {DAEMON, "--client-fd", number, database ? "--db" : NULL, database, NULL};
@@ -82,7 +82,7 @@ static bool start_background(const char *named, struct connect_outcome *outcome,
     int ends[2];
     if (!path_database(named, database, err))
         return false;
-    if (pipe2(ends, O_CLOEXEC) != 0)
+    if (portable_pipe(ends, 0) != 0)
         return error_failed(err, "cannot make a pipe: %s", strerror(errno));
     const char *argv[] = {DAEMON, "--background", "--socket", outcome->socket,
                           "--db", database,       NULL};
@@ -111,7 +111,7 @@ static bool try_socket(struct channel *channel, const char *path, struct error *
     struct sockaddr_un address;
     if (!path_socket_address(path, &address, err) || !path_trust_socket(path, err))
         return false;
-    channel->fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    channel->fd = close_on_exec(socket(AF_UNIX, SOCK_STREAM, 0));
     if (channel->fd < 0)
         return error_failed(err, "cannot make a socket: %s", strerror(errno));
     if (connect(channel->fd, (const struct sockaddr *)&address, sizeof address) == 0)

@@ -1,5 +1,6 @@
 #include "host/threads.h"
 
+#include "base/portable.h"
 #include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -104,17 +105,6 @@ void thread_give_way(void)
 #endif
 }
 
-unsigned host_cores(void)
-{
-#ifdef CPU_COUNT
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
-        return (unsigned)CPU_COUNT(&allowed);
-#endif
-    long online = sysconf(_SC_NPROCESSORS_ONLN);
-    return online > 0 ? (unsigned)online : 1;
-}
-
 uint64_t host_now(void)
 {
     struct timespec now;
@@ -124,11 +114,7 @@ uint64_t host_now(void)
 
 void monitor_init(struct monitor *monitor)
 {
-    pthread_condattr_t attributes;
-    pthread_condattr_init(&attributes);
-    pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
-    pthread_cond_init(&monitor->changed, &attributes);
-    pthread_condattr_destroy(&attributes);
+    portable_cond_init(&monitor->changed);
     pthread_mutex_init(&monitor->mutex, NULL);
 }
 
@@ -160,6 +146,5 @@ void monitor_wait(struct monitor *monitor)
 
 void monitor_wait_until(struct monitor *monitor, uint64_t deadline)
 {
-    struct timespec when = {(time_t)(deadline / SECOND), (long)(deadline % SECOND)};
-    pthread_cond_timedwait(&monitor->changed, &monitor->mutex, &when);
+    portable_cond_wait_until(&monitor->changed, &monitor->mutex, deadline);
 }

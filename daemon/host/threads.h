@@ -19,9 +19,6 @@ void threads_wait(void);
 /* Lets the event thread go first whenever it and the calling thread both want a core. */
 void thread_give_way(void);
 
-/* The cores that this process may use. */
-unsigned host_cores(void);
-
 /* Monotonic nanoseconds. */
 uint64_t host_now(void);
 

@@ -1,5 +1,6 @@
 #include "net/connection.h"
 
+#include "base/portable.h"
 #include "net/batch.h"
 #include "net/call.h"
 #include <errno.h>
@@ -138,20 +139,13 @@ static void on_event(evutil_socket_t fd, short what, void *context)
     server_review(server);
 }
 
-static pid_t peer_pid(int fd)
-{
-    struct ucred peer;
-    socklen_t size = sizeof peer;
-    return getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 ? peer.pid : 0;
-}
-
 bool connection_open(struct server *server, int fd, struct error *err)
 {
     struct connection *connection = calloc(1, sizeof *connection);
     if (!connection)
         return error_memory(err);
     connection->server = server;
-    connection->peer = peer_pid(fd);
+    connection->peer = portable_peer_pid(fd);
     connection->fd = -1;
     monitor_init(&connection->monitor);
     LIST_INSERT_HEAD(&server->connections, connection, link);

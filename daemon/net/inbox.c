@@ -1,6 +1,7 @@
 #include "net/inbox.h"
 
 #include "base/array.h"
+#include "base/portable.h"
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -26,7 +27,7 @@ static void keep_descriptors(struct descriptors *kept, struct msghdr *message)
             int fd = -1;
             memcpy(&fd, CMSG_DATA(part) + at, sizeof fd);
             if (kept->count < MAX_DESCRIPTORS) {
-                kept->fds[kept->count++] = fd;
+                kept->fds[kept->count++] = close_on_exec(fd);
             } else {
                 close(fd);
                 kept->overflow = true;
@@ -64,7 +65,7 @@ bool inbox_read(struct inbox *inbox, int fd)
                              .msg_iovlen = 1,
                              .msg_control = &control,
                              .msg_controllen = sizeof control};
-    ssize_t got = recvmsg(fd, &message, MSG_CMSG_CLOEXEC);
+    ssize_t got = recvmsg(fd, &message, 0);
     if (got <= 0) {
         inbox->ended = got == 0;
         return got == 0 || errno == EAGAIN || errno == EINTR;

@@ -1,5 +1,6 @@
 #include "net/listener.h"
 
+#include "base/portable.h"
 #include "net/connection.h"
 #include "proto/connect.h"
 #include <bsd/libutil.h>
@@ -63,7 +64,7 @@ static void on_ready(evutil_socket_t fd, short what, void *context)
 {
     (void)what;
     struct listener *listener = context;
-    int client = accept4(fd, NULL, NULL, SOCK_CLOEXEC);
+    int client = close_on_exec(accept(fd, NULL, NULL));
     if (client < 0) {
         /* Out of descriptors, the socket stays readable: rest, or the loop would spin. */
         static const struct timeval rest = {.tv_usec = 100000};
@@ -89,7 +90,10 @@ static void on_retry(evutil_socket_t fd, short what, void *context)
 
 static int new_socket(void)
 {
-    return socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    int fd = close_on_exec(socket(AF_UNIX, SOCK_STREAM, 0));
+    if (fd >= 0)
+        evutil_make_socket_nonblocking(fd);
+    return fd;
 }
 
 static bool remove_stale(const struct sockaddr_un *address, struct error *err)

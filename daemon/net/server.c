@@ -1,5 +1,6 @@
 #include "net/server.h"
 
+#include "base/portable.h"
 #include "host/limits.h"
 #include "net/connection.h"
 #include "net/listener.h"
@@ -79,7 +80,7 @@ static bool watch_signals(struct server *server)
 
 static bool start_events(struct server *server)
 {
-    if (pipe2(server->bell, O_CLOEXEC | O_NONBLOCK) != 0)
+    if (portable_pipe(server->bell, O_NONBLOCK) != 0)
         return false;
     server->base = event_base_new();
     if (!server->base || !watch_signals(server))

@@ -1,4 +1,5 @@
 /* The methods about the daemon itself and what is built into it. */
+#include "base/portable.h"
 #include "net/call.h"
 #include "policy/policy.h"
 #include "proto/json.h"
@@ -10,8 +11,9 @@ static json_t *version(struct call *call, struct error *err)
 {
     (void)err;
     const struct server_options *options = &call_server(call)->options;
-    json_t *result = json_pack("{ss si si si}", "version", PACKAGE_VERSION, "protocol",
-                               PROTOCOL_VERSION, "pid", (int)getpid(), "cores", (int)host_cores());
+    json_t *result =
+        json_pack("{ss si si si}", "version", PACKAGE_VERSION, "protocol", PROTOCOL_VERSION, "pid",
+                  (int)getpid(), "cores", (int)portable_cores());
     result = json_with(result, "socket", json_text(options->socket));
     return json_with(result, "database", json_text(options->database));
 }

@@ -1,4 +1,5 @@
 /* The methods that start or resume a study. */
+#include "base/portable.h"
 #include "proto/json.h"
 #include "results/figures.h"
 #include "rpc/mix_source.h"
@@ -79,7 +80,7 @@ static json_t *carry_out(struct call *call, const struct plan *plan, struct erro
     struct sweep_job job = {.pool = {.call = call, .plan = plan}};
     uint64_t jobs = call_count(call, "jobs", 0);
     bool ok = call_shard(call, &job.lock.part, err) && begin(&job, err) &&
-              sweep_pool_work(&job.pool, jobs ? jobs : min_u64(host_cores(), MAX_JOBS), err);
+              sweep_pool_work(&job.pool, jobs ? jobs : min_u64(portable_cores(), MAX_JOBS), err);
     shard_lock_drop(&job.lock);
     free(job.pool.run_order.items);
     return ok ? answer(&job.pool, err) : NULL;

@@ -86,7 +86,7 @@ static int lock_for_daemon(int fd)
 static bool claim_file(struct store *store, struct error *err)
 {
     struct stat file;
-    store->claim = open(store->path, O_RDWR | O_CREAT | O_NOCTTY | O_CLOEXEC, DEFFILEMODE);
+    store->claim = open(store->path, O_RDWR | O_CREAT | O_NOCTTY | O_CLOEXEC, 0666);
     if (store->claim < 0 || fstat(store->claim, &file) != 0)
         return error_failed(err, "cannot open the database: %s", strerror(errno));
     if (!S_ISREG(file.st_mode))

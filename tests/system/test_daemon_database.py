@@ -63,7 +63,7 @@ class Database(harness.DaemonCase):
         self.client.call("run", text=SCAN)
         other = self.folder / "other.db"
         for text in ("DELETE FROM stored_runs", "UPDATE stored_runs SET state = 'x'",
-                     "UPDATE stored_runs SET state = 'x' RETURNING run", "DROP VIEW runs",
+                     "WITH t AS (SELECT 1) UPDATE stored_runs SET state = 'x'", "DROP VIEW runs",
                      "DELETE FROM runs", "CREATE TEMP TABLE t (x)", f"ATTACH '{other}' AS other",
                      f"VACUUM INTO '{other}'", "VACUUM", "ANALYZE", "REINDEX", "BEGIN EXCLUSIVE",
                      "PRAGMA user_version = 9", "PRAGMA query_only = 0", "PRAGMA wal_checkpoint",

@@ -1,14 +1,24 @@
 #include "tests/unit/failing_alloc.h"
 
 #include <errno.h>
+#include <setjmp.h>
+#include <stdarg.h>
 #include <stdatomic.h>
 #include <stddef.h>
+
+#include <cmocka.h>
 
 static atomic_long countdown;
 static atomic_bool failed;
 
 void fail_allocation(unsigned long nth)
 {
+#ifndef HAVE_LINKER_WRAP
+    if (nth > 0) {
+        print_message("the linker has no --wrap\n");
+        skip();
+    }
+#endif
     failed = false;
     countdown = (long)nth;
 }
@@ -18,6 +28,8 @@ bool allocation_failed(void)
     countdown = 0;
     return failed;
 }
+
+#ifdef HAVE_LINKER_WRAP
 
 static bool fails_now(void)
 {
@@ -40,3 +52,5 @@ WRAP(calloc, (size_t count, size_t size), (count, size))
 WRAP(realloc, (void *old, size_t size), (old, size))
 WRAP(reallocarray, (void *old, size_t count, size_t size), (old, count, size))
 WRAP(strdup, (const char *text), (text))
+
+#endif

@@ -198,13 +198,6 @@ static void assert_mentions(const char *answer, const char *cause, unsigned long
         fail_msg("failure %lu gave %s", nth, answer);
 }
 
-/* The ordinary build fails every allocation; one with a sanitizer has time for a sample. */
-#ifdef __SANITIZE_ADDRESS__
-enum { STRIDE = 5 };
-#else
-enum { STRIDE = 1 };
-#endif
-
 static void every_allocation_of_a_run(void **state)
 {
     struct rig *rig = *state;
@@ -214,7 +207,7 @@ static void every_allocation_of_a_run(void **state)
     uint64_t done = 1;
     uint64_t failed = 0;
     bool struck = true;
-    for (unsigned long nth = 1; struck; nth += STRIDE) {
+    for (unsigned long nth = 1; struck; nth++) {
         fail_allocation(nth);
         const char *answer = ask(rig, RUN_REQUEST);
         struck = allocation_failed();
@@ -227,7 +220,7 @@ static void every_allocation_of_a_run(void **state)
     }
     free(expected);
     stop(rig);
-    assert_true(failed > 500 / STRIDE);
+    assert_true(failed > 500);
     assert_true(count_whole_runs(rig) >= done);
 }
 
@@ -250,7 +243,7 @@ static void every_allocation_of_a_query(void **state)
         char *expected = strdup(ask(rig, requests[i]));
         assert_non_null(strstr(expected, "\"result\""));
         bool struck = true;
-        for (unsigned long nth = 1; struck; nth += STRIDE) {
+        for (unsigned long nth = 1; struck; nth++) {
             fail_allocation(nth);
             const char *answer = ask(rig, requests[i]);
             struck = allocation_failed();
