@@ -32,6 +32,7 @@ END;
 -- What it takes, besides its mix, to run a run again.
 CREATE TABLE stored_recipes (
     run INTEGER PRIMARY KEY,
+    model TEXT NOT NULL,  -- the program's version, and a checksum of its engine
     traces TEXT NOT NULL, -- a JSON object: each trace's path and digest, which is null for a pipe
     pace REAL NOT NULL,   -- at its start
     shut_down INT NOT NULL DEFAULT 0 -- it was stopped by the daemon's end, and not by its user
