@@ -4,6 +4,7 @@
 
 #include "trace/lines.h"
 #include "trace/recorded/layout.h"
+#include <stdio.h>
 
 /* Room for references, being filled. */
 struct batch {
@@ -39,6 +40,7 @@ struct parser {
     bool pid_known;
     uint64_t pid;
     uint32_t process;
+    FILE *messages; /* as in struct trace_options */
     union {
         struct {
             bool numbers, names;

@@ -17,7 +17,7 @@ struct trace {
     char name[];
 };
 
-static bool check_page_size(uint64_t size, struct error *err)
+bool trace_check_page_size(uint64_t size, struct error *err)
 {
     if (size == 0 || ((size & (size - 1)) == 0 && size >> TRACE_LEAST_PAGE_SHIFT != 0 &&
                       size >> TRACE_MOST_PAGE_SHIFT <= 1))
@@ -132,11 +132,12 @@ static bool start(struct trace *trace, const struct trace_options *options, stru
     *decoder = (struct decoder){.pids = {INTERNING_EMPTY},
                                 .names = {INTERNING_EMPTY, .ignore_case = true}};
     decoder->parser.split = options->split;
+    decoder->parser.messages = options->messages;
     decoder->parser.page_size_given = options->page_size && !options->page_size_is_default;
     if (options->format && !(decoder->format = trace_format_find(options->format, err)))
         return false;
     bool empty = false;
-    if (!check_page_size(options->page_size, err) ||
+    if (!trace_check_page_size(options->page_size, err) ||
         !(options->text ? open_string(trace, options->text, err)
                         : open_file(trace, options, err)) ||
         !start_format(trace, &empty, err) || !set_page_size(trace, options, empty, err))
@@ -200,11 +201,23 @@ void trace_describe(const struct trace *trace, struct trace_info *info)
 
 uint64_t trace_pid(const struct trace *trace, uint32_t process)
 {
+    if (trace->decoder->format == &recorded_format)
+        return process + UINT64_C(1);
     uint64_t pid = 0;
     const char *key = interning_key(&trace->decoder->pids, process);
     if (key)
         memcpy(&pid, key, sizeof pid);
     return pid;
+}
+
+struct parser *trace_parser(struct trace *trace)
+{
+    return &trace->decoder->parser;
+}
+
+const char *trace_name(const struct trace *trace)
+{
+    return trace->name;
 }
 
 const char *trace_page_name(const struct trace *trace, uint64_t page)

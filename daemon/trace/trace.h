@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "trace/refs.h"
 #include <stdatomic.h>
+#include <stdio.h>
 
 enum {
     TRACE_LEAST_PAGE_SHIFT = 4,
@@ -14,6 +15,7 @@ enum {
     TRACE_LONGEST_NAME = 64,
 };
 
+struct parser;
 struct trace;
 
 struct trace_options {
@@ -27,6 +29,7 @@ struct trace_options {
     bool threaded;             /* decode ahead on a second thread when the trace is long */
     const atomic_bool *cancel; /* may be NULL; once set, a read fails soon, even on a silent pipe */
     const int *until; /* may be NULL; once this descriptor is readable, an empty pipe has ended */
+    FILE *messages;   /* may be NULL; gets Valgrind's own lines from a lackey log */
 };
 
 struct trace_info {
@@ -36,6 +39,9 @@ struct trace_info {
     bool has_pids;
     uint64_t bytes_read, bytes_total; /* of the file as stored; the total is 0 for a pipe */
 };
+
+/* A power of two within the limits above, or 0. */
+bool trace_check_page_size(uint64_t size, struct error *err);
 
 struct trace *trace_open(const struct trace_options *options, struct error *err);
 void trace_close(struct trace *trace);
@@ -50,6 +56,10 @@ void trace_describe(const struct trace *trace, struct trace_info *info);
 
 /* The pid that the trace gives to a process of a batch already read. */
 uint64_t trace_pid(const struct trace *trace, uint32_t process);
+
+/* For recorded/events.c, which reads a recorded trace's events by itself. */
+struct parser *trace_parser(struct trace *trace);
+const char *trace_name(const struct trace *trace);
 
 /* The name of a page in a string such as "A B C"; NULL where pages are numbers. */
 const char *trace_page_name(const struct trace *trace, uint64_t page);

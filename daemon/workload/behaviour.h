@@ -9,6 +9,8 @@ struct trace_choice {
     char *path;     /* absolute */
     char proxy[48]; /* if that names a descriptor of the client: its path in /proc; else "" */
     char *format;   /* NULL to detect it */
+    char *columns;  /* NULL, or as --columns */
+    uint64_t base;  /* 0, 10 or 16 */
     bool split;
     bool has_pid;
     uint64_t pid;

@@ -199,8 +199,8 @@ static void recorded_damage_is_an_error(void **state)
         expect_bytes(file.data, file.size, "!");
         file.data[bit / 8] = whole;
     }
-    file.data[RECORDED_MAGIC_BYTES] = 2;
-    expect_bytes(file.data, file.size, "!format version 2 by a newer Workset");
+    file.data[RECORDED_MAGIC_BYTES] = 3;
+    expect_bytes(file.data, file.size, "!format version 3 by a newer Workset");
 }
 
 static void recorded_round_trip(void **state)
