@@ -29,7 +29,7 @@ static int open_draft(struct outfile *file, const struct stat *old)
     umask(mask);
     int fd = mkostemp(file->draft, O_CLOEXEC);
     if (fd >= 0)
-        fchmod(fd, old ? old->st_mode & ACCESSPERMS : DEFFILEMODE & ~mask);
+        fchmod(fd, old ? old->st_mode & 0777 : 0666 & ~mask);
     return fd;
 }
 

@@ -1,5 +1,6 @@
 #include "client/output/terminal.h"
 
+#include "base/portable.h"
 #include "base/utf8.h"
 #include <errno.h>
 #include <locale.h>
@@ -70,6 +71,8 @@ static size_t code_width(uint32_t code)
     static locale_t utf8;
     if (!utf8)
         utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+    if (!utf8)
+        utf8 = newlocale(LC_CTYPE_MASK, "UTF-8", (locale_t)0); /* macOS's name for it */
     if (!utf8)
         return 1;
     locale_t before = uselocale(utf8);
