@@ -64,8 +64,8 @@ static bool same_throughput(const struct ranking *ranking, size_t a, size_t b)
 {
     double high = fmax(throughput(ranking, a), throughput(ranking, b));
     double low = fmin(throughput(ranking, a), throughput(ranking, b));
-    return high <= low * SAME_THROUGHPUT ||
-           high - low <= hypot(figure(ranking, a, "ci95"), figure(ranking, b, "ci95"));
+    double first = figure(ranking, a, "ci95"), second = figure(ranking, b, "ci95");
+    return high <= low * SAME_THROUGHPUT || high - low <= sqrt(first * first + second * second);
 }
 
 static bool same_speed(double a, double b)
