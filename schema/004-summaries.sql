@@ -33,8 +33,9 @@ CREATE VIEW runs AS SELECT
     (SELECT total(p."references") * total(p."references")
             / (count(*) * total(1.0 * p."references" * p."references"))
      FROM stored_processes p WHERE p.run = r.run AND p.state != 'new') AS fairness,
-    thrashing, verdict, process_count, page_size, duration_ns / 1e9 AS duration_s, seed, version,
-    study, started_at, finished_at, error, error_code,
+    thrashing, verdict, process_count, page_size, duration_ns / 1e9 AS duration_s,
+    iif(seed < 0, printf('%u', seed), seed) AS seed, -- text past 2^63 - 1, as in JSON
+    version, study, started_at, finished_at, error, error_code,
     time_ns, user_ns, system_ns, idle_ns, wait_ns, disk_busy_ns, fault_wait_ns, pressure_some_ns,
     pressure_full_ns, "references", faults, major_faults, minor_faults, refaults, zero_fills,
     cow_copies, shared_maps, reclaims, stack_growths, page_ins, page_outs, swap_reads, swap_writes,
@@ -66,7 +67,7 @@ CREATE VIEW processes AS SELECT
     1.0 * trap_ns / "references" AS eat_trap_ns, 1.0 * fault_wait_ns / "references" AS eat_fault_ns,
     responses, response_median_ns / 1e9 AS response_median_s,
     response_p99_ns / 1e9 AS response_p99_s, response_worst_ns / 1e9 AS response_worst_s
-FROM stored_processes;
+FROM stored_processes WHERE run IN (SELECT run FROM stored_runs);
 
 CREATE VIEW episodes AS SELECT
     run, e.key + 1 AS episode, json_extract(e.value, '$[0]') / 1e9 AS start_s,
