@@ -45,3 +45,4 @@ include docs/local.mk
 include tests/local.mk
 include tests/bench/local.mk
 include tests/cross/local.mk
+include recorder/local.mk

@@ -38,7 +38,7 @@ PKG_CHECK_MODULES([BSD], [libbsd])
 PKG_CHECK_MODULES([EVENT], [libevent_core >= 2.1])
 PKG_CHECK_MODULES([SQLITE], [sqlite3 >= 3.34])
 PKG_CHECK_MODULES([JANSSON], [jansson >= 2.11])
-PKG_CHECK_MODULES([ARCHIVE], [libarchive >= 3.3.3 zlib])
+PKG_CHECK_MODULES([ARCHIVE], [libarchive >= 3.3.3 libzstd zlib])
 PKG_CHECK_MODULES([CURSES], [ncursesw])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([make check needs cmocka])])
 AC_PATH_PROG([PYTHON], [python3], [python3])
@@ -65,6 +65,23 @@ AC_DEFINE_UNQUOTED([CHARTJS_PATH], ["$CHARTJS_PATH"], [The Chart.js script that 
 
 dnl systemd looks here under the prefixes /usr, /usr/local and ~/.local.
 AC_SUBST([systemduserunitdir], ['${datadir}/systemd/user'])
+
+dnl The recorder is a Valgrind tool. Without it, `workset record` falls back on lackey.
+AC_ARG_ENABLE([recorder],
+  [AS_HELP_STRING([--disable-recorder], [do not build the Valgrind tool that record uses])])
+have_recorder=no
+AS_IF([test "$enable_recorder" != no], [PKG_CHECK_EXISTS([valgrind >= 3.19], [
+  PKG_CHECK_VAR([VALGRIND_ARCH], [valgrind], [arch])
+  PKG_CHECK_VAR([VALGRIND_OS], [valgrind], [os])
+  PKG_CHECK_VAR([VALGRIND_INCLUDEDIR], [valgrind], [includedir])
+  PKG_CHECK_VAR([VALGRIND_LIBDIR], [valgrind], [libdir])
+  PKG_CHECK_VAR([VALGRIND_LOAD_ADDRESS], [valgrind], [valt_load_address])
+  AS_CASE([$VALGRIND_ARCH-$VALGRIND_OS-$($CC -dumpmachine)],
+    [amd64-linux-x86_64-*|arm64-linux-aarch64-*], [
+    test -r "$VALGRIND_LIBDIR/valgrind/libcoregrind-$VALGRIND_ARCH-linux.a" && have_recorder=yes])])
+  AS_IF([test $have_recorder = no],
+    [AC_MSG_WARN([no Valgrind to build the recorder with: record will use lackey, far slower])])])
+AM_CONDITIONAL([HAVE_RECORDER], [test $have_recorder = yes])
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

@@ -18,7 +18,7 @@ endif
 LINT_CHECKS = lint-layers lint-engine lint-format lint-types lint-shell lint-python lint-man \
 	lint-tidy
 .PHONY: lint $(LINT_CHECKS)
-lint: $(LINT_CHECKS)
+lint: $(LINT_CHECKS) lint-recorder
 lint-engine: libengine.a libbase.a
 lint-man: client/workset.1
 $(LINT_CHECKS): config.h $(BUILT_SOURCES)

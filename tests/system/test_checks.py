@@ -12,6 +12,7 @@ class LayersTest(harness.Case):
         tree = self.folder / "tree"
         shutil.rmtree(tree, ignore_errors=True)
         sound = {"base/a.h": "", "proto/a.h": "#include <jansson.h>", "client/a.h": "",
+                 "recorder/a.h": "",
                  "daemon/trace/a.h": '#include "base/a.h"',
                  "daemon/vm/mmu/a.h": '#include "trace/a.h"',
                  "daemon/store/a.h": '#include <sqlite3.h>\n#include "vm/mmu/a.h"'}
