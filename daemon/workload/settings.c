@@ -236,6 +236,13 @@ const struct setting mix_settings[] = {
     {"format", IN_PROCESS, TYPE_NAME, AT(trace.format), .derived = "detected",
      .patterns = ONLY(TRACE),
      .help = "The format of the trace."},
+    {"trace-columns", IN_PROCESS, TYPE_PATH, AT(trace.columns), .derived = "detected",
+     .patterns = ONLY(TRACE),
+     .help = "The columns of a trace that is a table, as for `--columns`. It may be written "
+             "`columns`."},
+    {"trace-base", IN_PROCESS, TYPE_COUNT, AT(trace.base), 10, 16, .derived = "detected",
+     .patterns = ONLY(TRACE),
+     .help = "10 or 16: how the trace writes addresses. It may be written `base`."},
     {"split", IN_PROCESS, TYPE_FLAG, AT(trace.split), .fallback = "no", .patterns = ONLY(TRACE),
      .help = "An access that crosses pages is a reference to each."},
     {"trace-pid", IN_PROCESS, TYPE_COUNT, AT(trace.pid), 0, UINT64_MAX, .patterns = ONLY(TRACE),

@@ -116,8 +116,9 @@ static bool parse_timed_policy(const char *text, struct policy_choice *choice, s
     if (choice->policy->flags & POLICY_VARIABLE)
         return error_input(err,
                            "%s sizes its own memory, so it is only for 'workset replay'; in a mix, "
-                           "use scope = process with allocation = working-set",
-                           choice->policy->name);
+                           "use scope = process with allocation = %s",
+                           choice->policy->name,
+                           strcmp(choice->policy->name, "pff") == 0 ? "pff" : "working-set");
     return true;
 }
 
