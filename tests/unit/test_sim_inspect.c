@@ -116,6 +116,27 @@ static void a_fork_shows_as_shared_and_copy_on_write(void **state)
     trial_free(trial);
 }
 
+/* Pages 1 2 1 3 1 in two entries: LRU keeps page 1 for its last use, and FIFO does not. */
+static void a_fifo_tlb_ignores_hits(void **state)
+{
+    (void)state;
+    char mix[512];
+    snprintf(mix, sizeof mix,
+             "[system]\ntlb=2\nload-control=none\nscan=1s\nwindow=1s\n[process p]\ntrace=%s\n",
+             scratch_file("1 2 1 3 1"));
+    assert_int_equal(totals_of(mix, "tlb-policy=lru").tlb_hits, 2);
+    assert_int_equal(totals_of(mix, "tlb-policy=fifo").tlb_hits, 1);
+}
+
+static void a_linear_table_for_32_bits_takes_4_mib(void **state)
+{
+    (void)state;
+    const char *mix = "[system]\npage-table=linear\n[process p]\npages=1M\nreferences=1\n";
+    assert_int_equal(totals_of(mix, "page-size=4K").peak_table_bytes, 4 << 20);
+    assert_int_equal(totals_of(mix, "page-size=8K").peak_table_bytes, 8 << 20);
+    assert_int_equal(totals_of(mix, "entry-size=2").peak_table_bytes, 2 << 20);
+}
+
 static void refusals_name_their_cause(void **state)
 {
     (void)state;
@@ -186,6 +207,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_tables_of_a_fifo_loop),
         cmocka_unit_test(a_fork_shows_as_shared_and_copy_on_write),
+        cmocka_unit_test(a_fifo_tlb_ignores_hits),
+        cmocka_unit_test(a_linear_table_for_32_bits_takes_4_mib),
         cmocka_unit_test(refusals_name_their_cause),
         cmocka_unit_test(any_run_can_be_listed_in_parts_and_mapped),
     };

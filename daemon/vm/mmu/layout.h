@@ -20,7 +20,16 @@
 
 #include "vm/config.h"
 
-enum { TABLE_ENTRY_BYTES = 8 };
+enum { TABLE_ENTRY_BYTES = 8, NARROW_ENTRY_BYTES = 4 };
+
+/* The size of an entry in a linear or multilevel table that reaches page `last`. */
+static inline uint64_t layout_entry_bytes(const struct vm_config *config, uint64_t last)
+{
+    bool narrow = last <= UINT32_MAX / max_u64(config->page_size, 1);
+    return config->entry_size ? config->entry_size
+           : narrow           ? NARROW_ENTRY_BYTES
+                              : TABLE_ENTRY_BYTES;
+}
 
 struct mapping {
     uint64_t page;

@@ -12,18 +12,19 @@ enum { MOST_ENTRIES = 1 << 27 };
 struct table {
     uint32_t *entries;
     uint64_t length, room;
+    uint64_t bytes; /* in the simulated machine */
 };
 
 static bool covers(const struct vm_config *config, uint64_t page, struct error *err)
 {
-    (void)config;
     if (page < MOST_ENTRIES)
         return true;
-    return error_input(err,
-                       "a linear page table that reaches page %" PRIu64 " would take %.4g GiB, and "
-                       "the limit is 1 GiB; for so sparse an address space set page-table to "
-                       "multilevel, hashed or inverted",
-                       page, ((double)page + 1) * TABLE_ENTRY_BYTES / 0x1p30);
+    return error_input(
+        err,
+        "a linear page table that reaches page %" PRIu64 " would take %.4g GiB, and "
+        "the limit is 2^27 entries; for so sparse an address space set page-table to "
+        "multilevel, hashed or inverted",
+        page, ((double)page + 1) * (double)layout_entry_bytes(config, page) / 0x1p30);
 }
 
 static bool extend(struct layout *layout, void **root, uint64_t last)
@@ -47,7 +48,9 @@ static bool extend(struct layout *layout, void **root, uint64_t last)
         table->room = room;
     }
     if (last >= table->length) {
-        layout->bytes += (last + 1 - table->length) * TABLE_ENTRY_BYTES;
+        uint64_t bytes = (last + 1) * layout_entry_bytes(layout->config, last);
+        layout->bytes += bytes - table->bytes;
+        table->bytes = bytes;
         table->length = last + 1;
     }
     return true;
@@ -56,7 +59,7 @@ static bool extend(struct layout *layout, void **root, uint64_t last)
 static void close_table(struct layout *layout, void *root)
 {
     struct table *table = root;
-    layout->bytes -= table->length * TABLE_ENTRY_BYTES;
+    layout->bytes -= table->bytes;
     free(table->entries);
     free(table);
 }

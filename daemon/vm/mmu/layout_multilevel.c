@@ -17,7 +17,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { DEFAULT_BITS = 9, DEFAULT_ADDRESS_BITS = 48, NARROW_ADDRESS_BITS = 32 };
+enum { DEFAULT_BITS = 9, DEFAULT_ADDRESS_BITS = 48 };
 
 /*
  * The tables lie end to end in `slots`, from index 1. A slot holds where a lower table starts, or
@@ -69,8 +69,8 @@ static uint32_t add_table(struct layout *layout, struct tree *tree, unsigned bit
         !ARRAY_RESERVE(tree->slots, tree->capacity, tree->count + size))
         return 0;
     memset(tree->slots + tree->count, 0, size * sizeof *tree->slots);
-    bool narrow = tree->page_bits + offset_bits(layout->config) <= NARROW_ADDRESS_BITS;
-    uint64_t bytes = size * (narrow ? TABLE_ENTRY_BYTES / 2 : TABLE_ENTRY_BYTES);
+    uint64_t last = tree->page_bits < 64 ? (UINT64_C(1) << tree->page_bits) - 1 : UINT64_MAX;
+    uint64_t bytes = size * layout_entry_bytes(layout->config, last);
     tree->bytes += bytes;
     layout->bytes += bytes;
     tree->count += size;

@@ -74,15 +74,22 @@ static void fill_tlb(struct vm *vm, uint32_t pid, uint64_t page, uint32_t entry)
         tlb_fill(&vm->tlb2, pid, page, entry);
 }
 
+/* Under FIFO a hit leaves the order of its set alone. */
+static uint32_t search_level(const struct vm *vm, struct tlb *tlb, uint32_t pid, uint64_t page)
+{
+    return vm->config.tlb_policy == TLB_FIFO ? tlb_peek(tlb, pid, page)
+                                             : tlb_lookup(tlb, pid, page);
+}
+
 static uint32_t search_tlb(struct vm *vm, uint32_t pid, uint64_t page)
 {
-    uint32_t entry = tlb_lookup(&vm->tlb, pid, page);
+    uint32_t entry = search_level(vm, &vm->tlb, pid, page);
     if (entry) {
         vm->counters.tlb_hits++;
         NARRATE(vm, "tlb", "TLB hit");
         return entry;
     }
-    entry = tlb_lookup(&vm->tlb2, pid, page);
+    entry = search_level(vm, &vm->tlb2, pid, page);
     if (entry) {
         vm->counters.tlb2_hits++;
         NARRATE(vm, "tlb", "TLB miss, then a hit in the second level");

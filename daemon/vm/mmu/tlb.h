@@ -3,8 +3,9 @@
  *
  * Its slots are grouped in sets of `ways`, and a page may only be cached in set page % sets. One
  * set is fully associative; one way is direct-mapped. The slots of a set form a ring in order of
- * use, and a fill replaces the oldest. A slot is tagged with its pid. A flush only counts up
- * `epoch`, which makes every older slot empty at once.
+ * age, and a fill replaces the oldest. tlb_lookup makes a hit the newest, which is LRU; searching
+ * with tlb_peek instead is FIFO. A slot is tagged with its pid. A flush only counts up `epoch`,
+ * which makes every older slot empty at once.
  */
 #ifndef VM_MMU_TLB_H
 #define VM_MMU_TLB_H
