@@ -8,7 +8,7 @@
 #include "base/rng.h"
 #include "policy/policy.h"
 #include "replay/future.h"
-#include <endian.h>
+#include <bsd/sys/endian.h>
 #include <err.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -54,14 +54,11 @@ static FILE *create(const char *stem, const char *suffix)
 /* The peer's Belady knows the file by its name, and reads next uses from 1, or -1 for none. */
 static void write_record(FILE *file, uint64_t page, uint32_t next_use)
 {
-    struct __attribute__((packed)) {
-        uint32_t time;
-        uint64_t id;
-        uint32_t size;
-        uint64_t next;
-    } record = {0, htole64(page), htole32(1),
-                htole64(next_use == NEVER ? UINT64_MAX : next_use + 1ULL)};
-    fwrite(&record, sizeof record, 1, file);
+    unsigned char record[24] = {0}; /* time, id, size, next use */
+    le64enc(record + 4, page);
+    le32enc(record + 12, 1);
+    le64enc(record + 16, next_use == NEVER ? UINT64_MAX : next_use + 1ULL);
+    fwrite(record, sizeof record, 1, file);
 }
 
 static void pack(uint64_t references, const char *stem)

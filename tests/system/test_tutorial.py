@@ -1,9 +1,7 @@
 """The commands of the tutorial and the README, as they are printed, and what the text claims."""
 
 import re
-import unittest
 
-import daemon_support
 import harness
 
 # A command of a shell block: a here-document, or a line with its continuations.
@@ -34,9 +32,6 @@ def column(output, first, name, **where):
     """One column's numbers by the first column's text, from the rows that match `where`."""
     return {row[first]: number(row[name]) for row in table(output, first)
             if where.items() <= row.items()}
-
-
-long = unittest.skipIf(daemon_support.sanitized(), "these runs take minutes under a sanitizer")
 
 
 class PageCase(harness.DaemonCase):
@@ -70,7 +65,6 @@ class TutorialTest(PageCase):
             self.assertEqual(len(faults), 5)
             self.assertEqual(faults, sorted(faults, reverse=True))
 
-    @long
     def test_the_thrashing_cliff(self):
         sweep, _, bare, vmstat, saved, events = self.experiment(2)
         none, swapper = (column(sweep, "worker.count", "CPU", **{"load-control": control})
@@ -89,7 +83,6 @@ class TutorialTest(PageCase):
         self.assertIn("It did not thrash: the swapper", saved)
         self.assertRegex(events, r"swap-out .* its turn is over(.|\n)* swap-in .* fits")
 
-    @long
     def test_global_against_per_process(self):
         pig, uneven = self.experiment(3)
         editor, hog = column(pig, "scope", "editor"), column(pig, "scope", "pig")
@@ -101,7 +94,6 @@ class TutorialTest(PageCase):
         self.assertIn("scope=global won: 20 times the throughput", uneven)
         self.assertEqual(self.json("study")[1]["free_frames"], 1024 - 512 - 100)
 
-    @long
     def test_choosing_the_window(self):
         one, sixteen = self.experiment(4)
         pages = column(one, "window", "worker.mean_working_set")
@@ -129,7 +121,6 @@ class TutorialTest(PageCase):
 
 
 class ReadmeTest(PageCase):
-    @long
     def test_its_commands(self):
         outputs = {}
         for line in commands("".join(sections("README.md"))):

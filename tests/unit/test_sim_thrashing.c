@@ -3,13 +3,6 @@
 #include "simulate.h"
 #include <string.h>
 
-/* Under a sanitizer the same times pass in a tenth as many references. */
-#ifdef __SANITIZE_ADDRESS__
-#define SCALE "access-time=2us worker.phase-length=200000 "
-#else
-#define SCALE ""
-#endif
-
 static double fairness(const struct trial *trial)
 {
     double sum = 0;
@@ -33,7 +26,7 @@ static bool thrashed(struct counters totals)
 
 static struct counters uncontrolled(const char *sizes, int workers)
 {
-    return totals_of("thrash", SCALE "load-control=none worker.count=%d %s", workers, sizes);
+    return totals_of("thrash", "load-control=none worker.count=%d %s", workers, sizes);
 }
 
 static void the_swapper_holds_the_peak(void **state)
@@ -50,7 +43,7 @@ static void the_swapper_holds_the_peak(void **state)
     assert_true(thrashed(collapsed));
 
     for (int workers = 8; workers <= 32; workers *= 2) {
-        struct trial *trial = trial_run("thrash", SCALE "worker.count=%d", workers);
+        struct trial *trial = trial_run("thrash", "worker.count=%d", workers);
         assert_between(cpu_use(trial->totals), 0.9 * peak, 1);
         assert_between(fairness(trial), 0.9, 1);
         assert_false(thrashed(trial->totals));
@@ -74,7 +67,7 @@ static void it_needs_no_retuning(void **state)
         {"frames=3000 worker.locality=400 duration=30s", 7},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++)
-        assert_between(cpu_use(totals_of("thrash", SCALE "%s", cases[i].sizes)),
+        assert_between(cpu_use(totals_of("thrash", "%s", cases[i].sizes)),
                        0.8 * cpu_use(uncontrolled(cases[i].sizes, cases[i].fit)), 1);
 }
 
@@ -83,7 +76,7 @@ static void every_load_control_prevents_collapse(void **state)
     (void)state;
     const char *const controls[] = {"free-memory", "l=s", "half-busy"};
     for (size_t i = 0; i < COUNT_OF(controls); i++) {
-        struct trial *trial = trial_run("thrash", SCALE "load-control=%s", controls[i]);
+        struct trial *trial = trial_run("thrash", "load-control=%s", controls[i]);
         assert_between(cpu_use(trial->totals), 0.4, 1);
         assert_between(fairness(trial), 0.9, 1);
         trial_free(trial);
