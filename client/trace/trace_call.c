@@ -47,7 +47,7 @@ static json_t *name_trace(const struct client *client, int *fd, struct error *er
                   refs ? "only one trace" : "a trace");
         return NULL;
     }
-    if (refs && strlen(refs) > 3 && !strpbrk(refs, " \t\n,;") && !option_given(client, "format"))
+    if (refs && strlen(refs) > 3 && !strpbrk(refs, " \t\n,;|:(") && !option_given(client, "format"))
         notice("--refs %s is a single page; put spaces between references", refs);
     if (refs)
         return rpc_pack(err, "{ssss}", "text", refs, "name", "--refs");
@@ -56,12 +56,19 @@ static json_t *name_trace(const struct client *client, int *fd, struct error *er
     return open_trace(word, fd, err) ? rpc_pack(err, "{siss}", "fd", 0, "name", name) : NULL;
 }
 
+static bool parse_any_page_size(const char *text, uint64_t *size, struct error *err)
+{
+    return parse_size(text, size, err) &&
+           ((*size > 0 && *size <= 1U << 30) ||
+            error_input(err, "'%.64s' is not from 1 byte to 1G", text));
+}
+
 /* The parameters that say how to read it. */
 static json_t *describe_trace(const struct client *client, struct error *err)
 {
     uint64_t page_size = 0;
     uint64_t limit = INT64_MAX;
-    if (!option_parsed(client, "page-size", parse_page_size, &page_size, err) ||
+    if (!option_parsed(client, "page-size", parse_any_page_size, &page_size, err) ||
         !option_number(client, "limit", 1, INT64_MAX, &limit, err))
         return NULL;
     return rpc_pack(err, "{ss?sIsbsI}", "format", option_text(client, "format"), "page_size",

@@ -7,7 +7,7 @@
 
 /* clang-format off */
 #define TRACE_OPTIONS \
-    {.name = "refs", .value = "STRING", .more = MORE_INPUT, .help = "the references themselves, in place of a file: `\"A B C A\"`"}, \
+    {.name = "refs", .value = "STRING", .more = MORE_INPUT, .help = "the references themselves, in place of a file: `\"A B* C A\"`; `*` marks a write and `|` a clock tick"}, \
     {.name = "format", .value = "pages|addresses|addr-rw|lackey|din|pin|ls-pid|ls|pid-page|csv|oracle|recorded", \
      .help = "the trace's format; default: detected"}, \
     {.name = "page-size", .value = "SIZE", .help = "for a trace of addresses; default: 4K"}, \

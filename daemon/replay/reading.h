@@ -39,7 +39,8 @@ void reading_facts(const struct reading *reading, const char *name, uint64_t pag
 static inline struct refs refs_part(const struct refs *batch, size_t first, size_t count)
 {
     return (struct refs){count, batch->page + first, batch->write + first,
-                         batch->process ? batch->process + first : NULL};
+                         batch->process ? batch->process + first : NULL,
+                         batch->ticks ? batch->ticks + first : NULL};
 }
 
 #endif

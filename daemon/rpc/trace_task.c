@@ -1,6 +1,5 @@
 #include "rpc/trace_task.h"
 
-#include "base/units.h"
 #include "proto/json.h"
 #include <math.h>
 
@@ -16,16 +15,14 @@ static void report(void *call, const char *phase, double share, uint64_t referen
 bool trace_task_open(struct call *call, struct trace_task *task, struct error *err)
 {
     struct input input;
-    uint64_t page_size = call_count(call, "page_size", 0);
-    if ((page_size && !parse_page_size(format_size_exact(page_size).text, &page_size, err)) ||
-        !call_input(call, &input, err))
+    if (!call_input(call, &input, err))
         return false;
     struct trace_options options = {
         .name = input.name,
         .text = input.text,
         .fd = input.fd,
         .format = call_text(call, "format"),
-        .page_size = page_size,
+        .page_size = call_count(call, "page_size", 0),
         .split = call_flag(call, "split"),
         .threaded = true,
         .cancel = call_cancel(call),

@@ -1,6 +1,7 @@
 #include "trace/decoder.h"
 
 #include "trace/trace.h"
+#include <string.h>
 
 enum { LARGEST_ACCESS = 1 << 20 };
 
@@ -52,14 +53,21 @@ static bool make_pending(struct decoder *decoder, struct access *access, struct 
         return refuse(decoder, NULL, "the access is larger than the limit of 1 MiB", err);
     if (parser->split && access->size > 0 && __builtin_add_overflow(last, access->size - 1, &last))
         return refuse(decoder, NULL, "the access runs past the last 64-bit address", err);
-    decoder->pending.page = access->place >> parser->page_shift;
-    decoder->pending.count = (last >> parser->page_shift) - decoder->pending.page + 1;
+    decoder->pending.page = page_of(parser, access->place);
+    decoder->pending.count = page_of(parser, last) - decoder->pending.page + 1;
     decoder->pending.write = access->write;
     return true;
 }
 
 static void add_pending(struct decoder *decoder, struct batch *batch)
 {
+    if (decoder->ticks > 0 && decoder->pending.count > 0) {
+        if (!batch->has_ticks)
+            memset(batch->ticks, 0, batch->capacity);
+        batch->has_ticks = true;
+        batch->ticks[batch->count] = decoder->ticks;
+        decoder->ticks = 0;
+    }
     for (; decoder->pending.count > 0 && batch->count < batch->capacity; batch->count++) {
         batch->page[batch->count] = decoder->pending.page++;
         batch->write[batch->count] = decoder->pending.write;
@@ -86,6 +94,8 @@ static bool parse_record(struct decoder *decoder, struct error *err)
         return false;
     }
     decoder->line_open = decoder->format->list && lines->line.at < lines->line.end;
+    if (access.tick && ++decoder->ticks == 0)
+        return refuse(decoder, NULL, "more ticks in a row than the limit of 255", err);
     return !access.found || make_pending(decoder, &access, err);
 }
 
@@ -119,7 +129,8 @@ static bool fill_from_text(struct decoder *decoder, struct batch *batch, struct 
 {
     add_pending(decoder, batch);
     while (!should_hand_over(decoder, batch)) {
-        if (decoder->format->scan && !decoder->line_open && !decoder->parser.lines.unfinished) {
+        if (decoder->format->scan && !decoder->line_open && !decoder->parser.lines.unfinished &&
+            decoder->ticks == 0) {
             try_fast_path(decoder, batch);
             if (should_hand_over(decoder, batch))
                 break;
@@ -134,6 +145,7 @@ static bool fill_from_text(struct decoder *decoder, struct batch *batch, struct 
 bool decoder_fill(struct decoder *decoder, struct batch *batch, struct error *err)
 {
     batch->count = 0;
+    batch->has_ticks = false;
     if (decoder->format->parse)
         return fill_from_text(decoder, batch, err);
     while (!should_hand_over(decoder, batch)) {

@@ -19,6 +19,7 @@ struct decoder {
     bool may_wait;  /* for input: a batch then goes out as soon as the input runs dry */
     bool line_open; /* a list's line has more words */
     bool ended;
+    uint8_t ticks;         /* since the last reference */
     unsigned misses;       /* tries of the fast path in a row that took little */
     unsigned slow_records; /* to be parsed before the fast path is tried again */
     struct {

@@ -21,6 +21,7 @@ struct layout {
     size_t blank_pairs; /* with only blanks between */
     size_t addressed;   /* the second word looks like an address */
     size_t wide;        /* so, and there are few words */
+    size_t barred;      /* a "|" among other text */
     size_t words, words_with_0x;
     struct radix_vote vote;
     struct lines first; /* at the first such line */
@@ -54,6 +55,8 @@ static void measure_line(struct layout *layout, const struct lines *lines)
     }
     if (count > 0 && layout->lines++ == 0)
         layout->first = *lines;
+    size_t length = (size_t)(line.end - line.start);
+    layout->barred += count > 0 && length > 1 && memchr(line.start, '|', length);
     layout->words += count;
     layout->pairs += count == 2;
     layout->blank_pairs += count == 2 && !second.after_comma;
@@ -155,6 +158,10 @@ static void rule_out_by_layout(const struct layout *layout, struct trial *trials
     if (layout->words_with_0x == 0 && radix_vote_result(&layout->vote) == 10)
         *addresses = SIZE_MAX;
     if (layout->words_with_0x == layout->words)
+        *pages = SIZE_MAX;
+
+    /* A bar on most lines parts columns, and is no clock tick. */
+    if (layout->lines > 1 && layout->barred > half)
         *pages = SIZE_MAX;
 
     /* din ignores further columns, so it fits any list whose lines start with 0, 1 or 2. */

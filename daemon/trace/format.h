@@ -12,12 +12,15 @@ struct batch {
     uint64_t *page;
     uint8_t *write;
     uint32_t *process; /* NULL when there are no pids */
+    uint8_t *ticks;    /* as in struct refs, but it means something only if `has_ticks` */
+    bool has_ticks;
 };
 
 /* One record of a text trace. */
 struct access {
     bool found; /* false for a line that holds none */
     bool write;
+    bool tick;      /* in place of a record, a clock tick was found */
     uint64_t place; /* an address, or a page */
     uint64_t size;  /* 0 when the record has none */
     uint64_t pid;
@@ -34,8 +37,9 @@ struct parser {
     bool split;
     bool addresses; /* places are addresses, not pages */
     bool pids;
-    unsigned radix;      /* of numbers with no "0x", where the format leaves it open */
-    unsigned page_shift; /* a place, shifted right by this, is a page */
+    unsigned radix;        /* of numbers with no "0x", where the format leaves it open */
+    unsigned page_shift;   /* a place, shifted right by this, is a page */
+    uint64_t page_divisor; /* or, if the page size is no power of two, divided by this; else 0 */
     /* The pid of the last record, and its index: fast paths leave changes of pid to `parse`. */
     bool pid_known;
     uint64_t pid;
@@ -54,6 +58,11 @@ struct parser {
         uint64_t records;
     };
 };
+
+static inline uint64_t page_of(const struct parser *parser, uint64_t place)
+{
+    return parser->page_divisor ? place / parser->page_divisor : place >> parser->page_shift;
+}
 
 struct trace_format {
     const char *name;

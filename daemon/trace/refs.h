@@ -11,6 +11,8 @@ struct refs {
     const uint8_t *write; /* 1 for a write, else 0 */
     const uint32_t
         *process; /* 0, 1, 2... in order of first appearance; NULL when there are no pids */
+    const uint8_t
+        *ticks; /* the clock ticks just before each reference; NULL if the batch has none */
 };
 
 #endif

@@ -32,7 +32,7 @@ struct ring *ring_create(struct decoder *decoder, bool threaded, struct error *e
     size_t capacity = threaded ? LARGE_BATCH : SMALL_BATCH;
     size_t process_size = decoder->parser.pids ? sizeof(uint32_t) : 0;
     struct ring *ring = malloc(sizeof *ring);
-    uint64_t *pages = malloc(slots * capacity * (sizeof *pages + process_size + 1));
+    uint64_t *pages = malloc(slots * capacity * (sizeof *pages + process_size + 2));
     if (!ring || !pages) {
         free(ring);
         free(pages);
@@ -50,6 +50,7 @@ struct ring *ring_create(struct decoder *decoder, bool threaded, struct error *e
         ring->slots[i] = (struct batch){.capacity = capacity,
                                         .page = pages + i * capacity,
                                         .write = writes + i * capacity,
+                                        .ticks = writes + (slots + i) * capacity,
                                         .process = process_size ? processes + i * capacity : NULL};
     return ring;
 }

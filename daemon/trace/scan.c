@@ -1,11 +1,18 @@
 #include "trace/scan.h"
 
 /* Turns addresses into pages, up to the first access that crosses one. */
-static size_t within_pages(uint64_t *places, const uint8_t *sizes, size_t count, unsigned shift)
+static size_t within_pages(const struct parser *parser, uint64_t *places, const uint8_t *sizes,
+                           size_t count)
 {
+    const struct parser scale = {.page_shift = parser->page_shift,
+                                 .page_divisor = parser->page_divisor};
     size_t i = 0;
-    for (; i < count && (places[i] + sizes[i] - 1) >> shift == places[i] >> shift; i++)
-        places[i] >>= shift;
+    for (; i < count; i++) {
+        uint64_t page = page_of(&scale, places[i]);
+        if (sizes && page_of(&scale, places[i] + sizes[i] - 1) != page)
+            break;
+        places[i] = page;
+    }
     return i;
 }
 
@@ -17,8 +24,8 @@ bool scan_accept(struct parser *parser, struct batch *batch, const struct scan_r
     unsigned shift = parser->page_shift;
     bool sized = extra == SCAN_SIZES;
     size_t count = numerals_convert(run->places, run->count, radix, sized ? 0 : shift, pages);
-    if (sized)
-        count = within_pages(pages, run->sizes, count, shift);
+    if (sized || parser->page_divisor)
+        count = within_pages(parser, pages, sized ? run->sizes : NULL, count);
     for (size_t i = 0; extra == SCAN_PIDS && i < count; i++)
         batch->process[batch->count + i] = parser->process;
     batch->count += count;

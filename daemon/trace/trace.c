@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { DEFAULT_PAGE_SHIFT = 12, SURELY_BINARY_BYTES = 96 };
+enum { DEFAULT_PAGE_SIZE = 4096, SURELY_BINARY_BYTES = 96 };
 
 struct trace {
     struct stream_watch watch;
@@ -46,7 +46,8 @@ static bool open_string(struct trace *trace, const char *text, struct error *err
     if (!*format)
         *format = &pages_format;
     /* A string is typed on one line, so semicolons part its records. */
-    char line_end = (*format)->list || *format == &csv_format ? '\0' : ';';
+    char line_end =
+        (*format)->list || (*format == &csv_format && strpbrk(text, "\r\n")) ? '\0' : ';';
     return stream_push_string(&trace->stream, text, line_end, &trace->watch, err);
 }
 
@@ -107,11 +108,15 @@ static bool set_page_size(struct trace *trace, const struct trace_options *optio
     const struct trace_format *format = trace->decoder->format;
     struct parser *parser = &trace->decoder->parser;
     if (format == &recorded_format)
-        return scale_recorded(trace, options, err);
+        return trace_check_page_size(options->page_size, err) &&
+               scale_recorded(trace, options, err);
     if (parser->addresses) {
-        parser->page_shift =
-            options->page_size ? (unsigned)__builtin_ctzll(options->page_size) : DEFAULT_PAGE_SHIFT;
-        trace->info.page_size = UINT64_C(1) << parser->page_shift;
+        uint64_t size = options->page_size ? options->page_size : DEFAULT_PAGE_SIZE;
+        if (size & (size - 1))
+            parser->page_divisor = size;
+        else
+            parser->page_shift = (unsigned)__builtin_ctzll(size);
+        trace->info.page_size = size;
         return true;
     }
     if (!parser->page_size_given || empty)
@@ -137,8 +142,9 @@ static bool start(struct trace *trace, const struct trace_options *options, stru
     if (options->format && !(decoder->format = trace_format_find(options->format, err)))
         return false;
     bool empty = false;
-    if (!trace_check_page_size(options->page_size, err) ||
-        !(options->text ? open_string(trace, options->text, err)
+    if (options->page_size > UINT64_C(1) << TRACE_MOST_PAGE_SHIFT)
+        return error_input(err, "the page size is larger than the limit of 1 GiB");
+    if (!(options->text ? open_string(trace, options->text, err)
                         : open_file(trace, options, err)) ||
         !start_format(trace, &empty, err) || !set_page_size(trace, options, empty, err))
         return false;
@@ -189,7 +195,10 @@ bool trace_read(struct trace *trace, struct refs *batch, struct error *err)
         error_prefix(err, "%s", trace->name);
         return false;
     }
-    *batch = (struct refs){next->count, next->page, next->write, next->process};
+    *batch = (struct refs){next->count, next->page, next->write, next->process,
+                           next->has_ticks ? next->ticks : NULL};
+    if (next->count == 0)
+        trace->info.last_ticks = trace->decoder->ticks;
     return true;
 }
 
@@ -218,6 +227,28 @@ struct parser *trace_parser(struct trace *trace)
 const char *trace_name(const struct trace *trace)
 {
     return trace->name;
+}
+
+bool trace_page_number(struct trace *trace, const char *text, uint64_t *page, struct error *err)
+{
+    struct decoder *decoder = trace->decoder;
+    struct parser numbered = {.seen.numbers = true};
+    struct parser *parser = decoder->format == &pages_format ? &decoder->parser : &numbered;
+    /* The parser may look at the byte before a line. */
+    char copy[1 + TRACE_LONGEST_NAME + 1];
+    if (snprintf(copy, sizeof copy, " %s", text) >= (int)sizeof copy)
+        return error_input(err, "'%.64s...' is too long for a page", text);
+    struct line line = {.start = copy + 1, .at = copy + 1, .end = copy + strlen(copy)};
+    struct access access = {0};
+    uint32_t number = 0;
+    if (!pages_format.parse(parser, &line, &access))
+        return error_input(err, "'%s' %s", text, line.problem);
+    if (!access.found || line.at < line.end)
+        return error_input(err, "'%s' is not one page", text);
+    if (access.name.text && !intern(&decoder->names, access.name.text, access.name.length, &number))
+        return error_memory(err);
+    *page = access.name.text ? number : access.place;
+    return true;
 }
 
 const char *trace_page_name(const struct trace *trace, uint64_t page)

@@ -23,7 +23,7 @@ struct trace_options {
     const char *text;          /* the trace itself, or NULL to read `fd` */
     int fd;                    /* stays open, and the caller's */
     const char *format;        /* NULL to detect it; for `text`, NULL means "pages" */
-    uint64_t page_size;        /* 0 when not given: 4096 for formats of addresses */
+    uint64_t page_size;        /* any, up to 1 GiB; 0 when not given: 4096 for addresses */
     bool page_size_is_default; /* formats of page numbers ignore it, in place of refusing it */
     bool split;                /* an access that crosses pages is a reference to each */
     bool threaded;             /* decode ahead on a second thread when the trace is long */
@@ -37,6 +37,7 @@ struct trace_info {
     const char *compression; /* NULL for none */
     uint64_t page_size;      /* 0 for a format of page numbers */
     bool has_pids;
+    unsigned last_ticks; /* clock ticks after the last reference; known once the end is read */
     uint64_t bytes_read, bytes_total; /* of the file as stored; the total is 0 for a pipe */
 };
 
@@ -60,6 +61,12 @@ uint64_t trace_pid(const struct trace *trace, uint32_t process);
 /* For recorded/events.c, which reads a recorded trace's events by itself. */
 struct parser *trace_parser(struct trace *trace);
 const char *trace_name(const struct trace *trace);
+
+/*
+ * The page that a number or a name stands for, as if a reference string began with it. Call it
+ * before the first read.
+ */
+bool trace_page_number(struct trace *trace, const char *text, uint64_t *page, struct error *err);
 
 /* The name of a page in a string such as "A B C"; NULL where pages are numbers. */
 const char *trace_page_name(const struct trace *trace, uint64_t page);

@@ -168,7 +168,7 @@ static void recorded_version_1(void **state)
     static const uint8_t writes[] = {0, 1, 0, 0, 0, 1, 0, 1};
     slurp(&fixture, open_source("tests/fixtures/recorded-v1.trace"));
     expect_bytes(fixture.data, fixture.size, expected);
-    record(&fresh, &(struct refs){COUNT_OF(pages), pages, writes, NULL});
+    record(&fresh, &(struct refs){COUNT_OF(pages), pages, writes, NULL, NULL});
     assert_int_equal(fresh.size, fixture.size);
     assert_memory_equal(fresh.data, fixture.data, fixture.size);
     pack(&packed, "xz", fixture.data, fixture.size);
@@ -218,7 +218,7 @@ static void recorded_round_trip(void **state)
         writes[i] = (uint8_t)rng_below(&rng, 2);
         hash = reading_hash(hash, 0, pages[i], writes[i]);
     }
-    record(&file, &(struct refs){COUNT, pages, writes, NULL});
+    record(&file, &(struct refs){COUNT, pages, writes, NULL, NULL});
     for (int threaded = 0; threaded < 2; threaded++) {
         struct reading reading =
             read_bytes(file.data, file.size, (struct trace_options){.threaded = threaded});

@@ -200,9 +200,9 @@ static void page_size_and_split(void **state)
            {" L ffffffffffffffff,2\n", "!line 1: the access runs past", {.split = true}},
            {" L 0,1048577\n", "!limit of 1 MiB", {.split = true}},
            {"c0000000 R", "addr-rw: 3", {.page_size = 1 << 30}},
-           {"0 R", "!power of two", {.page_size = 1000}},
-           {"0 R", "!power of two", {.page_size = 8}},
-           {"0 R", "!power of two", {.page_size = 1U << 31}},
+           {"99\n100\n1\n458\n799\n800\n", "addresses: 0 1 0 4 7 8", {.format = "addresses", .page_size = 100}},
+           {" L 00000063,1\n L 00000063,2\n", "lackey: 0 0 1", {.split = true, .page_size = 100}},
+           {"0 R", "!limit of 1 GiB", {.page_size = 1U << 31}},
            {"16916\n", "!say --format addresses", {.page_size = 256}},
            {"16916\n", "pages: 16916", {.page_size = 256, .page_size_is_default = true}});
 }
@@ -248,6 +248,12 @@ static void strings_are_pages_unless_told(void **state)
         {"1 2", "pages: 1 2", {0}},
         {"", "pages:", {0}},
         {"0x10;red", "!'red' is not", {0}},
+        {"1 2* 3w 4:W 5(w) 6r 7:r 8(R) 0x10W", "pages: 1 2w 3w 4w 5w 6 7 8 16w", {0}},
+        {"a b(w) a c* d:w bw", "pages: a bw a cw dw bw", {0}},
+        {"| 1 2|3* || 4\n|\n5\n6 |", "pages: | 1 2 | 3w | | 4 | 5 6 |", {0}},
+        {"1 * 2", "!'*' is not", {0}},
+        {"page,op;1,r;2,w", "csv: 1 2w", {.format = "csv"}},
+        {"page;op\n1;r\n2;w", "csv: 1 2w", {.format = "csv"}},
         {"red, Green, RED", "pages: red Green red", {0}},
         {"0000 W; 1000 W; 2000 R", "addr-rw: 0w 1w 2", {.format = "addr-rw"}},
     };

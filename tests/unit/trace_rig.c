@@ -28,6 +28,8 @@ static void note(struct reading *reading, const struct trace *trace, const struc
     if (batch->process)
         snprintf(owner, sizeof owner, "%" PRIu64 "/", pid);
     snprintf(number, sizeof number, "%" PRIu64, batch->page[i]);
+    for (unsigned tick = 0; batch->ticks && tick < batch->ticks[i]; tick++)
+        strlcat(reading->text, " |", sizeof reading->text);
     snprintf(word, sizeof word, " %s%s%s", owner, name ? name : number, batch->write[i] ? "w" : "");
     strlcat(reading->text, word, sizeof reading->text);
 }
@@ -49,6 +51,8 @@ struct reading read_trace(struct trace_options options)
     assert_int_equal(trace_read(trace, &batch, &reading.err), reading.ok);
     assert_true(!reading.ok || batch.count == 0);
     trace_describe(trace, &reading.info);
+    for (unsigned tick = 0; tick < reading.info.last_ticks; tick++)
+        strlcat(reading.text, " |", sizeof reading.text);
     trace_close(trace);
     return reading;
 }

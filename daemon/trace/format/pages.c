@@ -1,4 +1,7 @@
-/* Page numbers or names, any number to a line: "7, 0, 1" or "A B C". A line "*" is a mark. */
+/*
+ * Page numbers or names, any number to a line: "7, 0, 1" or "A B C". A write is "2*", "2w", "2:W"
+ * or "b(w)", and "|" is a clock tick. A line "*" is a mark, and is skipped.
+ */
 #include "trace/scan.h"
 #include "trace/survey.h"
 
@@ -42,11 +45,44 @@ static bool is_mark(const struct line *line, const struct word *word)
     return word->length == 1 && word->text[0] == '*' && line_words(&whole, NULL, 0) == 1;
 }
 
+static bool is_operation(char letter)
+{
+    return to_lower(letter) == 'r' || to_lower(letter) == 'w';
+}
+
+/* Takes any mark of a read or a write off the word, or off the line after it. True for a write. */
+static bool take_operation(struct line *line, struct word *word)
+{
+    const char *end = word->text + word->length;
+    if (line->end - end >= 3 && end[0] == '(' && is_operation(end[1]) && end[2] == ')') {
+        line->at = end + 3;
+        return to_lower(end[1]) == 'w';
+    }
+    bool lettered = is_operation(end[-1]);
+    if (lettered && word->length > 2 && end[-2] == ':')
+        word->length -= 2;
+    else if (word->length > 1 && (end[-1] == '*' || (lettered && is_digit(word->text[0]))))
+        word->length--;
+    else
+        return false;
+    return to_lower(end[-1]) != 'r';
+}
+
 static bool parse(struct parser *parser, struct line *line, struct access *access)
 {
     struct word word;
     if (!line_word(line, &word) || is_mark(line, &word))
         return true;
+    /* A tick needs no blanks around it. */
+    const char *bar = memchr(word.text, '|', word.length);
+    access->tick = bar == word.text;
+    if (bar) {
+        line->at = bar + access->tick;
+        word.length = (size_t)(bar - word.text);
+    }
+    if (access->tick)
+        return true;
+    access->write = take_operation(line, &word);
     access->found = true;
     if (!parser->seen.numbers && is_name(&word, parser->detecting)) {
         parser->seen.names = true;
