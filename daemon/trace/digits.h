@@ -6,7 +6,7 @@
 #define TRACE_DIGITS_H
 
 #include "base/compiler.h"
-#include <endian.h>
+#include <bsd/sys/endian.h>
 #include <stdbool.h>
 #include <string.h>
 #ifdef __x86_64__
@@ -20,16 +20,12 @@ typedef uint8_t numeral __attribute__((vector_size(NUMERAL_DIGITS)));
 
 static ALWAYS_INLINE uint32_t load_le32(const void *bytes)
 {
-    uint32_t value;
-    memcpy(&value, bytes, sizeof value);
-    return le32toh(value);
+    return le32dec(bytes);
 }
 
 static ALWAYS_INLINE uint64_t load_le64(const void *bytes)
 {
-    uint64_t value;
-    memcpy(&value, bytes, sizeof value);
-    return le64toh(value);
+    return le64dec(bytes);
 }
 
 static ALWAYS_INLINE uint64_t find_bytes_portably(const char *at, char wanted)

@@ -148,7 +148,7 @@ bool trace_source_probe(struct trace_choice *choice, uint64_t page_size, struct 
         return false;
     if (stat(trace_file(choice), &status) != 0 || access(trace_file(choice), R_OK) != 0)
         return refuse_file(choice->path, err);
-    choice->device = status.st_dev;
+    choice->device = (uint64_t)status.st_dev;
     choice->inode = status.st_ino;
     /* Opening a pipe to look at it would wake its writer, and closing it would break it. */
     choice->is_pipe = S_ISFIFO(status.st_mode);
