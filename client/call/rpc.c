@@ -131,6 +131,10 @@ static bool handle(const struct rpc_request *request, json_int_t id, json_t *mes
 {
     const json_t *answers = json_object_get(message, "id");
     json_t *params = json_object_get(message, "params");
+    if (!answers && field_is(message, "method", "warning")) {
+        notice("warning: %s", field_text(params, "text"));
+        return true;
+    }
     if (!answers)
         return !request->notified || field_count(params, "request") != (uint64_t)id ||
                request->notified(request->context, field_text(message, "method"), params, err);

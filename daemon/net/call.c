@@ -8,6 +8,8 @@
 /* Takes the result. */
 static void write_answer(struct call *call, json_t *result, struct error *err)
 {
+    if (call->warnings && json_is_object(result))
+        result = json_with(result, "warnings", json_incref(call->warnings));
     if (call->id && result) {
         json_t *response =
             json_pack("{ss sO sO}", "jsonrpc", "2.0", "id", call->id, "result", result);
@@ -20,6 +22,7 @@ static void write_answer(struct call *call, json_t *result, struct error *err)
         call->answer = error_line(call->id, (int)err->kind, err->text, &call->answer_size);
     }
     json_decref(result);
+    json_decref(call->warnings);
 }
 
 static void finish(struct call *call)
@@ -148,6 +151,28 @@ bool call_notify(struct call *call, const char *method, json_t *params)
     }
     free(line);
     return sent;
+}
+
+static bool is_new_warning(const struct call *call, const json_t *text)
+{
+    size_t count = json_array_size(call->warnings);
+    for (size_t i = 0; i < count; i++)
+        if (json_equal(json_array_get(call->warnings, i), text))
+            return false;
+    return count < MAX_WARNINGS;
+}
+
+void call_warn(struct call *call, const char *text)
+{
+    json_t *warning = json_text(text);
+    monitor_enter(&call->connection->monitor);
+    if (!call->warnings)
+        call->warnings = json_array();
+    bool added = is_new_warning(call, warning) && json_array_append(call->warnings, warning) == 0;
+    json_decref(warning);
+    monitor_leave(&call->connection->monitor);
+    if (added)
+        call_notify(call, "warning", json_with(json_object(), "text", json_text(text)));
 }
 
 bool call_progress_due(struct call *call)

@@ -5,6 +5,8 @@
 #include "net/batch.h"
 #include "net/method.h"
 
+enum { MAX_WARNINGS = 100 };
+
 #define PROGRESS_INTERVAL (100 * MILLISECOND)
 
 struct call {
@@ -16,7 +18,8 @@ struct call {
     json_t *params;
     atomic_bool cancel;
     uint64_t progress_at;
-    int opened; /* by call_input, or -1 */
+    json_t *warnings; /* an array, or NULL; under the connection's monitor */
+    int opened;       /* by call_input, or -1 */
     char *answer;
     size_t answer_size;
     bool done;

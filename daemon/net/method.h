@@ -79,6 +79,12 @@ bool call_cancelled(const struct call *call, struct error *err);
  */
 bool call_notify(struct call *call, const char *method, json_t *params);
 
+/*
+ * Sends a `warning` notification, and adds the text to the `warnings` of a result that is an
+ * object. A text that this call has given already is dropped. From any thread while the task runs.
+ */
+void call_warn(struct call *call, const char *text);
+
 /* True at most ten times a second, and never while the client is behind: time for `progress`. */
 bool call_progress_due(struct call *call);
 
