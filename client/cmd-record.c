@@ -1,140 +1,14 @@
 #include "base/utf8.h"
 #include "client/call/field.h"
-#include "client/call/interrupt.h"
-#include "client/call/rpc.h"
 #include "client/output/outfile.h"
 #include "client/output/output.h"
 #include "client/output/terminal.h"
-#include "client/record/lackey.h"
-#include <signal.h>
-#include <string.h>
+#include "client/record/record.h"
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* Exit statuses, as shells have them. */
-enum { CANNOT_EXECUTE = 126, NOT_FOUND = 127, SIGNAL_BASE = 128 };
-
-struct recording {
-    uint64_t page_size;
-    struct outfile file;
-    bool to_stdout;
-    struct lackey program;
-    bool interrupted;
-    int status; /* as waitpid gives it */
-};
-
-static bool show_progress(void *context, const char *method, json_t *params, struct error *err)
-{
-    (void)context, (void)method, (void)err;
-    progress_show(-1, "recording: %s references, %s",
-                  format_count(field_count(params, "references")).text,
-                  format_size(field_count(params, "bytes")).text);
-    return true;
-}
-
-/* Ends the program and not the client, so that the trace so far is finished and kept. */
-static bool end_program(void *context, struct error *err)
-{
-    (void)err;
-    struct recording *recording = context;
-    /* Valgrind may take seconds to deliver a signal to a busy program. */
-    if (!recording->interrupted)
-        notice("ending the program; press Ctrl-C again to kill it");
-    kill(recording->program.pid, recording->interrupted ? SIGKILL : SIGTERM);
-    recording->interrupted = true;
-    interrupt_catch(true);
-    return true;
-}
-
-/* A closed terminal then leaves a whole trace, and no draft of one. nohup is respected. */
-static void treat_hangup_as_interrupt(void)
-{
-    struct sigaction action;
-    if (sigaction(SIGHUP, NULL, &action) == 0 && action.sa_handler != SIG_IGN &&
-        sigaction(SIGINT, NULL, &action) == 0)
-        sigaction(SIGHUP, &action, NULL);
-}
-
-/* Runs the program to its end, while the daemon converts its log. */
-static json_t *convert(struct client *client, struct recording *recording, struct error *err)
-{
-    json_t *params =
-        rpc_pack(err, "{s:s, s:i, s:i, s:i, s:I, s:b}", "name", "Valgrind's log", "fd", 0, "output",
-                 1, "until", 2, "page_size", (json_int_t)recording->page_size, "split",
-                 option_given(client, "split"));
-    struct lackey *program = &recording->program;
-    bool stdout_taken = client->format != FORMAT_HUMAN || recording->to_stdout;
-    json_t *result = NULL;
-    if (params && rpc_channel(client, err) &&
-        lackey_start(program, client->args, stdout_taken, err)) {
-        const int fds[] = {program->log, recording->file.fd, program->ended};
-        const struct rpc_request request = {.method = "record",
-                                            .params = params,
-                                            .fds = fds,
-                                            .fd_count = COUNT_OF(fds),
-                                            .context = recording,
-                                            .notified = show_progress,
-                                            .interrupted = end_program};
-        treat_hangup_as_interrupt();
-        result = rpc_perform(client, &request, err);
-        if (!result)
-            kill(program->pid, SIGKILL);
-        recording->status = lackey_wait(program);
-    }
-    json_decref(params);
-    return result;
-}
-
-static int exit_status(int status)
-{
-    return WIFEXITED(status) ? WEXITSTATUS(status) : SIGNAL_BASE + WTERMSIG(status);
-}
-
-/* Any program that starts makes references. Valgrind has said why this one did not. */
-static bool check_started(const struct client *client, const struct recording *recording,
-                          const json_t *result, struct error *err)
-{
-    if (field_count(result, "references") > 0)
-        return true;
-    int status = exit_status(recording->status);
-    error_set(err, status == CANNOT_EXECUTE || status == NOT_FOUND ? ERROR_INPUT : ERROR_FAILED,
-              "Valgrind could not run %s, so nothing was recorded", client->args[0]);
-    return false;
-}
-
-static bool report(const struct client *client, const struct recording *recording, json_t *result,
-                   struct error *err)
-{
-    if (client->format == FORMAT_HUMAN) {
-        notice("recorded %s references (%s writes) to pages of %s in %s (%s)",
-               format_count(field_count(result, "references")).text,
-               format_count(field_count(result, "writes")).text,
-               format_size(recording->page_size).text,
-               recording->to_stdout ? "standard output" : recording->file.path,
-               format_size(field_count(result, "bytes")).text);
-        return true;
-    }
-    char path[PATH_MAX];
-    int status = recording->status;
-    json_t *more = rpc_pack(err, "{s:s, s:i, s:o}", "file",
-                            utf8_printable(path, sizeof path, recording->file.path), "exit_status",
-                            exit_status(status), "signal",
-                            WIFSIGNALED(status) ? json_integer(WTERMSIG(status)) : json_null());
-    return rpc_extend(result, more, err) && output_object(client, result, err) && output_flush(err);
-}
-
-/* As with time(1), the program's exit status becomes ours. */
-static bool pass_status_on(const char *program, int status, struct error *err)
-{
-    enum error_kind kind = (enum error_kind)exit_status(status);
-    if (WIFSIGNALED(status))
-        error_set(err, kind, "%s was ended by signal %d (%s)", program, WTERMSIG(status),
-                  strsignal(WTERMSIG(status)));
-    else if (kind != ERROR_NONE)
-        error_set(err, kind, "%s exited with status %d", program, WEXITSTATUS(status));
-    return kind == ERROR_NONE;
-}
+#define TOOLS "workset|lackey" /* as in enum recording_tool */
 
 static bool is_stdout(int fd)
 {
@@ -144,34 +18,94 @@ static bool is_stdout(int fd)
            file.st_dev == out.st_dev && file.st_ino == out.st_ino;
 }
 
-static bool check_destination(const struct client *client, const struct recording *recording,
-                              struct error *err)
+static void tell(const struct outfile *file, bool to_stdout, const json_t *result)
 {
-    if (isatty(recording->file.fd))
+    char processes[64] = "";
+    char kept[64] = "";
+    if (field_count(result, "processes") > 1)
+        snprintf(processes, sizeof processes, " by %s processes",
+                 format_count(field_count(result, "processes")).text);
+    if (json_is_true(json_object_get(result, "thinned")))
+        snprintf(kept, sizeof kept, ", thinned to %s",
+                 format_count(field_count(result, "kept")).text);
+    notice("recorded %s references (%s writes)%s to pages of %s in %s (%s%s)",
+           format_count(field_count(result, "references")).text,
+           format_count(field_count(result, "writes")).text, processes,
+           format_size(field_count(result, "page_size")).text,
+           to_stdout ? "standard output" : file->path,
+           format_size(field_count(result, "bytes")).text, kept);
+}
+
+static bool print_data(const struct client *client, const struct recording *recording,
+                       const struct outfile *file, json_t *result, struct error *err)
+{
+    char path[PATH_MAX];
+    int status = recording->status;
+    json_t *more =
+        rpc_pack(err, "{s:s, s:i, s:o}", "file", utf8_printable(path, sizeof path, file->path),
+                 "exit_status", recording_exit_status(recording), "signal",
+                 WIFSIGNALED(status) ? json_integer(WTERMSIG(status)) : json_null());
+    /* The first release's columns keep their places in --csv. */
+    static const char *const later[] = {"thinned", "kept", "processes", "format_version"};
+    for (size_t i = 0; more && i < COUNT_OF(later); i++)
+        if (json_object_set(more, later[i], json_object_get(result, later[i])) == 0)
+            json_object_del(result, later[i]);
+    return rpc_extend(result, more, err) && output_object(client, result, err) && output_flush(err);
+}
+
+static bool check_destination(const struct client *client, int fd, struct error *err)
+{
+    if (isatty(fd))
         return error_input(err, "a trace is binary, and will not be written to a terminal");
-    if (recording->to_stdout && client->format != FORMAT_HUMAN)
+    if (is_stdout(fd) && client->format != FORMAT_HUMAN)
         return error_input(err, "the trace cannot share standard output with --json or --csv");
     return true;
 }
 
+static bool read_options(const struct client *client, struct recording *recording,
+                         struct error *err)
+{
+    const char *tool_name = option_text(client, "tool");
+    size_t tool = TOOL_EITHER;
+    if (tool_name && !argument_choice("--tool", tool_name, TOOLS, &tool, err))
+        return false;
+    *recording = (struct recording){.command = client->args,
+                                    .page_size = 4096,
+                                    .tool = (enum recording_tool)tool,
+                                    .split = option_given(client, "split"),
+                                    .thinned = option_given(client, "thin"),
+                                    .children = !option_given(client, "no-children")};
+    if (recording->thinned && recording->split)
+        return error_input(err, "--thin looks only at where an access starts: leave out --split");
+    if (recording->thinned && tool == TOOL_LACKEY)
+        return error_input(err, "lackey cannot thin a trace: leave out --thin or --tool");
+    return option_parsed(client, "page-size", parse_page_size, &recording->page_size, err);
+}
+
 static bool run(struct client *client, struct error *err)
 {
-    struct recording recording = {.page_size = 4096};
+    struct recording recording;
+    struct outfile file;
     const char *path = option_text(client, "output");
     if (!path)
         return error_input(err, "record needs -o FILE, for the trace");
-    if (!option_parsed(client, "page-size", parse_page_size, &recording.page_size, err) ||
-        !outfile_open(&recording.file, path, err))
+    if (!read_options(client, &recording, err) || !outfile_open(&file, path, err))
         return false;
-    recording.to_stdout = is_stdout(recording.file.fd);
+    bool to_stdout = is_stdout(file.fd);
+    recording.output = file.fd;
+    recording.stdout_taken = to_stdout || client->format != FORMAT_HUMAN;
     json_t *result =
-        check_destination(client, &recording, err) ? convert(client, &recording, err) : NULL;
-    bool ok = result && check_started(client, &recording, result, err);
-    if (!ok)
-        outfile_discard(&recording.file);
-    ok = ok && outfile_keep(&recording.file, err) && report(client, &recording, result, err);
+        check_destination(client, file.fd, err) ? record_command(client, &recording, err) : NULL;
+    if (!result)
+        outfile_discard(&file);
+    bool ok = result && outfile_keep(&file, err);
+    if (ok && client->format == FORMAT_HUMAN)
+        tell(&file, to_stdout, result);
+    else if (ok)
+        ok = print_data(client, &recording, &file, result, err);
     json_decref(result);
-    return ok && pass_status_on(client->args[0], recording.status, err);
+    /* As with time(1), the program's exit status becomes ours. */
+    return ok && recording_succeeded(&recording, err);
 }
 
 const struct command cmd_record = {
@@ -182,10 +116,10 @@ const struct command cmd_record = {
     .least = 1,
     .most = ANY_NUMBER,
     .description =
-        "Runs COMMAND under Valgrind's lackey and writes every fetch, load and store to a compact "
-        "trace that `replay`, `curve` and mixes read. Lackey slows a program some thousandfold. "
-        "Only the program itself is recorded, up to any exec: not its children, so name the real "
-        "program and not a script that starts it.\n"
+        "Runs COMMAND under Valgrind and writes every fetch, load and store to a compact trace "
+        "that `replay`, `curve`, `predict` and mixes read. Its children, mappings and use of files "
+        "are recorded too, so COMMAND may be a script or a pipeline. `--thin` is several times "
+        "faster and far smaller, and is all that `predict` needs.\n"
         "The program keeps its standard input, output and error, and its exit status becomes "
         "`workset`'s. With `--json`, `--csv` or `-o -` its output goes to standard error. Ctrl-C "
         "ends the program and keeps the trace so far. An existing FILE is replaced only by a whole "
@@ -200,9 +134,17 @@ const struct command cmd_record = {
              .value = "SIZE",
              .help = "the smallest page size at which it can be replayed (default 4K)"},
             {.name = "split", .help = "record an access that crosses pages as a reference to each"},
+            {.name = "thin",
+             .help = "only count repeats of pages just used; for memories of 256 frames or more"},
+            {.name = "no-children", .help = "record only the first process, up to any exec"},
+            {.name = "tool",
+             .value = TOOLS,
+             .help = "the Valgrind tool (default: Workset's own if it was built; lackey is far "
+                     "slower, and sees only the first process's references)"},
             {0},
         },
-    .example = "workset record -o ls.trace -- ls /usr",
+    .example = "workset record -o ls.trace -- ls /usr\n"
+               "workset record --thin -o job.trace -- sh -c 'ls -R /usr/share | sort | tail -1'",
     .flags = COMMAND_EXECS,
     .run = run,
 };

@@ -12,7 +12,7 @@ RECORDER_CPPFLAGS = -std=gnu11 -I$(srcdir) -I$(srcdir)/daemon -isystem $(VALGRIN
 	-DVGPV_$(VALGRIND_ARCH)_linux_vanilla=1
 RECORDER_CFLAGS = -O2 -g -Wall -Wextra -fno-builtin -fno-stack-protector -fno-strict-aliasing \
 	-fno-pie
-RECORDER_LDFLAGS = -static -no-pie -nodefaultlibs -nostartfiles -u _start \
+RECORDER_LINK = -static -no-pie -nodefaultlibs -nostartfiles -u _start \
 	-Wl,-Ttext-segment=$(VALGRIND_LOAD_ADDRESS) -Wl,--wrap=vgPlain_di_notify_mmap
 RECORDER_LIBS = -L$(VALGRIND_LIBDIR)/valgrind -lcoregrind-$(VALGRIND_ARCH)-linux \
 	-lvex-$(VALGRIND_ARCH)-linux -lgcc -lgcc-sup-$(VALGRIND_ARCH)-linux
@@ -25,7 +25,7 @@ AM_CPPFLAGS += -DRECORDER_PLATFORM='"$(VALGRIND_ARCH)-linux"' -DRECORDER_FOLDER=
 $(RECORDER): $(RECORDER_C) recorder/tool.h daemon/trace/recorded/events.h \
 		daemon/trace/recorded/packet.h
 	$(AM_V_CCLD)$(MKDIR_P) recorder && $(CC) $(RECORDER_CPPFLAGS) $(RECORDER_CFLAGS) \
-		$(RECORDER_LDFLAGS) -o $@ $(RECORDER_PATHS) $(RECORDER_LIBS)
+		$(RECORDER_LINK) -o $@ $(RECORDER_PATHS) $(RECORDER_LIBS)
 
 lint-recorder:
 	$(CC) -fsyntax-only $(RECORDER_CPPFLAGS) $(RECORDER_CFLAGS) -Wconversion -Werror \

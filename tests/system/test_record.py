@@ -15,6 +15,7 @@ done
 printf '==1== hello\nI  00001000,3\n S 00002ffe,4\n L 00001008,8\n' >/dev/fd/"$log"
 LOG=/dev/fd/$log exec "$@"
 """
+LACKEY = "record", "--tool=lackey"
 
 
 class Recording(harness.DaemonCase):
@@ -34,26 +35,26 @@ class StandIn(Recording):
 
     def start(self, script):
         """Starts recording a script that says when it is under way."""
-        client = self.spawn("record", "-o", "t", "--", "sh", "-c", f"echo up; {script}")
+        client = self.spawn(*LACKEY, "-o", "t", "--", "sh", "-c", f"echo up; {script}")
         self.assertEqual(client.stdout.readline(), "up\n")
         return client
 
     def test_the_trace_holds_the_log(self):
         for options, counts in ([], (3, 2)), (["--split"], (4, 3)), (["--page-size=16K"], (3, 1)):
-            result = self.json("record", "-o", "t", *options, "--", "true")
+            result = self.json(*LACKEY, "-o", "t", *options, "--", "true")
             self.assertEqual(result["references"], counts[0])
             self.assertEqual(result["bytes"], (self.folder / "t").stat().st_size)
             self.assertEqual(self.replay("t"), counts)
 
     def test_the_program_keeps_its_streams_and_status(self):
-        result = self.workset("record", "-o", "t", "--", "sh", "-c", "cat; echo oops >&2; exit 7",
+        result = self.workset(*LACKEY, "-o", "t", "--", "sh", "-c", "cat; echo oops >&2; exit 7",
                               input="hello", status=7)
         self.assertEqual(result.stdout, "hello")
         self.assertRegex(result.stderr, "^oops\n.*recorded 3 references.*\n.*exited with status 7")
         self.assertEqual(self.replay("t"), (3, 2))
 
     def test_json_has_stdout_to_itself(self):
-        result = self.workset("--json", "record", "-o", "t", "sh", "-c", "echo hi; kill -9 $$",
+        result = self.workset("--json", *LACKEY, "-o", "t", "sh", "-c", "echo hi; kill -9 $$",
                               status=137)
         self.assertIn("hi\n", result.stderr)
         summary = harness.strict_json(result.stdout)
@@ -61,12 +62,12 @@ class StandIn(Recording):
 
     def test_the_trace_may_go_to_stdout(self):
         with open(self.folder / "t", "wb") as out:
-            self.workset("record", "-o", "-", "echo", "hi", stdout=out)
+            self.workset(*LACKEY, "-o", "-", "echo", "hi", stdout=out)
         self.assertEqual(self.replay("t"), (3, 2))
-        self.assertIn("cannot share", self.refused("--json", "record", "-o", "-", "true"))
+        self.assertIn("cannot share", self.refused("--json", *LACKEY, "-o", "-", "true"))
 
     def test_a_child_left_behind_is_not_waited_for(self):
-        result = self.workset("record", "-o", "t", "sh", "-c", "sleep 999 >&- 2>&- & echo $!")
+        result = self.workset(*LACKEY, "-o", "t", "sh", "-c", "sleep 999 >&- 2>&- & echo $!")
         os.kill(int(result.stdout), signal.SIGKILL)
         self.assertEqual(self.replay("t"), (3, 2))
 
@@ -83,9 +84,9 @@ class StandIn(Recording):
 
     def test_failure_keeps_the_old_file(self):
         old = self.write("t", "old")
-        message = self.refused("record", "-o", "t", "sh", "-c", "echo junk >$LOG")
+        message = self.refused(*LACKEY, "-o", "t", "sh", "-c", "echo junk >$LOG")
         self.assertIn("Valgrind's log: line 5", message)
-        message = self.refused("record", "-o", "t", "true", status=1, env={"PATH": "/nowhere"})
+        message = self.refused(*LACKEY, "-o", "t", "true", status=1, env={"PATH": "/nowhere"})
         self.assertIn("apt install valgrind", message)
         client = self.start("exec sleep 999")
         self.kill_daemon()
@@ -93,18 +94,18 @@ class StandIn(Recording):
         self.assertEqual((old.read_text(), self.traces()), ("old", ["t"]))
 
     def test_a_write_may_fail_anywhere(self):
-        size = self.json("record", "-o", "t", "true")["bytes"]
+        size = self.json(*LACKEY, "-o", "t", "true")["bytes"]
         whole = (self.folder / "t").read_bytes()
         for limit in range(0, size, 7):
             resource.prlimit(self.daemon.pid, resource.RLIMIT_FSIZE, (limit, -1))
-            self.assertIn("cannot write", self.refused("record", "-o", "t", "true", status=1))
+            self.assertIn("cannot write", self.refused(*LACKEY, "-o", "t", "true", status=1))
         resource.prlimit(self.daemon.pid, resource.RLIMIT_FSIZE, (-1, -1))
         self.assertEqual(((self.folder / "t").read_bytes(), self.traces()), (whole, ["t"]))
 
     def test_a_link_and_a_mode_survive(self):
         self.write("t", "old").chmod(0o640)
         (self.folder / "link").symlink_to("t")
-        self.workset("record", "-o", "link", "true")
+        self.workset(*LACKEY, "-o", "link", "true")
         self.assertEqual(self.replay("t"), (3, 2))
         self.assertEqual((self.folder / "t").stat().st_mode & 0o777, 0o640)
 
@@ -112,7 +113,7 @@ class StandIn(Recording):
         for options, cause in (([], "needs -o FILE"), (["-o", "no/t"], "cannot write no/t"),
                                (["-o", "."], "cannot write"),
                                (["-o", "t", "--page-size", "1000"], "--page-size")):
-            self.assertIn(cause, self.refused("record", *options, "--", "touch", "touched"))
+            self.assertIn(cause, self.refused(*LACKEY, *options, "--", "touch", "touched"))
         self.assertEqual(self.traces(), [])
 
 
@@ -124,14 +125,14 @@ class RealValgrind(Recording):
     def test_a_fork_adds_nothing_of_the_child(self):
         # If the child were recorded, its loop would add over half as many references again.
         script = "(i=0; while [ $i -lt 20 ]; do i=$((i + 1)); done; echo child); exit 3"
-        result = self.workset("--json", "record", "-o", "t", "sh", "-c", script, status=3)
+        result = self.workset("--json", "record", "--no-children", "-o", "t", "sh", "-c", script, status=3)
         self.assertIn("child\n", result.stderr)
         summary = harness.strict_json(result.stdout)
         references, pages = self.replay("t")
         self.assertEqual(references, summary["references"])
         self.assertGreater(pages, 20)
         self.assertLess(summary["bytes"], references * 1.2)
-        idle = self.json("record", "-o", "t", "sh", "-c", script.replace("20", "00"), status=3)
+        idle = self.json("record", "--no-children", "-o", "t", "sh", "-c", script.replace("20", "00"), status=3)
         self.assertAlmostEqual(references / idle["references"], 1, delta=0.01)
 
     def test_a_missing_program(self):

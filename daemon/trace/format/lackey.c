@@ -1,19 +1,26 @@
 /* The log of Valgrind's lackey: "I  0401ab70,3", " S 1fff000528,8", or with no size. */
 #include "trace/scan.h"
 
-/* Valgrind's own lines start "==PID==", "--PID--" or "**PID**"; a time may precede the pid. */
+/*
+ * Most of Valgrind's own lines start "==PID==", "--PID--" or "**PID**", where a time may precede
+ * the pid. Those about a failure may start with the name of the part that failed.
+ */
 static bool is_message(const struct word *word)
 {
-    return word->length >= 3 && strchr("=-*", word->text[0]) && word->text[0] != '\0' &&
-           word->text[1] == word->text[0] && is_digit(word->text[2]);
+    return (word->length >= 3 && strchr("=-*", word->text[0]) && word->text[0] != '\0' &&
+            word->text[1] == word->text[0] && is_digit(word->text[2])) ||
+           word_among(word, "vex vex: valgrind:");
 }
 
 static bool parse(struct parser *parser, struct line *line, struct access *access)
 {
     struct word words[3];
     size_t count = line_words(line, words, COUNT_OF(words));
-    if (count == 0 || is_message(&words[0]))
+    if (count == 0 || is_message(&words[0])) {
+        if (parser->messages)
+            fprintf(parser->messages, "%.*s\n", (int)(line->end - line->start), line->start);
         return true;
+    }
     if (count < 2 || count > 3)
         return line_refuse(line, NULL, "expected I, L, S or M, then ADDRESS,SIZE");
     if (!word_among(&words[0], "i l s m"))

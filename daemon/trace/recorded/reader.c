@@ -55,17 +55,25 @@ static bool read_header(struct parser *parser, struct error *err)
     if (version > RECORDED_VERSION)
         return error_input(err,
                            "recorded in format version %u by a newer Workset; this one reads "
-                           "version %d",
+                           "up to version %d",
                            version, RECORDED_VERSION);
     if (!hold_checked(parser, RECORDED_HEADER_BYTES, err))
         return false;
     unsigned shift = (unsigned char)stream->at[RECORDED_MAGIC_BYTES + 2];
     unsigned flags = (unsigned char)stream->at[RECORDED_MAGIC_BYTES + 3];
+    unsigned known = RECORDED_SPLIT;
+    if (version > 1) {
+        known |= RECORDED_THINNED | RECORDED_SEVERAL_PROCESSES;
+        parser->recorded.state.check = 0;
+    }
     if (version == 0 || shift < TRACE_LEAST_PAGE_SHIFT || shift > TRACE_MOST_PAGE_SHIFT ||
-        flags > RECORDED_SPLIT)
+        flags & ~known)
         return damaged(parser, "corrupt", err);
     parser->recorded.page_shift = shift;
-    parser->recorded.split = flags == RECORDED_SPLIT;
+    parser->recorded.version = version;
+    parser->recorded.split = flags & RECORDED_SPLIT;
+    parser->recorded.thinned = flags & RECORDED_THINNED;
+    parser->pids = flags & RECORDED_SEVERAL_PROCESSES;
     stream->at += RECORDED_HEADER_BYTES + RECORDED_CHECK_BYTES;
     return true;
 }
@@ -82,75 +90,215 @@ static bool read_end(struct parser *parser, struct error *err)
            (stream_held(stream) == 0 || damaged(parser, "followed by stray bytes", err));
 }
 
-static bool next_block(struct parser *parser, struct error *err)
+/* Gives the end of the varint, or NULL if it is not over before `limit`. Passes a NULL `at` on. */
+static const uint8_t *read_varint(const uint8_t *at, const uint8_t *limit, uint64_t *value)
+{
+    *value = 0;
+    for (unsigned shift = 0; at && at < limit && shift < 64; shift += 7) {
+        *value |= (uint64_t)(*at & 0x7f) << shift;
+        if (*at++ < 0x80)
+            return at;
+    }
+    return NULL;
+}
+
+/* Whether the event may come next. Counts the process or file that it introduces. */
+static bool admit(struct parser *parser, const struct trace_event *event)
+{
+    struct recorded_reader *reader = &parser->recorded;
+    bool born = event->kind == EVENT_FORK || reader->processes == 0;
+    if (event->kind == EVENT_FORK && (!parser->pids || event->parent >= reader->processes))
+        return false;
+    if (born ? event->process != reader->processes++ : event->process >= reader->processes)
+        return false;
+    reader->process = event->process;
+    if (event->kind == EVENT_FILE)
+        return event->file == ++reader->files;
+    return event->file <= reader->files && (event->file > 0 || event->kind < EVENT_FILE);
+}
+
+static bool read_event(struct parser *parser, struct trace_event *event, struct error *err)
+{
+    struct stream *stream = parser->lines.stream;
+    const uint8_t *at = (const uint8_t *)stream->at;
+    const uint8_t *const end = at + parser->recorded.bytes_left;
+    uint64_t n[RECORDED_EVENT_NUMBERS];
+    uint64_t largest = 0;
+    for (size_t i = 0; i < COUNT_OF(n); i++) {
+        at = read_varint(at, end, &n[i]);
+        largest = max_u64(largest, n[i]);
+    }
+    if (!at || at == end || end[-1] != '\0' || largest > RECORDED_LARGEST || n[0] == EVENT_END ||
+        n[0] >= EVENT_KINDS || (n[1] | n[2] | n[3] | n[4]) > UINT32_MAX || n[5] >= ADVICE_KINDS)
+        return damaged(parser, "corrupt", err);
+    *event = (struct trace_event){.kind = (enum trace_event_kind)n[0],
+                                  .process = (uint32_t)n[1],
+                                  .parent = (uint32_t)n[2],
+                                  .file = (uint32_t)n[3],
+                                  .flags = (uint32_t)n[4],
+                                  .advice = (enum trace_advice)n[5],
+                                  .address = n[6],
+                                  .length = n[7],
+                                  .offset = n[8],
+                                  .new_address = n[9],
+                                  .new_length = n[10],
+                                  .name = (const char *)at};
+    stream->at = (const char *)end + RECORDED_CHECK_BYTES;
+    return admit(parser, event) || damaged(parser, "corrupt", err);
+}
+
+/* Starts on a block of codes, or reads an event into `event`, or reads the end. */
+static bool next_block(struct parser *parser, struct trace_event *event, struct error *err)
 {
     struct stream *stream = parser->lines.stream;
     struct recorded_reader *reader = &parser->recorded;
     if (!hold(parser, RECORDED_BLOCK_HEAD, err))
         return false;
-    reader->references_left = load_le16(stream->at);
+    size_t codes = load_le16(stream->at);
+    bool is_event = codes == RECORDED_EVENT && reader->version > 1;
     reader->bytes_left = load_le16(stream->at + 2);
-    if (reader->bytes_left > RECORDED_BLOCK_BYTES || reader->references_left > reader->bytes_left)
+    if (reader->bytes_left > RECORDED_BLOCK_BYTES || (!is_event && codes > reader->bytes_left))
         return damaged(parser, "corrupt", err);
     if (!hold_checked(parser, RECORDED_BLOCK_HEAD + reader->bytes_left, err))
         return false;
     stream->at += RECORDED_BLOCK_HEAD;
-    return reader->references_left > 0 || read_end(parser, err);
+    if (is_event)
+        return read_event(parser, event, err);
+    if (codes == 0)
+        return read_end(parser, err);
+    reader->codes_left = codes;
+    return reader->version == 1 || reader->processes > 0 || damaged(parser, "corrupt", err);
 }
 
-/* Gives the end of the varint, or NULL if it is not over before `limit`. */
+/* Reads a page that is given in full into state->last. Gives what read_varint does. */
 static const uint8_t *read_page(struct recorded_state *state, const uint8_t *at,
                                 const uint8_t *limit)
 {
-    uint64_t zigzag = 0;
-    for (unsigned shift = 0; at < limit && shift < 64; shift += 7) {
-        zigzag |= (uint64_t)(*at & 0x7f) << shift;
-        if (*at++ < 0x80) {
-            state->last += zigzag >> 1 ^ -(zigzag & 1);
-            state->slot[state->last % RECORDED_SLOTS] = state->last;
-            return at;
-        }
-    }
-    return NULL;
+    uint64_t zigzag;
+    at = read_varint(at, limit, &zigzag);
+    state->last += zigzag >> 1 ^ -(zigzag & 1);
+    state->slot[state->last % RECORDED_SLOTS] = state->last;
+    return at;
 }
 
-static bool decode(struct parser *parser, struct batch *batch, struct error *err)
+/* Adds `count` codes of the block to the batch. Only a thinned trace has `skipped`, to add to. */
+static ALWAYS_INLINE bool read_codes(struct parser *parser, struct batch *batch, size_t count,
+                                     uint64_t *skipped, struct error *err)
 {
     struct stream *stream = parser->lines.stream;
     struct recorded_reader *reader = &parser->recorded;
     struct recorded_state *state = &reader->state;
-    if (reader->references_left == 0 && !reader->ended && !next_block(parser, err))
-        return false;
-    if (reader->ended)
-        return true;
-    const size_t count = min_u64(reader->references_left, batch->capacity - batch->count);
     const unsigned shift = parser->page_shift;
     const uint8_t *at = (const uint8_t *)stream->at;
     const uint8_t *const end = at + reader->bytes_left;
+    /* A byte must be left for each later code of the block, so code i ends by limit + i. */
+    const uint8_t *const limit = end - (reader->codes_left - 1);
     uint64_t *const page = batch->page + batch->count;
     uint8_t *const write = batch->write + batch->count;
     for (size_t i = 0; i < count; i++) {
         unsigned code = *at++;
         write[i] = code & 1;
-        if (LIKELY(code >> 1 != RECORDED_SLOTS)) {
+        if (LIKELY(code >> 1 != RECORDED_SLOTS))
             page[i] = state->slot[code >> 1] >> shift;
-            continue;
-        }
-        /* A byte must be left for each later reference of the block. */
-        at = read_page(state, at, end - (reader->references_left - i - 1));
-        if (!at)
+        else if ((at = read_page(state, at, limit + i)))
+            page[i] = state->last >> shift;
+        else
             return damaged(parser, "corrupt", err);
-        page[i] = state->last >> shift;
+        if (!skipped)
+            continue;
+        uint64_t more;
+        if (!(at = read_varint(at, limit + i, &more)))
+            return damaged(parser, "corrupt", err);
+        *skipped += more;
+        state->references += more;
     }
     batch->count += count;
     state->references += count;
-    reader->references_left -= count;
+    reader->codes_left -= count;
     reader->bytes_left = (size_t)(end - at);
     stream->at = (const char *)at;
-    if (reader->references_left > 0)
+    if (reader->codes_left > 0)
         return true;
     stream->at += RECORDED_CHECK_BYTES;
     return at == end || damaged(parser, "corrupt", err);
+}
+
+static size_t codes_that_fit(const struct parser *parser, const struct batch *batch)
+{
+    return min_u64(parser->recorded.codes_left, batch->capacity - batch->count);
+}
+
+static bool read_full(struct parser *parser, struct batch *batch, struct error *err)
+{
+    return read_codes(parser, batch, codes_that_fit(parser, batch), NULL, err);
+}
+
+/*
+ * Gives each skipped reference as a read of the page before it. That can cause no fault, and keeps
+ * the trace's length and the time of every kept reference as they were.
+ */
+static bool read_refilled(struct parser *parser, struct batch *batch, struct error *err)
+{
+    struct recorded_reader *reader = &parser->recorded;
+    while (batch->count < batch->capacity && (reader->repeats_left || reader->codes_left)) {
+        if (reader->repeats_left == 0) {
+            if (!read_codes(parser, batch, 1, &reader->repeats_left, err))
+                return false;
+            reader->repeated_page = batch->page[batch->count - 1];
+        }
+        const size_t count = min_u64(reader->repeats_left, batch->capacity - batch->count);
+        const uint64_t repeated = reader->repeated_page;
+        uint64_t *const page = batch->page + batch->count;
+        for (size_t i = 0; i < count; i++)
+            page[i] = repeated;
+        memset(batch->write + batch->count, 0, count);
+        batch->count += count;
+        reader->repeats_left -= count;
+    }
+    return true;
+}
+
+static bool decode(struct parser *parser, struct batch *batch, struct error *err)
+{
+    struct recorded_reader *reader = &parser->recorded;
+    struct trace_event passed_over;
+    while (reader->codes_left == 0 && reader->repeats_left == 0 && !reader->ended)
+        if (!next_block(parser, &passed_over, err))
+            return false;
+    if (reader->ended)
+        return true;
+    if (reader->process >= TRACE_MOST_PIDS)
+        return error_input(err, "the trace has more than the limit of %d processes",
+                           TRACE_MOST_PIDS);
+    size_t first = batch->count;
+    bool ok = reader->thinned ? read_refilled(parser, batch, err) : read_full(parser, batch, err);
+    for (size_t i = first; batch->process && i < batch->count; i++)
+        batch->process[i] = reader->process;
+    return ok;
+}
+
+bool recorded_next_event(struct parser *parser, struct batch *room, struct trace_event *event,
+                         struct error *err)
+{
+    struct recorded_reader *reader = &parser->recorded;
+    while (reader->codes_left == 0 && !reader->ended) {
+        event->kind = EVENT_REFERENCES;
+        if (!next_block(parser, event, err))
+            return false;
+        if (event->kind != EVENT_REFERENCES)
+            return true;
+    }
+    *event = (struct trace_event){.kind = EVENT_END, .name = ""};
+    if (reader->ended)
+        return true;
+    if (reader->thinned
+            ? !read_codes(parser, room, codes_that_fit(parser, room), &event->skipped, err)
+            : !read_full(parser, room, err))
+        return false;
+    event->kind = EVENT_REFERENCES;
+    event->process = reader->process;
+    event->refs = (struct refs){room->count, room->page, room->write, NULL};
+    return true;
 }
 
 const struct trace_format recorded_format = {
