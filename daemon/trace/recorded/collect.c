@@ -102,7 +102,7 @@ static bool write_event(struct collector *collector, const struct trace_event *e
 /* Writes the first `count` of the collector's pages. */
 static bool write_pages(struct collector *collector, size_t count, struct error *err)
 {
-    const struct refs batch = {count, collector->page, collector->write, NULL};
+    const struct refs batch = {.count = count, .page = collector->page, .write = collector->write};
     collector->counts->kept += count;
     if (collector->options.thinned)
         return recorder_add_thinned(collector->recorder, &batch, collector->skipped, err);

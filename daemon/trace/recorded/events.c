@@ -54,7 +54,7 @@ static bool next_references(struct event_reader *reader, struct trace_event *eve
         rest->process += count;
     }
     event->kind = EVENT_REFERENCES;
-    event->refs = (struct refs){count, rest->page, rest->write, NULL};
+    event->refs = (struct refs){.count = count, .page = rest->page, .write = rest->write};
     rest->count -= count;
     rest->page += count;
     rest->write += count;

@@ -297,7 +297,7 @@ bool recorded_next_event(struct parser *parser, struct batch *room, struct trace
         return false;
     event->kind = EVENT_REFERENCES;
     event->process = reader->process;
-    event->refs = (struct refs){room->count, room->page, room->write, NULL};
+    event->refs = (struct refs){.count = room->count, .page = room->page, .write = room->write};
     return true;
 }
 
