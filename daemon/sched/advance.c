@@ -59,19 +59,12 @@ static void pay(struct sim *sim, uint64_t *owed, uint64_t *kind, enum slope slop
     pass(sim, kind, slope, length);
 }
 
-/*
- * A CPU that waits does so for want of memory if most of the awaited pages are old ones; or if some
- * page has had to be read again, and the working sets do not fit. Otherwise, reading new pages is
- * progress. Waiting for a swap-in is neither.
- */
+/* Waiting mostly for new pages is progress, however slow. Waiting for a swap-in tells nothing. */
 static enum slope idle_slope(const struct sim *sim)
 {
-    const struct vm *vm = sim->vm;
     if (sim->old_page_stalls + sim->new_page_stalls == 0)
         return SLOPE_NEUTRAL;
-    bool crowded = vm->counters.refaults > 0 && vm->wanted_active > vm_usable(vm);
-    return crowded || sim->old_page_stalls >= sim->new_page_stalls ? SLOPE_THRASHING
-                                                                   : SLOPE_PROGRESS;
+    return sim->old_page_stalls >= sim->new_page_stalls ? SLOPE_THRASHING : SLOPE_PROGRESS;
 }
 
 static void idle(struct sim *sim, uint64_t until)

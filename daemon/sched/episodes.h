@@ -2,7 +2,7 @@
  * Episodes of thrashing.
  *
  * A machine thrashes while its CPU waits for pages that it had before for longer than it works. So
- * keep a score, which rises while the CPU waits for want of memory, falls as fast while it works,
+ * keep a score, which rises while the CPU waits for such pages, falls as fast while it works,
  * and never goes below zero. An episode is a climb of that score, from its foot to its peak:
  *
  *     score                 peak

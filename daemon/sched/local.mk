@@ -7,11 +7,12 @@ libengine_a_SOURCES += daemon/sched/advance.c daemon/sched/cpu.c daemon/sched/cp
 
 ENGINE_TESTS = tests/unit/test_sim_thrashing tests/unit/test_sim_properties \
 	tests/unit/test_sim_theory tests/unit/test_sim_swapper tests/unit/test_sim_mechanisms \
-	tests/unit/test_vm_tables
+	tests/unit/test_vm_tables tests/unit/test_sim_summaries
 check_PROGRAMS += $(ENGINE_TESTS)
 TESTS += $(ENGINE_TESTS)
 SIMULATE = tests/unit/simulate.c tests/unit/simulate.h
 tests_unit_test_sim_thrashing_SOURCES = tests/unit/test_sim_thrashing.c $(SIMULATE)
+tests_unit_test_sim_summaries_SOURCES = tests/unit/test_sim_summaries.c $(SIMULATE)
 tests_unit_test_sim_theory_SOURCES = tests/unit/test_sim_theory.c $(SIMULATE)
 tests_unit_test_sim_swapper_SOURCES = tests/unit/test_sim_swapper.c $(SIMULATE)
 tests_unit_test_sim_mechanisms_SOURCES = tests/unit/test_sim_mechanisms.c $(SIMULATE)

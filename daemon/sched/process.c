@@ -1,6 +1,7 @@
 #include "sched/process.h"
 
 #include "base/array.h"
+#include "base/ascii.h"
 #include "sched/control/swapper.h"
 #include "sched/cpu.h"
 #include "vm/io/fetch.h"
@@ -25,7 +26,7 @@ static uint64_t saturating_add(uint64_t a, uint64_t b)
 static uint64_t derive_seed(uint64_t seed, const struct process_kind *kind, uint64_t ordinal)
 {
     for (const char *c = kind->name; *c; c++)
-        seed = rng_derive(seed, (unsigned char)*c);
+        seed = rng_derive(seed, (unsigned char)to_lower(*c));
     return rng_derive(seed, ordinal);
 }
 

@@ -48,8 +48,9 @@ static void keep_event(void *context, const struct sim_event *event)
 static void keep_story(void *context, uint64_t time_ns, uint32_t pid, const char *kind,
                        const char *text)
 {
-    (void)time_ns, (void)pid;
+    (void)time_ns;
     struct trial *trial = context;
+    trial->told_pids |= pid < 64 ? 1ULL << pid : 0;
     assert_true(text[0] != '\0');
     strlcat(trial->story, kind, sizeof trial->story);
     strlcat(trial->story, " ", sizeof trial->story);

@@ -24,7 +24,8 @@ struct trial {
     struct counters totals; /* after trial_advance */
     struct logged *events;
     size_t event_count;
-    char story[4096]; /* the kinds of what was narrated, each followed by a space */
+    uint64_t told_pids; /* a bit for each of the first pids that narration has named */
+    char story[4096];   /* the kinds of what was narrated, each followed by a space */
 };
 
 /* `mix` is a built-in mix's name, or a mix's text. `format` gives KEY=VALUE words. */
