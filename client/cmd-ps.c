@@ -18,6 +18,7 @@ static const struct column columns[] = {
     {"slowdown", NULL, STYLE_REAL, COLUMN_EXTRA},
     {"swapped_ns", "swapped", STYLE_NANOSECONDS, COLUMN_IF_USED | COLUMN_EXTRA},
     {"user_ns", "CPU", STYLE_NANOSECONDS, COLUMN_EXTRA},
+    {"response_p99_s", "p99", STYLE_SECONDS, COLUMN_IF_USED | COLUMN_EXTRA},
     {"size", NULL, STYLE_COUNT, COLUMN_IF_USED | COLUMN_EXTRA},
     {"parent", NULL, STYLE_PLAIN, COLUMN_EXTRA},
     {"job", NULL, STYLE_PLAIN, COLUMN_CLIP | COLUMN_EXTRA},
@@ -61,7 +62,8 @@ const struct command cmd_ps = {
     .arguments = "[RUN]",
     .most = 1,
     .description = "`resident`, `wset` (the working set) and `size` are in pages. `swapped` is the "
-                   "time spent outside the balance set or on hold.",
+                   "time spent outside the balance set or on hold. `p99` is the response time that "
+                   "99 in 100 of a sleeping process's bursts met.",
     .options =
         (const struct option_spec[]){
             RUN_OPTION,

@@ -64,10 +64,12 @@ const struct command cmd_step = {
     .summary = "advance a run a little, and tell what happens",
     .arguments = "[RUN]",
     .most = 1,
-    .description = "It pauses the run, makes one reference unless told otherwise, and narrates "
-                   "each TLB miss, walk, fault, victim, write-back, read and restart, with its "
-                   "simulated time in seconds. `workset run --paused` starts a run to step from "
-                   "its beginning.",
+    .description =
+        "It pauses the run, makes one reference unless told otherwise, and narrates "
+        "each TLB miss, walk, fault, victim, write-back, read and restart, with its "
+        "simulated time in seconds. With `--fault` it tells of that one fault, though other "
+        "processes run and fault meanwhile. `workset run --paused` starts a run to step from "
+        "its beginning.",
     .options =
         (const struct option_spec[]){
             LIVE_RUN_OPTION,
@@ -76,7 +78,9 @@ const struct command cmd_step = {
              .value = "N",
              .alias = "refs",
              .help = "make N references; also `--refs`"},
-            {.name = "fault", .letter = 'f', .help = "go on through the next fault"},
+            {.name = "fault",
+             .letter = 'f',
+             .help = "follow the next fault from its trap to its restart"},
             {.name = "time",
              .letter = 't',
              .value = "TIME",

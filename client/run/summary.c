@@ -131,6 +131,19 @@ static void put_use(struct line *line, const json_t *summary)
     phrase(line, "%s references/s", count_of(summary, "throughput").text);
 }
 
+static void put_access_parts(struct line *line, const json_t *summary)
+{
+    static const char *const parts[][2] = {{"eat_memory_ns", "memory"},
+                                           {"eat_walk_ns", "walks"},
+                                           {"eat_trap_ns", "traps"},
+                                           {"eat_fault_ns", "waiting for pages"}};
+    new_line(line, "  made of");
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        if (field_real(summary, parts[i][0]) > 0)
+            phrase(line, "%s %s", format_seconds(field_real(summary, parts[i][0]) / 1e9).text,
+                   parts[i][1]);
+}
+
 /* The counters of the optional mechanisms. One at zero is left out, and so is a line of them. */
 static const struct {
     const char *label; /* NULL continues the line */
@@ -233,11 +246,36 @@ static bool put_processes(const json_t *summary, struct error *err)
     return true;
 }
 
+static bool put_responses(const json_t *summary, struct error *err)
+{
+    static const struct column columns[] = {
+        {"name", "response time", STYLE_PLAIN, COLUMN_CLIP},
+        {"responses", "bursts", STYLE_COUNT, 0},
+        {"response_median_s", "median", STYLE_SECONDS, 0},
+        {"response_p99_s", "p99", STYLE_SECONDS, 0},
+        {"response_worst_s", "worst", STYLE_SECONDS, 0},
+        {0},
+    };
+    const json_t *kinds = json_object_get(summary, "kinds");
+    json_t *rows = json_array();
+    bool ok = rows || error_memory(err);
+    for (size_t i = 0; ok && i < json_array_size(kinds) && json_array_size(rows) < MOST_KINDS; i++)
+        if (field_real(json_array_get(kinds, i), "response_worst_s") > 0)
+            ok = json_array_append(rows, json_array_get(kinds, i)) == 0 || error_memory(err);
+    if (ok && json_array_size(rows) > 0) {
+        putchar('\n');
+        ok = print_table_within(rows, columns, page_width(), err);
+    }
+    json_decref(rows);
+    return ok;
+}
+
 static void put_verdict(const json_t *summary)
 {
     if (!*field_text(summary, "verdict"))
         return;
-    printf("\n%s", colour(json_is_true(json_object_get(summary, "thrashing")) ? RED : GREEN));
+    bool thrashing = json_is_true(json_object_get(summary, "thrashing"));
+    printf("\n%s", colour(thrashing ? RED : field_count(summary, "episode_count") ? PLAIN : GREEN));
     put_wrapped(field_text(summary, "verdict"), 0, page_width());
     fputs(colour(PLAIN), stdout);
 }
@@ -261,9 +299,10 @@ bool summary_print(const struct client *client, json_t *summary, struct error *e
     }
     put_steering(&line, summary);
     put_use(&line, summary);
+    put_access_parts(&line, summary);
     put_mechanisms(&line, summary);
     new_line(&line, NULL);
-    if (!put_processes(summary, err))
+    if (!put_processes(summary, err) || !put_responses(summary, err))
         return false;
     put_verdict(summary);
     return true;

@@ -8,18 +8,30 @@
 #include <inttypes.h>
 #include <math.h>
 
+struct waiting {
+    struct client *client;
+    bool stops, warned;
+};
+
 /* A run whose request is cancelled is stopped, and its summary is still the answer. */
 static bool on_interrupt(void *context, struct error *err)
 {
-    struct client *client = context;
+    struct client *client = ((struct waiting *)context)->client;
     return rpc_cancel(client, client->channel->last_id, err);
 }
 
 static bool on_progress(void *context, const char *method, json_t *now, struct error *err)
 {
-    (void)context;
+    struct waiting *waiting = context;
     (void)method;
     (void)err;
+    if (!waiting->warned && json_is_true(json_object_get(now, "endless"))) {
+        waiting->warned = true;
+        notice("run %" PRIu64 " has no end: %s", field_count(now, "run"),
+               waiting->stops
+                   ? "Ctrl-C stops it and prints the summary; --set duration=10s would give it one"
+                   : "'workset stop' ends it");
+    }
     double share = field_real(now, "fraction");
     progress_show(isnan(share) ? -1 : share, "run %" PRIu64 "%s  %s  CPU %s  %s faults",
                   field_count(now, "run"), field_is(now, "state", "paused") ? " (paused)" : "",
@@ -52,7 +64,8 @@ json_t *summary_request(struct client *client, const char *method, json_t *param
                                         .params = params,
                                         .fds = &fd,
                                         .fd_count = fd >= 0,
-                                        .context = client,
+                                        .context =
+                                            &(struct waiting){.client = client, .stops = stops},
                                         .notified = on_progress,
                                         .interrupted = stops ? on_interrupt : NULL};
     if (client->format != FORMAT_JSON &&

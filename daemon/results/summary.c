@@ -27,11 +27,54 @@ static json_t *per_second(uint64_t count, uint64_t time_ns)
 }
 
 static json_t *with_access_time(json_t *object, uint64_t references, uint64_t user_ns,
-                                uint64_t fault_wait_ns)
+                                struct access_costs costs, uint64_t fault_wait_ns)
 {
-    double spent = (double)user_ns + (double)fault_wait_ns;
+    double spent = access_time(user_ns, costs, fault_wait_ns);
     object = json_with(object, "eat_ns", json_ratio(spent, (double)references));
     return json_with(object, "slowdown", json_ratio(spent, (double)user_ns));
+}
+
+/* Takes the value, and gives null in its place for a run that was stored without it. */
+static json_t *if_known(struct access_costs costs, json_t *value)
+{
+    if (!costs.unknown)
+        return value;
+    json_decref(value);
+    return json_null();
+}
+
+/* The parts add up to `eat_ns`. */
+static json_t *with_access_parts(json_t *object, uint64_t references, uint64_t user_ns,
+                                 struct access_costs costs, uint64_t fault_wait_ns)
+{
+    object = json_with(object, "walk_ns", if_known(costs, json_count(costs.walk_ns)));
+    object = json_with(object, "trap_ns", if_known(costs, json_count(costs.trap_ns)));
+    object = json_with(object, "eat_memory_ns", share(user_ns, references));
+    object = json_with(object, "eat_walk_ns", if_known(costs, share(costs.walk_ns, references)));
+    object = json_with(object, "eat_trap_ns", if_known(costs, share(costs.trap_ns, references)));
+    return json_with(object, "eat_fault_ns", share(fault_wait_ns, references));
+}
+
+static json_t *seconds_unless_none(uint64_t time_ns)
+{
+    return time_ns ? json_seconds(time_ns) : json_null();
+}
+
+static json_t *with_episodes(json_t *run, const struct run_result *result)
+{
+    const struct episodes *episodes = &result->verdict.episodes;
+    json_t *list = json_array();
+    for (const struct episode *one = episodes->list; one < episodes->list + episodes->listed;
+         one++) {
+        json_t *row = json_with(json_object(), "start_s", json_seconds(one->start_ns));
+        row = json_with(row, "end_s", json_seconds(one->end_ns));
+        row = json_with(row, "ended_by", json_text(*one->ended_by ? one->ended_by : NULL));
+        row = json_with(row, "detail", json_text(*one->detail ? one->detail : NULL));
+        list = json_with_item(list, row);
+    }
+    run = json_with(run, "episode_count", if_known(result->costs, json_count(episodes->count)));
+    run = json_with(run, "thrashed_s", if_known(result->costs, json_seconds(episodes->total_ns)));
+    return json_with(run, "episodes", if_known(result->costs, list));
 }
 
 json_t *run_figures_json(const struct run_result *result)
@@ -47,7 +90,8 @@ json_t *run_figures_json(const struct run_result *result)
     run = json_with(run, "process_count", json_count(result->process_count));
     run = json_with(run, "cpu_utilization", share(totals->user_ns, totals->time_ns));
     run = json_with(run, "disk_utilization", share(totals->disk_busy_ns, totals->time_ns));
-    run = with_access_time(run, totals->references, totals->user_ns, totals->fault_wait_ns);
+    run = with_access_time(run, totals->references, totals->user_ns, result->costs,
+                           totals->fault_wait_ns);
     run = json_with(run, "throughput", per_second(totals->references, totals->time_ns));
     run = json_with(run, "fault_rate", share(totals->faults, totals->references));
     run = json_with(run, "pressure_some", share(totals->pressure_some_ns, totals->time_ns));
@@ -57,14 +101,26 @@ json_t *run_figures_json(const struct run_result *result)
     return json_with_counters(run, totals, system_counter_info);
 }
 
-static json_t *with_process_figures(json_t *object, const struct process_counters *counters,
-                                    double mean_working_set)
+static json_t *with_process_figures(json_t *object, const struct process_status *status)
 {
+    const struct process_counters *counters = &status->counters;
     object = json_with_counters(object, counters, process_counter_info);
-    object = json_with(object, "mean_working_set", json_figure(mean_working_set));
+    object = json_with(object, "mean_working_set", json_figure(status->mean_working_set));
     object = json_with(object, "longest_wait_s", json_seconds(counters->longest_wait_ns));
-    return with_access_time(object, counters->references, counters->user_ns,
+    return with_access_time(object, counters->references, counters->user_ns, status->costs,
                             counters->fault_wait_ns);
+}
+
+static json_t *with_process_details(json_t *object, const struct process_status *status)
+{
+    const struct process_counters *counters = &status->counters;
+    const struct response *response = &status->response;
+    object = with_access_parts(object, counters->references, counters->user_ns, status->costs,
+                               counters->fault_wait_ns);
+    object = json_with(object, "responses", if_known(status->costs, json_count(response->count)));
+    object = json_with(object, "response_median_s", seconds_unless_none(response->median_ns));
+    object = json_with(object, "response_p99_s", seconds_unless_none(response->p99_ns));
+    return json_with(object, "response_worst_s", seconds_unless_none(response->worst_ns));
 }
 
 json_t *process_json(const struct process_status *status)
@@ -78,8 +134,9 @@ json_t *process_json(const struct process_status *status)
     row = json_with(row, "active", json_boolean(status->active));
     row = json_with(row, "size", json_count(status->size));
     row = json_with(row, "priority", json_count(status->priority));
-    row = with_process_figures(row, &status->counters, status->mean_working_set);
-    return json_with(row, "mean_exact_working_set", json_figure(status->mean_exact_working_set));
+    row = with_process_figures(row, status);
+    row = json_with(row, "mean_exact_working_set", json_figure(status->mean_exact_working_set));
+    return with_process_details(row, status);
 }
 
 /* Several processes taken together. */
@@ -89,6 +146,7 @@ struct group {
     double references, squares; /* of those that have arrived */
     double working_sets;        /* of those that have been measured */
     struct process_counters sum;
+    struct access_costs costs;
 };
 
 static void group_add(struct group *group, const struct process_status *status)
@@ -98,6 +156,9 @@ static void group_add(struct group *group, const struct process_status *status)
     PROCESS_COUNTERS(ADD)
 #undef ADD
     group->sum.longest_wait_ns = longest;
+    group->costs.walk_ns += status->costs.walk_ns;
+    group->costs.trap_ns += status->costs.trap_ns;
+    group->costs.unknown = status->costs.unknown;
     group->name = status->name;
     group->count++;
     if (strcmp(status->state, "new") != 0) {
@@ -119,15 +180,20 @@ static json_t *fairness(const struct group *group)
                       (double)group->arrived * group->squares);
 }
 
-static json_t *kind_json(const struct group *group, uint64_t time_ns)
+static json_t *kind_json(const struct run_result *result, size_t kind, const struct group *group)
 {
+    struct process_status whole = {
+        .counters = group->sum,
+        .mean_working_set =
+            group->measured ? group->working_sets / (double)group->measured : (double)NAN,
+        .costs = group->costs,
+        .response = kind < result->kind_count ? result->responses[kind] : (struct response){0},
+    };
     json_t *row = json_with(json_object(), "name", json_text(group->name));
     row = json_with(row, "count", json_count(group->count));
     row = json_with(row, "fairness", fairness(group));
-    row = json_with(row, "throughput", per_second(group->sum.references, time_ns));
-    return with_process_figures(row, &group->sum,
-                                group->measured ? group->working_sets / (double)group->measured
-                                                : (double)NAN);
+    row = json_with(row, "throughput", per_second(group->sum.references, result->totals.time_ns));
+    return with_process_details(with_process_figures(row, &whole), &whole);
 }
 
 static json_t *with_groups(json_t *run, const struct run_result *result)
@@ -144,7 +210,7 @@ static json_t *with_groups(json_t *run, const struct run_result *result)
     }
     for (size_t i = 0; groups && i < kind_count; i++)
         if (groups[i].count > 0)
-            kinds = json_with_item(kinds, kind_json(&groups[i], result->totals.time_ns));
+            kinds = json_with_item(kinds, kind_json(result, i, &groups[i]));
     free(groups);
     return json_with(json_with(run, "fairness", fairness(&all)), "kinds", kinds);
 }
@@ -164,5 +230,9 @@ json_t *summary_json(const struct run_result *result, void *context)
     json_t *processes = json_array();
     for (size_t i = 0; processes && i < count; i++)
         processes = json_with_item(processes, process_json(&result->processes[i]));
-    return json_with(run, "processes", processes);
+    run = json_with(run, "processes", processes);
+    const struct counters *totals = &result->totals;
+    run = with_access_parts(run, totals->references, totals->user_ns, result->costs,
+                            totals->fault_wait_ns);
+    return with_episodes(run, result);
 }

@@ -1,16 +1,20 @@
 #include "store/run_result.h"
 
 #include "base/array.h"
+#include "proto/json.h"
+#include "store/json_column.h"
+#include <bsd/string.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define PROGRESS_COLUMNS                                                                           \
-    "state, error, error_code, duration_ns, process_count, thrashing, verdict" SYSTEM_COUNTERS(    \
-        SQL_COLUMN)
+    "state, error, error_code, duration_ns, process_count, thrashing, verdict, "                   \
+    "walk_ns, trap_ns, episode_count, thrashed_ns, episodes" SYSTEM_COUNTERS(SQL_COLUMN)
 #define PROCESS_COLUMNS                                                                            \
     "pid, parent, kind, name, job, state, end_reason, active, size, priority, "                    \
-    "mean_working_set, mean_exact_working_set" PROCESS_COUNTERS(SQL_COLUMN)
+    "mean_working_set, mean_exact_working_set, walk_ns, trap_ns, responses, "                      \
+    "response_median_ns, response_p99_ns, response_worst_ns" PROCESS_COUNTERS(SQL_COLUMN)
 
 const char *const run_state_names[] = {"running", "paused",      "done",
                                        "stopped", "interrupted", "failed"};
@@ -26,6 +30,108 @@ enum run_state run_state_named(const char *name)
 static bool no_such_run(uint64_t id, struct error *err)
 {
     return error_input(err, "no run %" PRIu64 "; 'workset runs' lists them", id);
+}
+
+void run_result_refresh(struct run_result *result, const struct sim *sim)
+{
+    sim_counters(sim, &result->totals);
+    sim_verdict(sim, &result->verdict);
+    result->costs = sim_access_costs(sim);
+    result->process_count = sim_process_count(sim);
+    result->duration_ns = sim_settings(sim)->duration;
+}
+
+bool run_result_list(struct run_result *result, const struct sim *sim, struct error *err)
+{
+    uint32_t count = sim_process_count(sim);
+    if (count == 0)
+        return true;
+    result->processes = calloc(count, sizeof *result->processes);
+    result->responses = calloc(sim_kind_count(sim), sizeof *result->responses);
+    if (!result->processes || !result->responses)
+        return error_memory(err);
+    for (uint32_t pid = 0; pid < count; pid++)
+        sim_process(sim, pid, &result->processes[pid]);
+    sim_responses(sim, result->responses);
+    result->listed = count;
+    result->kind_count = sim_kind_count(sim);
+    return true;
+}
+
+static json_t *pack_episodes(const struct episodes *episodes)
+{
+    json_t *list = json_array();
+    for (const struct episode *one = episodes->list; one < episodes->list + episodes->listed; one++)
+        list = json_with_item(list, json_pack("[IIss]", (json_int_t)one->start_ns,
+                                              (json_int_t)one->end_ns, one->ended_by, one->detail));
+    return list;
+}
+
+static json_t *pack_responses(const struct run_result *result)
+{
+    json_t *list = json_array();
+    for (size_t kind = 0; kind < result->kind_count; kind++) {
+        const struct response *one = &result->responses[kind];
+        if (one->worst_ns > 0)
+            list =
+                json_with_item(list, json_pack("[IIIII]", (json_int_t)kind, (json_int_t)one->count,
+                                               (json_int_t)one->median_ns, (json_int_t)one->p99_ns,
+                                               (json_int_t)one->worst_ns));
+    }
+    return list;
+}
+
+static uint64_t count_at(const json_t *row, size_t index)
+{
+    return (uint64_t)json_integer_value(json_array_get(row, index));
+}
+
+static void copy_at(const json_t *row, size_t index, char *out, size_t size)
+{
+    const char *text = json_string_value(json_array_get(row, index));
+    strlcpy(out, text ? text : "", size);
+}
+
+static void read_episodes(struct query *query, struct episodes *episodes)
+{
+    episodes->count = column_count(query);
+    episodes->total_ns = column_count(query);
+    json_t *list = column_json(query);
+    episodes->listed = min_u64(json_array_size(list), MAX_EPISODES);
+    for (size_t i = 0; i < episodes->listed; i++) {
+        const json_t *row = json_array_get(list, i);
+        struct episode *one = &episodes->list[i];
+        *one = (struct episode){.start_ns = count_at(row, 0), .end_ns = count_at(row, 1)};
+        copy_at(row, 2, one->ended_by, sizeof one->ended_by);
+        copy_at(row, 3, one->detail, sizeof one->detail);
+    }
+    json_decref(list);
+}
+
+static void read_responses(struct query *query, struct run_result *result)
+{
+    json_t *list = column_json(query);
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        const json_t *row = json_array_get(list, i);
+        uint64_t kind = count_at(row, 0);
+        if (kind >= MAX_PROCESSES ||
+            !ARRAY_RESERVE_ZEROED(result->responses, result->kind_count, kind + 1)) {
+            query_require(query, kind >= MAX_PROCESSES);
+            break;
+        }
+        result->responses[kind] = (struct response){count_at(row, 1), count_at(row, 2),
+                                                    count_at(row, 3), count_at(row, 4)};
+    }
+    json_decref(list);
+}
+
+static bool save_responses(sqlite3 *db, const struct run_result *result, struct error *err)
+{
+    struct query query = query_open(db, "UPDATE stored_runs SET kind_responses = ? WHERE run = ?");
+    bind_json(&query, pack_responses(result));
+    bind_count(&query, result->id);
+    query_next(&query);
+    return query_close(&query, err);
 }
 
 bool run_result_insert(sqlite3 *db, struct run_result *result, struct error *err)
@@ -48,9 +154,9 @@ bool run_result_insert(sqlite3 *db, struct run_result *result, struct error *err
 
 static bool save_processes(sqlite3 *db, const struct run_result *result, struct error *err)
 {
-    struct query query = query_open(db, "REPLACE INTO stored_processes (run, " PROCESS_COLUMNS
-                                        ") VALUES (?, ?, ?, ?, ?, ?, ?, "
-                                        "?, ?, ?, ?, ?, ?" PROCESS_COUNTERS(SQL_PARAMETER) ")");
+    struct query query = query_open(
+        db, "REPLACE INTO stored_processes (run, " PROCESS_COLUMNS ") VALUES (?, ?, ?, ?, ?, ?, ?, "
+            "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?" PROCESS_COUNTERS(SQL_PARAMETER) ")");
     for (size_t i = 0; i < result->listed; i++) {
         const struct process_status *process = &result->processes[i];
         bind_count(&query, result->id);
@@ -66,6 +172,12 @@ static bool save_processes(sqlite3 *db, const struct run_result *result, struct 
         bind_count(&query, process->priority);
         bind_real(&query, process->mean_working_set);
         bind_real(&query, process->mean_exact_working_set);
+        bind_count(&query, process->costs.walk_ns);
+        bind_count(&query, process->costs.trap_ns);
+        bind_count(&query, process->response.count);
+        bind_unless(&query, process->response.median_ns, 0);
+        bind_unless(&query, process->response.p99_ns, 0);
+        bind_unless(&query, process->response.worst_ns, 0);
         bind_counters(&query, &process->counters, process_counter_info);
         query_next(&query);
     }
@@ -75,9 +187,10 @@ static bool save_processes(sqlite3 *db, const struct run_result *result, struct 
 bool run_result_update(sqlite3 *db, const struct run_result *result, struct error *err)
 {
     struct query query = query_open(
-        db, "UPDATE stored_runs SET finished_at = iif(?, strftime('%Y-%m-%dT%H:%M:%SZ'), NULL), "
-            "(" PROGRESS_COLUMNS
-            ") = (?, ?, ?, ?, ?, ?, ?" SYSTEM_COUNTERS(SQL_PARAMETER) ") WHERE run = ?");
+        db,
+        "UPDATE stored_runs SET finished_at = iif(?, strftime('%Y-%m-%dT%H:%M:%SZ'), NULL), "
+        "(" PROGRESS_COLUMNS
+        ") = (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?" SYSTEM_COUNTERS(SQL_PARAMETER) ") WHERE run = ?");
     bind_count(&query, !run_state_live(result->state));
     bind_text(&query, run_state_names[result->state]);
     bind_text(&query, result->error.kind ? result->error.text : NULL);
@@ -86,11 +199,17 @@ bool run_result_update(sqlite3 *db, const struct run_result *result, struct erro
     bind_count(&query, result->process_count);
     bind_count(&query, result->verdict.thrashing);
     bind_text(&query, result->verdict.text);
+    bind_count(&query, result->costs.walk_ns);
+    bind_count(&query, result->costs.trap_ns);
+    bind_count(&query, result->verdict.episodes.count);
+    bind_count(&query, result->verdict.episodes.total_ns);
+    bind_json(&query, pack_episodes(&result->verdict.episodes));
     bind_counters(&query, &result->totals, system_counter_info);
     bind_count(&query, result->id);
     query_next(&query);
     return query_close(&query, err) && (sqlite3_changes(db) > 0 || no_such_run(result->id, err)) &&
-           (result->listed == 0 || save_processes(db, result, err));
+           (result->listed == 0 ||
+            (save_processes(db, result, err) && save_responses(db, result, err)));
 }
 
 /* The next column, kept once however many rows repeat it. */
@@ -100,6 +219,13 @@ static const char *column_kept(struct query *query, struct run_result *result)
     if (text && !json_object_get(result->texts, text))
         query_require(query, json_object_set_new_nocheck(result->texts, text, json_null()) == 0);
     return text ? json_object_iter_key(json_object_iter_at(result->texts, text)) : NULL;
+}
+
+static struct access_costs column_costs(struct query *query)
+{
+    uint64_t walk_ns = column_or(query, UINT64_MAX);
+    bool unknown = walk_ns == UINT64_MAX;
+    return (struct access_costs){unknown ? 0 : walk_ns, column_count(query), unknown};
 }
 
 static void read_process(struct query *query, struct run_result *result,
@@ -117,6 +243,11 @@ static void read_process(struct query *query, struct run_result *result,
     process->priority = column_count(query);
     process->mean_working_set = column_real(query);
     process->mean_exact_working_set = column_real(query);
+    process->costs = column_costs(query);
+    process->response.count = column_count(query);
+    process->response.median_ns = column_count(query);
+    process->response.p99_ns = column_count(query);
+    process->response.worst_ns = column_count(query);
     column_counters(query, &process->counters, process_counter_info);
 }
 
@@ -139,9 +270,9 @@ static bool load_processes(sqlite3 *db, struct run_result *result, struct error 
 bool run_result_load(sqlite3 *db, struct run_result *result, bool with_processes, struct error *err)
 {
     *result = (struct run_result){.id = result->id, .texts = json_object()};
-    struct query query =
-        query_open(db, "SELECT study, study_row, mix, version, seed, page_size, config, "
-                       "mix_text, " PROGRESS_COLUMNS " FROM stored_runs WHERE run = ?");
+    struct query query = query_open(
+        db, "SELECT study, study_row, mix, version, seed, page_size, config, "
+            "mix_text, " PROGRESS_COLUMNS ", kind_responses FROM stored_runs WHERE run = ?");
     query_require(&query, result->texts != NULL);
     bind_count(&query, result->id);
     bool found = query_next(&query);
@@ -161,7 +292,10 @@ bool run_result_load(sqlite3 *db, struct run_result *result, bool with_processes
         result->process_count = (uint32_t)column_count(&query);
         result->verdict.thrashing = column_count(&query);
         column_copy(&query, result->verdict.text, sizeof result->verdict.text);
+        result->costs = column_costs(&query);
+        read_episodes(&query, &result->verdict.episodes);
         column_counters(&query, &result->totals, system_counter_info);
+        read_responses(&query, result);
     }
     return query_close(&query, err) && (found || no_such_run(result->id, err)) &&
            (!with_processes || load_processes(db, result, err));
@@ -170,6 +304,7 @@ bool run_result_load(sqlite3 *db, struct run_result *result, bool with_processes
 void run_result_free(struct run_result *result)
 {
     free(result->processes);
+    free(result->responses);
     json_decref(result->texts);
 }
 

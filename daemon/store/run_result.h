@@ -32,12 +32,21 @@ struct run_result {
     uint64_t duration_ns;
     uint32_t process_count;
     struct counters totals;
+    struct access_costs costs;
     struct verdict verdict;
 
     struct process_status *processes; /* by pid; NULL where they were not asked for */
     size_t listed;                    /* fewer than `process_count` if it was cut short */
-    json_t *texts;                    /* holds the strings of a loaded result */
+    struct response *responses;       /* by kind; they come and go with the processes */
+    size_t kind_count;
+    json_t *texts; /* holds the strings of a loaded result */
 };
+
+/* Brings all but the state and the processes up to date. Takes constant time. */
+void run_result_refresh(struct run_result *result, const struct sim *sim);
+
+/* Gives the processes to a result that has none. Call run_result_free whatever this returns. */
+bool run_result_list(struct run_result *result, const struct sim *sim, struct error *err);
 
 /* Stores a new run, and sets its `id`. */
 bool run_result_insert(sqlite3 *db, struct run_result *result, struct error *err);
