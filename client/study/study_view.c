@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { GAP = 2, MOST_FIGURES = 8 };
+enum { GAP = 2, MOST_FIGURES = 8, RESPONSE_FIGURES = 3 };
 
 /* Cells of text, under keys that are the columns' numbers. */
 struct sheet {
@@ -144,7 +144,7 @@ static bool put_sweep(struct sheet *sheet, const json_t *study, const char *metr
            (!over || study_chart(study, metric, err));
 }
 
-static void add_slowdown(struct sheet *sheet, const char *kind)
+static void add_stretch(struct sheet *sheet, const char *kind)
 {
     json_t *name = json_sprintf("slowdowns.%s", kind);
     bool ran = false;
@@ -180,6 +180,46 @@ static bool put_in_parts(const struct sheet *sheet, size_t keys, struct error *e
     return ok;
 }
 
+static bool has_number(const json_t *points, const char *name)
+{
+    for (size_t i = 0; i < json_array_size(points); i++)
+        if (!isnan(figure_at(json_array_get(points, i), "mean", name)))
+            return true;
+    return false;
+}
+
+/* A table for each kind that sleeps, in place of the sheet's columns after the first `keys`. */
+static bool put_responses(struct sheet *sheet, size_t keys, const char *kind, struct error *err)
+{
+    static const char *const ranks[RESPONSE_FIGURES] = {"median", "p99", "worst"};
+    char names[RESPONSE_FIGURES][512];
+    for (size_t i = 0; i < RESPONSE_FIGURES; i++)
+        snprintf(names[i], sizeof names[i], "%s.response_%s_s", kind, ranks[i]);
+    if (!has_number(sheet->points, names[RESPONSE_FIGURES - 1]))
+        return true;
+    sheet->count = keys;
+    for (size_t i = 0; i < RESPONSE_FIGURES; i++)
+        add_figure(sheet, (struct figure){names[i], .title = ranks[i]}, "mean", 0);
+    char heading[sizeof *names + 64];
+    snprintf(heading, sizeof heading,
+             "Response time of %s, from waking to the end of its burst:", kind);
+    putchar('\n');
+    put_wrapped(heading, 0, terminal_width());
+    return put_in_parts(sheet, keys, err);
+}
+
+static void put_verdict(const char *verdict)
+{
+    fputs(*verdict ? "\n" : "", stdout);
+    while (*verdict) {
+        char line[4096];
+        size_t length = strcspn(verdict, "\n");
+        snprintf(line, sizeof line, "%.*s", (int)length, verdict);
+        put_wrapped(line, 0, terminal_width());
+        verdict += length + (verdict[length] != '\0');
+    }
+}
+
 static bool put_comparison(struct sheet *sheet, const json_t *study, const char *metric,
                            struct error *err)
 {
@@ -189,18 +229,19 @@ static bool put_comparison(struct sheet *sheet, const json_t *study, const char 
     for (size_t i = 0; i < COUNT_OF(names) && names[i]; i++)
         add_figure(sheet, figure_named(names[i]), "mean", 0);
     for (size_t i = 0; i < json_array_size(kinds); i++)
-        add_slowdown(sheet, json_string_value(json_array_get(kinds, i)));
+        add_stretch(sheet, json_string_value(json_array_get(kinds, i)));
     if (!put_in_parts(sheet, keys, err))
         return false;
     printf("\n%s", colour(DIM));
-    put_wrapped("Under a process's name is its slowdown: how many times as long its work took as "
-                "when it ran alone, sleep aside. Fair is 1 when all are slowed alike.",
-                0, terminal_width());
+    put_wrapped(
+        "Under a process's name is its stretch: how many times as long its work took as when "
+        "it ran alone, sleep aside. Fair is 1 when all are stretched alike.",
+        0, terminal_width());
     fputs(colour(PLAIN), stdout);
-    if (*field_text(study, "verdict")) {
-        putchar('\n');
-        put_wrapped(field_text(study, "verdict"), 0, terminal_width());
-    }
+    for (size_t i = 0; i < json_array_size(kinds); i++)
+        if (!put_responses(sheet, keys, json_string_value(json_array_get(kinds, i)), err))
+            return false;
+    put_verdict(field_text(study, "verdict"));
     return true;
 }
 

@@ -45,6 +45,17 @@ static json_t *with_compared(json_t *names, const json_t *kinds)
     return names;
 }
 
+static json_t *with_responses(json_t *names, const json_t *kinds)
+{
+    static const char *const ranks[] = {"median", "p99", "worst"};
+    for (size_t k = 0; k < json_array_size(kinds); k++)
+        for (size_t i = 0; i < COUNT_OF(ranks); i++)
+            names = json_with_item(names, json_sprintf("%s.response_%s_s",
+                                                       json_string_value(json_array_get(kinds, k)),
+                                                       ranks[i]));
+    return names;
+}
+
 static json_t *with_numbers(json_t *names, const char *owner, json_t *object)
 {
     const char *key;
@@ -63,7 +74,9 @@ static json_t *all_names(const json_t *kinds)
     const struct run_result result = {.config = "{}",
                                       .totals = {.time_ns = 1, .user_ns = 1, .references = 1},
                                       .processes = &process,
-                                      .listed = 1};
+                                      .listed = 1,
+                                      .responses = &(struct response){1, 1, 1, 1},
+                                      .kind_count = 1};
     json_t *summary = summary_json(&result, &(uint64_t){0});
     json_t *names = summary ? with_numbers(json_array(), "", summary) : NULL;
     for (size_t i = 0; i < json_array_size(kinds); i++)
@@ -104,7 +117,7 @@ bool points_init(struct points *points, const json_t *kinds, bool compare, const
     for (size_t i = 0; i < COUNT_OF(usual); i++)
         names = json_with_item(names, json_string(usual[i]));
     if (compare)
-        names = with_compared(names, kinds);
+        names = with_responses(with_compared(names, kinds), kinds);
     if (metric && !has_name(names, metric))
         names = json_with_item(names, json_string(metric));
     *points = (struct points){names, json_array(), NULL,

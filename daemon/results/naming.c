@@ -114,17 +114,16 @@ static void put_idle_keys(const struct cases *cases, size_t point, FILE *out)
                     axis_key(json_array_get(cases->axes, axis)));
 }
 
-void naming_put_winners(const struct cases *cases, size_t point, FILE *out)
+void naming_put_all(const struct cases *cases, size_t point, FILE *out)
 {
     naming_put_group(cases, point, out);
-    fputs(" won", out);
     size_t groups = 1;
     for (size_t next = 0; (next = next_unnamed(cases)) < cases->count; groups++) {
         if (groups == MOST_GROUPS) {
-            fputs(", among others", out);
+            fputs("; and others", out);
             return;
         }
-        fputs(groups == 1 ? ", as did " : ", and ", out);
+        fputs("; or ", out);
         naming_put_group(cases, next, out);
     }
     if (groups == 1)

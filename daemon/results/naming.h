@@ -29,7 +29,7 @@ bool cases_init(struct cases *cases, const json_t *axes, size_t count);
 /* Names a chosen point, and with it as many other chosen ones as one phrase can. */
 void naming_put_group(const struct cases *cases, size_t point, FILE *out);
 
-/* Says that the chosen points won, starting with `point`. */
-void naming_put_winners(const struct cases *cases, size_t point, FILE *out);
+/* Names all the chosen points, starting with `point`. */
+void naming_put_all(const struct cases *cases, size_t point, FILE *out);
 
 #endif

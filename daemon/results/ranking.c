@@ -15,7 +15,7 @@ struct ranking {
     const json_t *points, *kinds;
     struct cases cases;
     FILE *out;
-    size_t winner, loser;
+    size_t winner;
 };
 
 /* A kind that took longer at one point than at another. */
@@ -52,7 +52,7 @@ static const char *kind_name(const struct ranking *ranking, size_t kind)
     return json_string_value(json_array_get(ranking->kinds, kind));
 }
 
-static double worst_slowdown(const struct ranking *ranking, size_t point)
+static double worst_stretch(const struct ranking *ranking, size_t point)
 {
     double worst = 0;
     for (size_t i = 0; i < json_array_size(ranking->kinds); i++)
@@ -88,11 +88,11 @@ static size_t choose(struct ranking *ranking, double sign)
     size_t first = extreme;
     for (size_t i = 0; extreme != SIZE_MAX && i < count; i++) {
         chosen[i] = !chosen[i] && same_throughput(ranking, i, extreme);
-        if (chosen[i] && sign * worst_slowdown(ranking, i) < sign * worst_slowdown(ranking, first))
+        if (chosen[i] && sign * worst_stretch(ranking, i) < sign * worst_stretch(ranking, first))
             first = i;
     }
     for (size_t i = 0; extreme != SIZE_MAX && i < count; i++)
-        chosen[i] &= same_speed(worst_slowdown(ranking, i), worst_slowdown(ranking, first));
+        chosen[i] &= same_speed(worst_stretch(ranking, i), worst_stretch(ranking, first));
     return first;
 }
 
@@ -123,14 +123,12 @@ static void put_factor(FILE *out, double factor, const char *times, const char *
         fprintf(out, "%s%% %s", format_fixed(100 * (factor - 1), factor < 1.1).text, more);
 }
 
-/* As "editor paid by taking 8.1 times as long". */
-static void put_payment(const struct ranking *ranking, struct loss loss)
+/* As "editor takes 8.1 times as long as", to be followed by the other case. */
+static void put_loss(FILE *out, struct loss loss)
 {
-    fprintf(ranking->out, "%s paid by %s", loss.kind,
-            isinf(loss.factor) ? "making no progress" : "taking ");
+    fprintf(out, "%s %s", loss.kind, isinf(loss.factor) ? "makes no progress, unlike" : "takes ");
     if (!isinf(loss.factor))
-        put_factor(ranking->out, loss.factor, "as long", "longer");
-    fputc('.', ranking->out);
+        put_factor(out, loss.factor, "as long as", "longer than");
 }
 
 static struct loss loss_to_winner(const struct ranking *ranking, size_t point)
@@ -138,54 +136,55 @@ static struct loss loss_to_winner(const struct ranking *ranking, size_t point)
     return greatest_loss(ranking, point, ranking->winner, ranking->winner + 1);
 }
 
-static void put_payer(const struct ranking *ranking)
+/* A line that names a chosen point, with those like it, and sets it against the winner. */
+static void put_beaten(const struct ranking *ranking, const char *label, size_t point)
 {
-    struct loss loss = loss_to_winner(ranking, ranking->loser);
-    fputs(loss.kind ? ", where " : ", where no kind of process took over 10% longer.",
-          ranking->out);
-    if (loss.kind)
-        put_payment(ranking, loss);
+    FILE *out = ranking->out;
+    double factor = throughput(ranking, ranking->winner) / throughput(ranking, point);
+    struct loss loss = loss_to_winner(ranking, point);
+    bool tied = !(factor > 1) || same_throughput(ranking, ranking->winner, point);
+    fprintf(out, "\n%s: ", label);
+    naming_put_group(&ranking->cases, point, out);
+    if (tied) {
+        fputs(". It gets about as much work done, but ", out);
+    } else if (isinf(factor)) {
+        fputs(". It gets no work done.", out);
+        return;
+    } else {
+        fputs(". The best gets ", out);
+        put_factor(out, factor, "as much", "more");
+        fputs(loss.kind ? " work done. Here " : " work done.", out);
+    }
+    if (loss.kind) {
+        put_loss(out, loss);
+        fputs(" in the best.", out);
+    } else if (tied) {
+        fputs("its greatest stretch is greater.", out);
+    }
 }
 
 /* Points that matched the winner's throughput, and lost only by what they did to some kind. */
 static void put_runner_up(struct ranking *ranking)
 {
     size_t count = ranking->cases.count, worst = count;
-    double winning = worst_slowdown(ranking, ranking->winner);
+    double winning = worst_stretch(ranking, ranking->winner);
     bool *chosen = ranking->cases.chosen;
     for (size_t i = 0; i < count; i++) {
         chosen[i] = !chosen[i] && same_throughput(ranking, i, ranking->winner) &&
-                    worst_slowdown(ranking, i) > winning * SAME_SPEED;
+                    worst_stretch(ranking, i) > winning * SAME_SPEED;
         if (chosen[i] &&
-            (worst == count || worst_slowdown(ranking, i) > worst_slowdown(ranking, worst)))
+            (worst == count || worst_stretch(ranking, i) > worst_stretch(ranking, worst)))
             worst = i;
     }
     if (worst == count || !loss_to_winner(ranking, worst).kind)
         return;
     for (size_t i = 0; i < count; i++)
-        chosen[i] &= same_speed(worst_slowdown(ranking, i), worst_slowdown(ranking, worst));
-    fputs(" Under ", ranking->out);
-    naming_put_group(&ranking->cases, worst, ranking->out);
-    fputs(", throughput was as good, but ", ranking->out);
-    put_payment(ranking, loss_to_winner(ranking, worst));
+        chosen[i] &= same_speed(worst_stretch(ranking, i), worst_stretch(ranking, worst));
+    put_beaten(ranking, "In between", worst);
 }
 
-static void put_margin(const struct ranking *ranking)
-{
-    double factor = throughput(ranking, ranking->winner) / throughput(ranking, ranking->loser);
-    if (!(factor > 1) || same_throughput(ranking, ranking->winner, ranking->loser))
-        fputs(": much the same throughput, but less slowdown than", ranking->out);
-    else if (isinf(factor))
-        fputs(": it got work done, unlike", ranking->out);
-    else {
-        fputs(": ", ranking->out);
-        put_factor(ranking->out, factor, "the throughput of", "more throughput than");
-    }
-    fputc(' ', ranking->out);
-    naming_put_group(&ranking->cases, ranking->loser, ranking->out);
-}
-
-static void put_price(struct ranking *ranking)
+/* The kind that would have done much better in some other case. */
+static void put_catch(struct ranking *ranking)
 {
     struct loss loss = greatest_loss(ranking, ranking->winner, 0, ranking->cases.count);
     if (!loss.kind)
@@ -194,10 +193,8 @@ static void put_price(struct ranking *ranking)
         ranking->cases.chosen[i] =
             same_speed(of_kind(ranking, i, "reference_ns", loss.kind),
                        of_kind(ranking, loss.other, "reference_ns", loss.kind));
-    fprintf(ranking->out, " The price of the win fell on %s, which ", loss.kind);
-    fputs(isinf(loss.factor) ? "made no progress, though it did" : "took ", ranking->out);
-    if (!isinf(loss.factor))
-        put_factor(ranking->out, loss.factor, "as long as", "longer than");
+    fputs("\nThe catch: in the best, ", ranking->out);
+    put_loss(ranking->out, loss);
     fputs(" under ", ranking->out);
     naming_put_group(&ranking->cases, loss.other, ranking->out);
     fputc('.', ranking->out);
@@ -210,18 +207,18 @@ static void put_verdict(struct ranking *ranking)
     for (size_t i = 0; i < count; i++)
         winners += ranking->cases.chosen[i];
     if (winners == count) {
-        fputs(count == 1
-                  ? "There is only one case, so nobody won."
-                  : "Nobody won: every case has much the same throughput and worst slowdown.",
+        fputs(count == 1 ? "There is only one case, so none is best."
+                         : "No case is best. They get about as much work done, and their greatest "
+                           "stretch is about the same.",
               ranking->out);
         return;
     }
-    naming_put_winners(&ranking->cases, ranking->winner, ranking->out);
-    ranking->loser = choose(ranking, -1);
-    put_margin(ranking);
-    put_payer(ranking);
+    fputs("Best: ", ranking->out);
+    naming_put_all(&ranking->cases, ranking->winner, ranking->out);
+    fputc('.', ranking->out);
+    put_beaten(ranking, "Worst", choose(ranking, -1));
     put_runner_up(ranking);
-    put_price(ranking);
+    put_catch(ranking);
 }
 
 json_t *ranking_verdict(const json_t *study)

@@ -1,4 +1,4 @@
-"""compare: slowdowns against running alone, the table, and who won and who paid."""
+"""compare: stretches against running alone, the tables, and the verdict."""
 
 import harness
 from daemon_support import SYSTEM, query
@@ -25,7 +25,7 @@ class Compare(harness.DaemonCase):
             {"scope": scope, "load-control": control} for scope in ("global", "process", "job")
             for control in ("none", "working-set")])
         self.assertEqual(len(self.json("runs")), 7)
-        self.assertTrue(self.verdict(mix).startswith("Nobody won"))
+        self.assertTrue(self.verdict(mix).startswith("No case is best"))
         rows = self.json("compare", self.write("own.ini", LOOP.replace("= none", "= l=s")),
                          "--set", "scope=job")
         self.assertEqual([row["settings"] for row in rows],
@@ -65,20 +65,20 @@ class Compare(harness.DaemonCase):
         self.assertEqual([row["slowdowns"] for row in rows], [{"loop": 1}] * 3)
         # 1,000 faults against 50: 1,001 ms against 51.
         self.assertEqual(self.verdict(mix, "--vary", "frames=40,50,60"),
-                         "frames=50 or 60 won: 20 times the throughput of frames=40, "
-                         "where loop paid by taking 20 times as long.")
+                         "Best: frames=50 or 60.\nWorst: frames=40. The best gets 20 times as much "
+                         "work done. Here loop takes 20 times as long as in the best.")
 
     def test_winners_that_no_one_phrase_covers(self):
         self.assertRegex(self.verdict(self.write("loop.ini", LOOP), "--vary", "frames=99,100",
                                       "--vary", "loop.pages=100,99"),
-                         "^loop.pages=99 won, as did frames=100: .*frames=99 with loop.pages=100,")
+                         "^Best: loop.pages=99; or frames=100.\nWorst: frames=99 with loop.pages=100")
 
     def test_a_kind_that_makes_no_progress(self):
         mix = self.write("mix.ini", FREE + "duration = 10ms\n" + process("a") + process("b"))
         self.assertEqual(self.verdict(mix, "--set", "paging=pure", "--vary", "frames=6,64"),
-                         "frames=64 won: much the same throughput, but less slowdown than "
-                         "frames=6, where b paid by making no progress. The price of the win "
-                         "fell on a, which took 2.0 times as long as under frames=6.")
+                         "Best: frames=64.\nWorst: frames=6. It gets about as much work done, but "
+                         "b makes no progress, unlike in the best.\nThe catch: in the best, a "
+                         "takes 2.0 times as long as under frames=6.")
         starved = self.json("study")[0]
         self.assertEqual((starved["slowdowns"], starved["progress_fairness"]),
                          ({"a": 1, "b": None}, 0.5))
@@ -86,16 +86,26 @@ class Compare(harness.DaemonCase):
     def test_the_built_in_mixes(self):
         for words, verdict in (
             (["pig", "--set", "duration=4s"],
-             "^scope=process or job .*won.*scope=global.* editor paid"),
+             "(?s)^Best: scope=process or job.*scope=global.* editor takes"),
             (["uneven", "--set", "duration=1s"],
-             "^scope=global won.* of scope=process or job, where big paid.* fell on small"),
+             "^Best: scope=global.*\nWorst: scope=process or job.* big takes.*\nThe catch.* small"),
             (["thrash", "--set", "duration=1s", "--set", "worker.count=12"],
-             "load-control=working-set won.* of load-control=none, where worker paid"),
+             "^Best: .*load-control=working-set.*\nWorst: load-control=none.* worker takes"),
         ):
             with self.subTest(words):
                 self.assertRegex(self.verdict(*words), verdict)
                 self.assertLessEqual(max(map(len, self.text.splitlines())), 80)
-                self.assertEqual(self.text.count("\nscope "), 1)
+                self.assertEqual(self.text.split("\nResponse")[0].count("\nscope "), 1)
+
+    def test_response_times_of_the_kinds_that_sleep(self):
+        # It wakes within the hog's quantum, and waits for the rest of that.
+        mix = self.write("mix.ini", FREE + "duration = 2s\n" + process("hog")
+                         + process("editor", burst="5us", sleep="1ms"))
+        self.verdict(mix, "--vary", "quantum=10ms,100ms")
+        self.assertNotIn("Response time of hog", self.text)
+        self.assertRegex(self.text, r"Response time of editor.*\n.*median +p99 +worst\n +10ms +9")
+        for point, quantum in zip(self.rpc().call("study")["points"], (0.01, 0.1)):
+            self.assertTrue(quantum - 0.002 < point["mean"]["editor.response_median_s"] < quantum)
 
     def test_many_kinds_go_on_below(self):
         names = [f"process-number-{number}" for number in range(6)]
