@@ -52,7 +52,7 @@ static json_t *detach(struct call *call, struct run *run, struct error *err)
     uint64_t most = processes_wanted(call);
     struct run_result result = run->result;
     json_t *summary = run_list_processes(run, &result, err) ? summary_json(&result, &most) : NULL;
-    free(result.processes);
+    run_result_free(&result);
     if (!summary)
         run_stop(run); /* its owner would never learn its number */
     run_launch(run);

@@ -70,7 +70,7 @@ void run_save(struct run *run)
     } else {
         run_fail(run, &err);
     }
-    free(result.processes);
+    run_result_free(&result);
 }
 
 bool run_salvage(struct run *run)
@@ -148,27 +148,13 @@ static void on_narration(void *context, uint64_t time_ns, uint32_t pid, const ch
 
 void run_refresh(struct run *run)
 {
-    struct run_result *result = &run->result;
-    if (run->sim) {
-        sim_counters(run->sim, &result->totals);
-        result->process_count = sim_process_count(run->sim);
-        result->duration_ns = sim_settings(run->sim)->duration;
-    }
-    verdict_judge(&result->totals, &result->verdict);
+    if (run->sim)
+        run_result_refresh(&run->result, run->sim);
 }
 
 bool run_list_processes(const struct run *run, struct run_result *result, struct error *err)
 {
-    uint32_t count = run->sim ? sim_process_count(run->sim) : 0;
-    if (count == 0)
-        return true;
-    result->processes = calloc(count, sizeof *result->processes);
-    if (!result->processes)
-        return error_memory(err);
-    for (uint32_t pid = 0; pid < count; pid++)
-        sim_process(run->sim, pid, &result->processes[pid]);
-    result->listed = count;
-    return true;
+    return !run->sim || run_result_list(result, run->sim, err);
 }
 
 bool run_advance(struct run *run, struct sim_limit limit)
@@ -283,7 +269,7 @@ void run_free(struct run *run)
     sampler_free(&run->sampler);
     sim_lock_destroy(&run->sim_lock);
     mix_free(run->request.mix);
-    free(run->result.processes);
+    run_result_free(&run->result);
     free(run->config);
     free(run->mix_text);
     free(run);
@@ -321,6 +307,6 @@ json_t *run_read(struct run *run, const atomic_bool *cancel, result_reader *read
     bool ok = run_list_processes(run, &result, err);
     sim_lock_leave(&run->sim_lock);
     json_t *answer = ok ? read(&result, context) : NULL;
-    free(result.processes);
+    run_result_free(&result);
     return answer;
 }

@@ -66,6 +66,7 @@ static void take_snapshot(struct run *run)
         monitor_wake(&run->runs->monitor);
     snapshot->result = run->result;
     snapshot->result.processes = NULL;
+    snapshot->result.responses = NULL;
     snapshot->result.listed = 0;
     snapshot->result.config = snapshot->result.mix_text = NULL;
     snapshot->pace = run->pace;
