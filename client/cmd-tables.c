@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define TABLES "pmt|fmt|mbt|pcb|tlb"
+#define TABLES "pmt|fmt|mbt|pcb|tlb|page-table"
 
 enum { MOST_ROWS = 100000, KEPT_COLUMNS = 4 };
 
@@ -34,9 +34,19 @@ static bool print_rows(const struct client *client, const json_t *rows, struct e
     return ok;
 }
 
+static const char *why_empty(const char *table)
+{
+    if (strcmp(table, "tlb") == 0)
+        return "; a machine has a TLB only if its mix says so, as in tlb = 64";
+    if (strcmp(table, "page-table") == 0)
+        return "; it holds only present pages, and a machine has one only if its mix says so, as "
+               "in page-table = multilevel";
+    return "";
+}
+
 static bool run(struct client *client, struct error *err)
 {
-    static const char *const names[] = {"pmt", "fmt", "mbt", "pcb", "tlb"};
+    static const char *const names[] = {"pmt", "fmt", "mbt", "pcb", "tlb", "page-table"};
     size_t table = 0;
     uint64_t pid = 0;
     uint64_t offset = 0;
@@ -59,10 +69,7 @@ static bool run(struct client *client, struct error *err)
                format_count(json_array_size(rows)).text, format_count(total).text,
                offset + json_array_size(rows));
     else if (ok && total == 0 && client->format == FORMAT_HUMAN)
-        notice("the table is empty%s",
-               strcmp(names[table], "tlb") == 0
-                   ? "; a machine has a TLB only if its mix says so, as in tlb = 64"
-                   : "");
+        notice("the table is empty%s", why_empty(names[table]));
     json_decref(answer);
     return ok;
 }
@@ -80,7 +87,11 @@ const struct command cmd_tables = {
         "lives outside memory. `mbt`, the memory block table, says who owns each frame. `pcb` has "
         "the process control blocks, and `tlb` the cached translations. Pause the run first to "
         "see several at one moment. A narrow terminal leaves the last columns out; a pipe keeps "
-        "them.",
+        "them."
+        "\n`page-table` is what the processor walks, in the layout that the mix chose. A linear or "
+        "multilevel table has a row for each entry in use; `top/1/3` is the table under entry 3 of "
+        "the table under entry 1, and a lower table's `page` is its first. A hashed or inverted "
+        "one has its rows, each with its bucket and the next row of its chain.",
     .options =
         (const struct option_spec[]){
             LIVE_RUN_OPTION,
@@ -89,7 +100,8 @@ const struct command cmd_tables = {
             {.name = "offset", .value = "N", .help = "pass over the first N rows"},
             {0},
         },
-    .example = "workset tables pmt --pid 0 --limit 16",
+    .example = "workset tables pmt --pid 0 --limit 16\n"
+               "workset tables page-table",
     .flags = COMMAND_SHARED,
     .run = run,
 };

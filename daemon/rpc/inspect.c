@@ -8,6 +8,9 @@
 
 enum { DEFAULT_ROWS = 1000, MAX_ROWS = 100000, DEFAULT_CELLS = 1024, MAX_CELLS = 65536 };
 
+/* The map of so small a memory also gives each frame's page, its bits and the hand. */
+enum { MOST_DETAILED_CELLS = 256 };
+
 /* clang-format off */
 #define PID_PARAM {"pid", .type = PARAM_COUNT, .most = NO_PID - 1}
 /* clang-format on */
@@ -76,6 +79,20 @@ const struct method tables_method = {
            {"offset", .type = PARAM_COUNT}, {"limit", .type = PARAM_COUNT, .most = MAX_ROWS}),
     .task = tables};
 
+static json_t *with_walk(json_t *result, const struct translation *found, uint64_t page_size)
+{
+    json_t *walk = json_array();
+    json_t *levels = json_array();
+    for (size_t i = 0; i < found->walk_length; i++)
+        walk = json_with_item(walk, json_pack("{ssss}", "place", found->walk[i].place, "holds",
+                                              found->walk[i].holds));
+    for (unsigned i = 0; i < found->levels.count; i++)
+        levels = json_with_item(levels, json_count(found->levels.bits[i]));
+    if (found->levels.count > 0)
+        levels = json_with_item(levels, json_integer(__builtin_ctzll(page_size)));
+    return json_with(json_with(result, "walk", walk), "levels", levels);
+}
+
 static json_t *read_translation(struct call *call, const struct run *run, struct error *err)
 {
     uint32_t pid = (uint32_t)call_count(call, "pid", 0);
@@ -95,7 +112,8 @@ static json_t *read_translation(struct call *call, const struct run *run, struct
     result = json_with(result, "block", found.resident ? json_count(found.frame) : json_null());
     result =
         json_with(result, "physical", found.resident ? json_count(found.physical) : json_null());
-    return json_with(result, "backing", json_text(found.backing));
+    result = json_with(result, "backing", json_text(found.backing));
+    return with_walk(result, &found, run->result.page_size);
 }
 
 static json_t *translate(struct call *call, struct error *err)
@@ -119,10 +137,16 @@ static json_t *read_map(struct call *call, const struct run *run, struct error *
     if (!cells)
         return NULL;
     size_t count = sim_memory_map(run->sim, cells, room);
+    bool detailed = count == run->result.totals.frames && count <= MOST_DETAILED_CELLS;
     json_t *list = json_array();
     for (size_t i = 0; i < count; i++) {
         json_t *cell = json_with(json_object(), "use", json_text(uses[cells[i].use]));
-        list = json_with_item(list, json_with(cell, "pid", json_pid(cells[i].pid)));
+        cell = json_with(cell, "pid", json_pid(cells[i].pid));
+        if (detailed && cells[i].pid != NO_PID)
+            cell = json_with_all(cell, json_pack("{sosbsbsb}", "page", json_count(cells[i].page),
+                                                 "used", cells[i].used, "dirty", cells[i].dirty,
+                                                 "hand", cells[i].hand));
+        list = json_with_item(list, cell);
     }
     free(cells);
     json_t *result = json_with(json_object(), "frames", json_count(run->result.totals.frames));

@@ -26,6 +26,47 @@ static void translate_untouched(const struct vm *vm, const struct region *region
                      out->backing, sizeof out->backing);
 }
 
+struct walk {
+    const struct vm *vm;
+    struct translation *out;
+};
+
+static void note_access(void *context, const struct layout_slot *slot)
+{
+    const struct walk *walk = context;
+    if (walk->out->walk_length == MAX_WALK)
+        return;
+    struct walk_access *access = &walk->out->walk[walk->out->walk_length++];
+    if (slot->place == IN_TABLE)
+        snprintf(access->place, sizeof access->place, "level %u, entry %" PRIu64, slot->level,
+                 slot->index);
+    else if (slot->place == IN_BUCKET)
+        snprintf(access->place, sizeof access->place, "bucket %" PRIu64, slot->index);
+    else
+        snprintf(access->place, sizeof access->place, "row %" PRIu32, slot->row);
+    if (slot->holds == SLOT_PAGE)
+        snprintf(access->holds, sizeof access->holds,
+                 "page %" PRIu64 " of process %" PRIu32 ", in frame %" PRIu32, slot->page,
+                 slot->pid, walk->vm->spaces[slot->pid]->pmt.entries[slot->entry].frame);
+    else if (slot->holds == SLOT_EMPTY)
+        snprintf(access->holds, sizeof access->holds, "empty");
+    else if (slot->place == IN_TABLE)
+        snprintf(access->holds, sizeof access->holds, "a table of level %u", slot->level + 1);
+    else
+        snprintf(access->holds, sizeof access->holds, "a chain from row %" PRIu32, slot->next);
+}
+
+static void describe_walk(const struct vm *vm, const struct space *space, struct translation *out)
+{
+    const struct layout *layout = &vm->layout;
+    if (layout->ops)
+        layout->ops->visit(layout, space->table,
+                           &(struct layout_visit){true, space->pid, out->page, note_access,
+                                                  &(struct walk){vm, out}});
+    if (layout->ops == &layout_multilevel && space->table)
+        out->levels = *layout_tree_levels(space->table);
+}
+
 bool sim_translate(const struct sim *sim, uint32_t pid, uint64_t address, struct translation *out,
                    struct error *err)
 {
@@ -39,6 +80,7 @@ bool sim_translate(const struct sim *sim, uint32_t pid, uint64_t address, struct
     uint64_t page_size = vm->config.page_size;
     *out = (struct translation){address / page_size, address % page_size,
                                 .outcome = "addressing-fault"};
+    describe_walk(vm, space, out);
     const struct region *region = space_region(space, out->page);
     if (!region)
         return true;
@@ -68,10 +110,15 @@ static struct map_cell map_frame(const struct vm *vm, uint32_t frame)
 {
     struct frame row = vm->mbt.rows[frame];
     if (row.state <= FRAME_OS)
-        return (struct map_cell){row.state == FRAME_OS ? MAP_OS : MAP_FREE, NO_PID};
+        return (struct map_cell){row.state == FRAME_OS ? MAP_OS : MAP_FREE, .pid = NO_PID};
     struct owner owner = first_owner(vm, frame);
     struct map_cell cell = {owner.next ? MAP_SHARED : MAP_OWNED,
-                            owner.space ? owner.space->pid : NO_PID};
+                            owner.space ? owner.space->pid : NO_PID,
+                            .page = owner.space ? owner.space->pmt.pages[owner.entry] : 0,
+                            .used = vm->mbt.bits[frame] & FRAME_USED,
+                            .dirty = vm->mbt.bits[frame] & FRAME_DIRTY,
+                            .hand = row.state == FRAME_HELD && vm->policy->hand &&
+                                    vm->policy->hand(&pool_of_frame(vm, frame)->pool) == frame};
     if (row.state == FRAME_TRANSIT)
         cell.use = MAP_TRANSIT;
     else if (frame_is_queued(row))

@@ -7,6 +7,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <strings.h>
 
 enum { OWNERS_SHOWN = 8 };
@@ -16,6 +17,7 @@ struct listing {
     const struct sim *sim;
     const struct table_query *query;
     uint64_t total;
+    uint64_t path[MAX_WALK]; /* in a multilevel table: the indexes that led to the row in hand */
 };
 
 /* Counts one more row; true if it is to be shown. */
@@ -257,17 +259,59 @@ static bool list_tlb(struct listing *listing)
     return true;
 }
 
+static void slot_row(void *context, const struct layout_slot *slot)
+{
+    struct listing *listing = context;
+    if (slot->place == IN_TABLE)
+        listing->path[slot->level - 1] = slot->index;
+    if (!selected(listing, slot->pid) || !wanted(listing))
+        return;
+    uint32_t frame = listing->sim->vm->spaces[slot->pid]->pmt.entries[slot->entry].frame;
+    char table[MAX_WALK * 12] = "top";
+    for (unsigned i = 0; i + 1 < slot->level; i++)
+        snprintf(table + strlen(table), sizeof table - strlen(table), "/%" PRIu64,
+                 listing->path[i]);
+    struct cell in_table[] = {
+        number("pid", slot->pid),
+        number("level", slot->level),
+        text("table", table),
+        number("index", slot->index),
+        text("holds", slot->holds == SLOT_PAGE ? "page" : "table"),
+        number("page", slot->page),
+        number_if(slot->holds == SLOT_PAGE, "block", frame),
+    };
+    struct cell in_row[] = {
+        number("row", slot->row),      number("pid", slot->pid),
+        number("page", slot->page),    number("block", frame),
+        number("bucket", slot->index), number_if(slot->next != NO_FRAME, "next_row", slot->next),
+    };
+    if (slot->place == IN_TABLE)
+        EMIT(listing, in_table);
+    else
+        EMIT(listing, in_row);
+}
+
+static bool list_page_table(struct listing *listing)
+{
+    const struct vm *vm = listing->sim->vm;
+    const struct layout *layout = &vm->layout;
+    struct layout_visit visit = {.show = slot_row, .context = listing};
+    if (layout->system)
+        layout->ops->visit(layout, NULL, &visit);
+    for (; visit.pid < vm->space_count; visit.pid++)
+        if (vm->spaces[visit.pid]->table && selected(listing, visit.pid))
+            layout->ops->visit(layout, vm->spaces[visit.pid]->table, &visit);
+    return true;
+}
+
 bool sim_table(const struct sim *sim, const struct table_query *query, uint64_t *total,
                struct error *err)
 {
     static const struct {
         const char *name;
         bool (*list)(struct listing *);
-    } tables[] = {{"pmt", list_pmt},
-                  {"fmt", list_fmt},
-                  {"mbt", list_mbt},
-                  {"pcb", list_pcb},
-                  {"tlb", list_tlb}};
+    } tables[] = {{"pmt", list_pmt}, {"fmt", list_fmt}, {"mbt", list_mbt},
+                  {"pcb", list_pcb}, {"tlb", list_tlb}, {"page-table", list_page_table}};
     struct suggestion suggestion = {.typed = query->table};
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
         suggestion_offer(&suggestion, tables[i].name);
@@ -276,11 +320,11 @@ bool sim_table(const struct sim *sim, const struct table_query *query, uint64_t 
         if (query->pid != NO_PID && query->pid >= sim->process_count)
             return sim_live_process(sim, query->pid, err) != NULL;
 
-        struct listing listing = {sim, query, 0};
+        struct listing listing = {sim, .query = query};
         bool ok = tables[i].list(&listing) || error_memory(err);
         *total = listing.total;
         return ok;
     }
-    return error_input(err, "there is no table '%s', only pmt, fmt, mbt, pcb and tlb%s",
+    return error_input(err, "there is no table '%s', only pmt, fmt, mbt, pcb, tlb and page-table%s",
                        query->table, suggestion_hint(&suggestion));
 }

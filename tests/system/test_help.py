@@ -79,7 +79,7 @@ class HelpTest(harness.Case):
         self.assertEqual(self.complete("help", "--db", "thr"), ["thrown.db"])
         self.assertEqual(self.complete("run", "thro"), ["thrown.db"])
         self.assertEqual(self.complete("run", "thras"), ["thrash"])
-        self.assertEqual(self.complete("tables", "p"), ["pmt", "pcb"])
+        self.assertEqual(self.complete("tables", "p"), ["pmt", "pcb", "page-table"])
         self.assertEqual(self.complete("vmstat", "-S", ""), ["k", "K", "m", "M"])
 
 

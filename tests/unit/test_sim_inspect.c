@@ -137,6 +137,59 @@ static void a_linear_table_for_32_bits_takes_4_mib(void **state)
     assert_int_equal(totals_of(mix, "entry-size=2").peak_table_bytes, 2 << 20);
 }
 
+static void each_layout_shows_its_contents_and_its_walk(void **state)
+{
+    (void)state;
+    char mix[256];
+    const char *start = "[process p]\n[region p.data]\nbase=0x402000\npages=4\npattern=loop\n"
+                        "[system]\nframes=3\npolicy=fifo\npage-table=";
+    /* Pages 1026 to 1029 are 1/2 to 1/5 under 10/10/12, and the last has replaced the first. */
+    snprintf(mix, sizeof mix, "%s%s", start, "multilevel\nlevels=10/10/12");
+    struct trial *trial = after(4, mix);
+    assert_string_equal(table(trial, "page-table", 0, " level table index page block "),
+                        "1 top 1 1024 -; 2 top/1 3 1027 1; 2 top/1 4 1028 2; 2 top/1 5 1029 0; ");
+    struct translation found = translate(trial, 0, 0x403004);
+    assert_int_equal(found.walk_length, 2);
+    assert_string_equal(found.walk[1].place, "level 2, entry 3");
+    assert_non_null(strstr(found.walk[1].holds, "in frame 1"));
+    assert_int_equal(translate(trial, 0, 0).walk_length, 1);
+    trial_free(trial);
+
+    snprintf(mix, sizeof mix, "%s%s", start, "linear");
+    trial = after(4, mix);
+    assert_string_equal(table(trial, "page-table", 0, " index block "), "1027 1; 1028 2; 1029 0; ");
+    trial_free(trial);
+
+    for (int inverted = 0; inverted < 2; inverted++) {
+        snprintf(mix, sizeof mix, "%s%s", start, inverted ? "inverted" : "hashed");
+        trial = after(4, mix);
+        assert_string_equal(table(trial, "page-table", 0, " row page block "),
+                            "0 1029 0; 1 1027 1; 2 1028 2; ");
+        found = translate(trial, 0, 0x404000);
+        assert_string_equal(found.walk[found.walk_length - 1].place, "row 2");
+        trial_free(trial);
+    }
+}
+
+/* What is drawn is what the next reference really pays for. */
+static void a_drawn_walk_is_as_long_as_the_counted_one(void **state)
+{
+    (void)state;
+    static const char *const layouts[] = {"linear", "multilevel", "hashed", "inverted"};
+    for (size_t i = 0; i < COUNT_OF(layouts); i++) {
+        struct trial *trial =
+            trial_start("[system]\nframes=64\n[process p]\npages=60\npattern=loop\n",
+                        "load-control=none page-table=%s", layouts[i]);
+        for (uint64_t reference = 0; reference < 120; reference++) {
+            uint64_t before = trial->totals.walk_accesses;
+            size_t drawn = reference ? translate(trial, 0, reference % 60 * 4096).walk_length : 0;
+            trial_advance(trial, (struct sim_limit){.references = 1});
+            assert_true(reference == 0 || trial->totals.walk_accesses - before == drawn);
+        }
+        trial_free(trial);
+    }
+}
+
 static void refusals_name_their_cause(void **state)
 {
     (void)state;
@@ -197,6 +250,7 @@ static void any_run_can_be_listed_in_parts_and_mapped(void **state)
         assert_pages_make_the_whole(trial, "fmt");
         assert_pages_make_the_whole(trial, "mbt");
         assert_pages_make_the_whole(trial, "pcb");
+        assert_pages_make_the_whole(trial, "page-table");
         assert_map_matches_counters(trial);
         trial_free(trial);
     }
@@ -209,6 +263,8 @@ int main(void)
         cmocka_unit_test(a_fork_shows_as_shared_and_copy_on_write),
         cmocka_unit_test(a_fifo_tlb_ignores_hits),
         cmocka_unit_test(a_linear_table_for_32_bits_takes_4_mib),
+        cmocka_unit_test(each_layout_shows_its_contents_and_its_walk),
+        cmocka_unit_test(a_drawn_walk_is_as_long_as_the_counted_one),
         cmocka_unit_test(refusals_name_their_cause),
         cmocka_unit_test(any_run_can_be_listed_in_parts_and_mapped),
     };

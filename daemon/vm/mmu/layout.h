@@ -36,6 +36,30 @@ struct mapping {
     uint32_t pid, entry, frame;
 };
 
+/* One place in a page table, for people to look at. */
+struct layout_slot {
+    enum {
+        SLOT_EMPTY,
+        SLOT_LINK,
+        SLOT_PAGE
+    } holds; /* a link leads to a lower table, or to a row */
+    enum { IN_TABLE, IN_BUCKET, IN_ROW } place;
+    unsigned level;     /* in a table: from 1 */
+    uint64_t index;     /* in its table; or the bucket */
+    uint32_t row, next; /* a row's number, and that of the row that it links to or NO_FRAME */
+    uint32_t pid, entry;
+    uint64_t page; /* for a link to a table, the first page under it */
+};
+
+/* Asks for the slots that the walk to one page reads, in order; or else for all that are in use. */
+struct layout_visit {
+    bool walk;
+    uint32_t pid;
+    uint64_t page;
+    void (*show)(void *context, const struct layout_slot *slot);
+    void *context;
+};
+
 struct layout {
     const struct layout_ops *ops; /* NULL for `direct` */
     const struct vm_config *config;
@@ -45,8 +69,8 @@ struct layout {
 };
 
 /*
- * `root` is the process's own part of the table, NULL at first. Only `walk`, `enter` and `remove`
- * are required.
+ * `root` is the process's own part of the table, NULL at first. Only `walk`, `visit`, `enter` and
+ * `remove` are required.
  */
 struct layout_ops {
     /* Refuses an address space that reaches this page, if the table cannot. */
@@ -61,8 +85,13 @@ struct layout_ops {
     void (*remove)(struct layout *, void *root, const struct mapping *);
     /* The number of the page's PMT entry, or 0 if the table lacks it. Adds to `accesses`. */
     uint32_t (*walk)(struct layout *, void *root, uint32_t pid, uint64_t page);
+    /* Changes and counts nothing. A table that all processes share shows every one's rows. */
+    void (*visit)(const struct layout *, const void *root, const struct layout_visit *);
 };
 
 extern const struct layout_ops layout_linear, layout_multilevel, layout_hashed, layout_inverted;
+
+/* The levels that a process's multilevel table has now. */
+const struct levels *layout_tree_levels(const void *root);
 
 #endif

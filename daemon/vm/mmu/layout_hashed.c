@@ -169,12 +169,37 @@ static void inverted_remove(struct layout *layout, void *root, const struct mapp
     unchain(layout->system, mapping->pid, mapping->page);
 }
 
+static void visit(const struct layout *layout, const void *root, const struct layout_visit *visit)
+{
+    (void)root;
+    const struct table *table = layout->system;
+    uint32_t link = 0;
+    if (visit->walk) {
+        size_t bucket = page_hash(visit->pid, visit->page, table->shift);
+        link = table->buckets[bucket];
+        visit->show(visit->context, &(struct layout_slot){link ? SLOT_LINK : SLOT_EMPTY, IN_BUCKET,
+                                                          .index = bucket, .next = link - 1});
+    }
+    while (visit->walk ? link != 0 : ++link <= table->count) {
+        const struct row *row = &table->rows[link - 1];
+        if (row->entry)
+            visit->show(visit->context, &(struct layout_slot){
+                                            SLOT_PAGE, IN_ROW,
+                                            .index = page_hash(row->pid, row->page, table->shift),
+                                            .row = link - 1, .next = row->next - 1, .pid = row->pid,
+                                            .entry = row->entry, .page = row->page});
+        if (visit->walk)
+            link = row->pid == visit->pid && row->page == visit->page ? 0 : row->next;
+    }
+}
+
 const struct layout_ops layout_hashed = {
     .resize = hashed_resize,
     .destroy = destroy,
     .enter = hashed_enter,
     .remove = hashed_remove,
     .walk = walk,
+    .visit = visit,
 };
 
 const struct layout_ops layout_inverted = {
@@ -183,4 +208,5 @@ const struct layout_ops layout_inverted = {
     .enter = inverted_enter,
     .remove = inverted_remove,
     .walk = walk,
+    .visit = visit,
 };

@@ -88,6 +88,23 @@ static uint32_t walk(struct layout *layout, void *root, uint32_t pid, uint64_t p
     return table && page < table->length ? table->entries[page] : 0;
 }
 
+static void visit(const struct layout *layout, const void *root, const struct layout_visit *visit)
+{
+    (void)layout;
+    const struct table *table = root;
+    uint64_t length = table ? table->length : 0;
+    for (uint64_t page = visit->walk ? visit->page : 0; visit->walk || page < length; page++) {
+        uint32_t entry = page < length ? table->entries[page] : 0;
+        if (entry || visit->walk)
+            visit->show(visit->context,
+                        &(struct layout_slot){entry ? SLOT_PAGE : SLOT_EMPTY, IN_TABLE, .level = 1,
+                                              .index = page, .pid = visit->pid, .entry = entry,
+                                              .page = page});
+        if (visit->walk)
+            return;
+    }
+}
+
 const struct layout_ops layout_linear = {
     .covers = covers,
     .open = extend,
@@ -95,4 +112,5 @@ const struct layout_ops layout_linear = {
     .enter = enter,
     .remove = remove_page,
     .walk = walk,
+    .visit = visit,
 };

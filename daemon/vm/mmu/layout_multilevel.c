@@ -50,6 +50,11 @@ static bool within(uint64_t page, unsigned bits)
     return bits >= 64 || page >> bits == 0;
 }
 
+static uint64_t index_of(uint64_t page, unsigned shift, unsigned bits)
+{
+    return shift < 64 ? page >> shift & ((1ULL << bits) - 1) : 0;
+}
+
 static bool covers(const struct vm_config *config, uint64_t page, struct error *err)
 {
     unsigned bits = total_bits(&config->levels);
@@ -132,7 +137,7 @@ static size_t descend(const struct tree *tree, uint64_t page, unsigned *depth)
     for (*depth = 1;; ++*depth) {
         unsigned bits = tree->levels.bits[*depth - 1];
         shift -= bits;
-        size_t slot = table + (shift < 64 ? page >> shift & ((1ULL << bits) - 1) : 0);
+        size_t slot = table + index_of(page, shift, bits);
         table = tree->slots[slot];
         if (table == 0 || *depth == tree->levels.count)
             return slot;
@@ -179,6 +184,46 @@ static uint32_t walk(struct layout *layout, void *root, uint32_t pid, uint64_t p
     return entry;
 }
 
+/* `first` is the first page under the table, and `shift` the bits of page number that it spans. */
+static void visit_table(const struct tree *tree, const struct layout_visit *visit, size_t table,
+                        unsigned level, uint64_t first, unsigned shift)
+{
+    unsigned bits = tree->levels.bits[level - 1];
+    bool leaf = level == tree->levels.count;
+    shift -= bits;
+    uint64_t start = visit->walk ? index_of(visit->page, shift, bits) : 0;
+    for (uint64_t index = start; index < (visit->walk ? start + 1 : 1ULL << bits); index++) {
+        uint32_t value = tree->slots[table + index];
+        uint64_t page = first | (shift < 64 ? index << shift : 0);
+        struct layout_slot slot = {!value ? SLOT_EMPTY
+                                   : leaf ? SLOT_PAGE
+                                          : SLOT_LINK,
+                                   IN_TABLE,
+                                   level,
+                                   index,
+                                   .pid = visit->pid,
+                                   .entry = leaf ? value : 0,
+                                   .page = page};
+        if (value || visit->walk)
+            visit->show(visit->context, &slot);
+        if (slot.holds == SLOT_LINK)
+            visit_table(tree, visit, value, level + 1, page, shift);
+    }
+}
+
+static void visit(const struct layout *layout, const void *root, const struct layout_visit *visit)
+{
+    (void)layout;
+    const struct tree *tree = root;
+    if (holds(tree, visit->walk ? visit->page : 0))
+        visit_table(tree, visit, tree->top, 1, 0, tree->page_bits);
+}
+
+const struct levels *layout_tree_levels(const void *root)
+{
+    return &((const struct tree *)root)->levels;
+}
+
 const struct layout_ops layout_multilevel = {
     .covers = covers,
     .open = reach,
@@ -186,4 +231,5 @@ const struct layout_ops layout_multilevel = {
     .enter = enter,
     .remove = remove_page,
     .walk = walk,
+    .visit = visit,
 };
