@@ -95,9 +95,37 @@ static void arc_destroy(struct pool *pool)
     ghosts_free(&arc->ghosts);
 }
 
+static void arc_show(const struct pool *pool, struct policy_view *view)
+{
+    const struct arc *arc = pool->state;
+    two_queues_show(pool, view, "T1", "T2");
+    ghosts_show(&arc->ghosts, &arc->b[ONCE], "B1", view);
+    ghosts_show(&arc->ghosts, &arc->b[AGAIN], "B2", view);
+    view_figure(view, "target", arc->target);
+}
+
+static void arc_explain(const struct pool *pool, uint32_t victim, struct policy_view *view)
+{
+    const struct arc *arc = pool->state;
+    bool once = two_queues_node(pool, victim)->side == ONCE;
+    uint32_t length = arc->t[ONCE].count + once;
+    if (length > arc->target)
+        view_say(view, "T1 is longer than its target");
+    else if (!once)
+        view_say(view, "T1 is within its target");
+    else if (arc->t[AGAIN].count == 0)
+        view_say(view, "T2 is empty");
+    else
+        view_say(view, "T1 is as long as its target, the new page is a ghost of B2");
+    view_say(view, ", and it is the least recently used page of %s", once ? "T1" : "T2");
+}
+
 const struct policy policy_arc = {
     .name = "arc",
     .help = "adaptive replacement: balances pages used once against pages used again",
+    .legend = "T1, T2: pages used once and used again, the least recently used first; B1, B2: "
+              "their ghosts; target: the length that T1 should have",
+    .flags = POLICY_BY_USE,
     .state_size = sizeof(struct arc),
     .node_size = sizeof(struct two_queues_node),
     .destroy = arc_destroy,
@@ -106,4 +134,6 @@ const struct policy policy_arc = {
     .insert = arc_insert,
     .remove = two_queues_remove,
     .hits = arc_hits,
+    .show = arc_show,
+    .explain = arc_explain,
 };

@@ -17,7 +17,7 @@
 #ifndef POLICY_GHOSTS_H
 #define POLICY_GHOSTS_H
 
-#include "policy/list.h"
+#include "policy/view.h"
 
 struct ghost {
     struct link link;
@@ -36,6 +36,10 @@ struct ghosts {
 uint32_t ghosts_extend(struct ghosts *ghosts, struct policy_host *host);
 
 void ghosts_free(struct ghosts *ghosts);
+
+/* Adds a list of ghosts to a view, oldest first. */
+void ghosts_show(const struct ghosts *ghosts, const struct list *list, const char *name,
+                 struct policy_view *view);
 
 /* Remembers the page in a frame, at the back of a list. Gives its shadow, or 0. */
 static inline uint32_t ghosts_add(struct ghosts *ghosts, struct list *list,

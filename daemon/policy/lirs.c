@@ -130,12 +130,31 @@ static void lirs_destroy(struct pool *pool)
     ghosts_free(&lirs->ghosts);
 }
 
+static void lirs_show(const struct pool *pool, struct policy_view *view)
+{
+    const struct lirs *lirs = pool->state;
+    struct lirs_node *nodes = pool->host->nodes;
+    view_list(view, "LIR", &lirs->lir, LINKS(nodes, link));
+    view_list(view, "HIR", &lirs->hir, LINKS(nodes, link));
+    ghosts_show(&lirs->ghosts, &lirs->gone, "ghosts", view);
+}
+
+static void lirs_explain(const struct pool *pool, uint32_t victim, struct policy_view *view)
+{
+    (void)pool, (void)victim;
+    view_say(view, "it is at the front of the queue of HIR pages, which are on trial");
+}
+
 const struct policy policy_lirs = {
     .name = "lirs",
     .help = "keeps the pages whose last two uses were closest; resists scans and loops",
-    .parameters = {[HIR_SHARE] = {"hir", 1, 99, 1, "percent of the frames for pages on trial"},
+    .legend = "LIR: the pages that stay, the least recently used first; HIR: the queue of pages on "
+              "trial; ghosts: evicted pages that are remembered",
+    .flags = POLICY_BY_USE,
+    .parameters = {[HIR_SHARE] = {"hir", 1, 99, 1,
+                                  .help = "percent of the frames for pages on trial"},
                    [GHOST_SHARE] = {"ghosts", 0, 1000000, 100,
-                                    "evicted pages remembered, in percent of the frames"}},
+                                    .help = "evicted pages remembered, in percent of the frames"}},
     .state_size = sizeof(struct lirs),
     .node_size = sizeof(struct lirs_node),
     .destroy = lirs_destroy,
@@ -144,4 +163,6 @@ const struct policy policy_lirs = {
     .insert = lirs_insert,
     .remove = lirs_remove,
     .hits = lirs_hits,
+    .show = lirs_show,
+    .explain = lirs_explain,
 };

@@ -1,22 +1,23 @@
 /* Most recently used: LRU's list, taken from the other end. */
 #include "policy/queue.h"
 
-static uint32_t mru_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
+static void mru_explain(const struct pool *pool, uint32_t victim, struct policy_view *view)
 {
-    (void)hint, (void)shadow;
-    uint32_t frame = list_last(pool->state, queue_links(pool));
-    queue_remove(pool, frame);
-    pool->host->examined++;
-    return frame;
+    (void)pool, (void)victim;
+    view_say(view, "it was used most recently");
 }
 
 const struct policy policy_mru = {
     .name = "mru",
     .help = "evicts the page used most recently; suits loops larger than memory",
+    .legend = STACK_LEGEND,
+    .flags = POLICY_BY_USE,
     .state_size = sizeof(struct list),
     .node_size = sizeof(struct link),
-    .victim = mru_victim,
+    .victim = queue_victim_from_back,
     .insert = queue_insert,
     .remove = queue_remove,
     .hits = queue_renew,
+    .show = queue_show_stack,
+    .explain = mru_explain,
 };

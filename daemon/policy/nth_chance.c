@@ -1,6 +1,7 @@
 /* The clock that gives each page n sweeps to be used in, and a dirty page one more. */
 #include "policy/clock_ring.h"
 #include "policy/queue.h"
+#include <inttypes.h>
 
 enum { CHANCES };
 
@@ -51,15 +52,48 @@ static uint32_t nth_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
     return clock_ring_take(clock, LINKS(nodes, link), pool->host, passed);
 }
 
+static bool nth_adopt(struct pool *pool, const struct page_past *past)
+{
+    struct nth_node *nodes = pool->host->nodes;
+    nth_insert(pool, past->frame, 0);
+    nodes[past->frame].sweeps = (uint32_t)past->count;
+    return past->count < UINT32_MAX / 2;
+}
+
+static uint64_t sweeps_of(const struct pool *pool, uint32_t frame)
+{
+    const struct nth_node *nodes = pool->host->nodes;
+    return nodes[frame].sweeps;
+}
+
+static void nth_show(const struct pool *pool, struct policy_view *view)
+{
+    (void)pool;
+    view_numbers(view, "sweeps", sweeps_of);
+}
+
+static void nth_explain(const struct pool *pool, uint32_t victim, struct policy_view *view)
+{
+    uint64_t chances = pool->host->parameters[CHANCES];
+    (void)victim;
+    view_say(view,
+             "it is the first clean page that the hand has found unused on %" PRIu64 " sweep%s",
+             chances, chances == 1 ? "" : "s in a row");
+}
+
 const struct policy policy_nth_chance = {
     .name = "nth-chance",
     .help = "a clock that takes a page unused for n sweeps, and cleans dirty ones as it passes",
+    .legend = "sweeps: how many in a row have found the page unused",
     .flags = POLICY_USE_BITS,
-    .parameters = {[CHANCES] = {"n", 1, 1000, 1, "sweeps that must find a page unused"}},
+    .parameters = {[CHANCES] = {"n", 1, 1000, 1, .help = "sweeps that must find a page unused"}},
     .state_size = sizeof(struct clock_ring),
     .node_size = sizeof(struct nth_node),
     .victim = nth_victim,
     .insert = nth_insert,
     .remove = nth_remove,
     .hand = queue_front,
+    .adopt = nth_adopt,
+    .show = nth_show,
+    .explain = nth_explain,
 };

@@ -22,6 +22,15 @@ uint32_t queue_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
     return list_pop_victim(pool->state, queue_links(pool), pool->host);
 }
 
+uint32_t queue_victim_from_back(struct pool *pool, uint32_t hint, uint32_t *shadow)
+{
+    (void)hint, (void)shadow;
+    uint32_t frame = list_last(pool->state, queue_links(pool));
+    queue_remove(pool, frame);
+    pool->host->examined++;
+    return frame;
+}
+
 static inline void renew_each(struct pool *pool, const uint32_t *frames, size_t count)
 {
     struct list *state = pool->state;
@@ -63,4 +72,14 @@ uint32_t queue_front(const struct pool *pool)
 {
     const struct list *list = pool->state;
     return list->count > 0 ? list->first : NO_FRAME;
+}
+
+void queue_show(const struct pool *pool, struct policy_view *view)
+{
+    view_list(view, "queue", pool->state, queue_links(pool));
+}
+
+void queue_show_stack(const struct pool *pool, struct policy_view *view)
+{
+    view_stack(view, "stack", pool->state, queue_links(pool));
 }

@@ -58,6 +58,12 @@ static uint32_t random_victim(struct pool *pool, uint32_t hint, uint32_t *shadow
     return draw(pool, rng_below(&pool->host->rng, all->count));
 }
 
+static void random_explain(const struct pool *pool, uint32_t victim, struct policy_view *view)
+{
+    (void)pool, (void)victim;
+    view_say(view, "it was drawn at random, with a chance of 1 in %zu", view->frame_count + 1);
+}
+
 const struct policy policy_random = {
     .name = "random",
     .help = "evicts any page with equal chance, drawn from the seed",
@@ -67,4 +73,5 @@ const struct policy policy_random = {
     .victim = random_victim,
     .insert = random_insert,
     .remove = random_remove,
+    .explain = random_explain,
 };

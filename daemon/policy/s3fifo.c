@@ -13,6 +13,7 @@
  */
 #include "policy/ghosts.h"
 #include "policy/two_queues.h"
+#include <inttypes.h>
 
 enum { SMALL_SHARE, GHOST_SHARE, THRESHOLD };
 enum { SMALL, MAIN };
@@ -93,15 +94,43 @@ static void s3_destroy(struct pool *pool)
     ghosts_free(&s3->ghosts);
 }
 
+static uint64_t hits_of(const struct pool *pool, uint32_t frame)
+{
+    return two_queues_node(pool, frame)->marks;
+}
+
+static void s3_show(const struct pool *pool, struct policy_view *view)
+{
+    const struct s3fifo *s3 = pool->state;
+    two_queues_show(pool, view, "small", "main");
+    ghosts_show(&s3->ghosts, &s3->gone, "ghosts", view);
+    view_numbers(view, "hits", hits_of);
+}
+
+static void s3_explain(const struct pool *pool, uint32_t victim, struct policy_view *view)
+{
+    uint64_t needed = pool->host->parameters[THRESHOLD];
+    if (two_queues_node(pool, victim)->side == SMALL)
+        view_say(view,
+                 "it reached the front of the small queue with %" PRIu64 " of the %" PRIu64
+                 " hit%s that it needed",
+                 hits_of(pool, victim), needed, needed == 1 ? "" : "s");
+    else
+        view_say(view, "it reached the front of the main queue with no hits left");
+}
+
 const struct policy policy_s3fifo = {
     .name = "s3fifo",
     .alias = "s3-fifo",
     .help = "three FIFO queues: a small one for new pages, a main one, and one of ghosts",
-    .parameters = {[SMALL_SHARE] = {"small", 1, 99, 10, "percent of the frames for new pages"},
+    .legend = "small, main, ghosts: the three queues, the oldest page first; hits: those to the "
+              "page's credit",
+    .parameters = {[SMALL_SHARE] = {"small", 1, 99, 10,
+                                    .help = "percent of the frames for new pages"},
                    [GHOST_SHARE] = {"ghosts", 0, 1000000, 90,
-                                    "evicted pages remembered, in percent of the frames"},
+                                    .help = "evicted pages remembered, in percent of the frames"},
                    [THRESHOLD] = {"threshold", 1, MOST_HITS, 2,
-                                  "hits that move a new page to the main queue"}},
+                                  .help = "hits that move a new page to the main queue"}},
     .state_size = sizeof(struct s3fifo),
     .node_size = sizeof(struct two_queues_node),
     .destroy = s3_destroy,
@@ -110,4 +139,6 @@ const struct policy policy_s3fifo = {
     .insert = s3_insert,
     .remove = two_queues_remove,
     .hits = s3_hits,
+    .show = s3_show,
+    .explain = s3_explain,
 };

@@ -41,16 +41,32 @@ static uint32_t second_victim(struct pool *pool, uint32_t hint, uint32_t *shadow
     return two_queues_pop(pool, lists[INVALID].count > 0 ? INVALID : ACTIVE);
 }
 
+static void second_show(const struct pool *pool, struct policy_view *view)
+{
+    two_queues_show(pool, view, "valid", "invalid");
+}
+
+static void second_explain(const struct pool *pool, uint32_t victim, struct policy_view *view)
+{
+    view_say(view, two_queues_node(pool, victim)->side == INVALID
+                       ? "it has been invalid longest"
+                       : "no page is invalid, and it has been valid longest");
+}
+
 const struct policy policy_second_chance_list = {
     .name = "second-chance-list",
     .help = "VAX/VMS: FIFO, then a list of invalid pages that a minor fault brings back",
-    .parameters = {[SIZE] = {"size", 0, A_QUARTER - 1, A_QUARTER,
-                             "invalid pages kept, at most frames - 1; by default a quarter of the "
-                             "frames"}},
+    .legend = "valid, invalid: the two lists, the oldest page first",
+    .parameters =
+        {[SIZE] = {"size", 0, A_QUARTER - 1, A_QUARTER,
+                   .help = "invalid pages kept, at most frames - 1; by default a quarter of the "
+                           "frames"}},
     .state_size = 2 * sizeof(struct list),
     .node_size = sizeof(struct two_queues_node),
     .victim = second_victim,
     .insert = second_insert,
     .remove = two_queues_remove,
     .reclaimed = second_reclaimed,
+    .show = second_show,
+    .explain = second_explain,
 };

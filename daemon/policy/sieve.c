@@ -63,9 +63,26 @@ static uint32_t sieve_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
     return frame;
 }
 
+static bool sieve_adopt(struct pool *pool, const struct page_past *past)
+{
+    struct sieve *sieve = pool->state;
+    queue_insert(pool, past->frame, 0);
+    if (past->under_hand)
+        sieve->hand = past->frame;
+    return true;
+}
+
+static void sieve_explain(const struct pool *pool, uint32_t victim, struct policy_view *view)
+{
+    (void)pool, (void)victim;
+    view_say(view, "it is the first page that the hand finds with its use bit clear, on its way "
+                   "along the queue");
+}
+
 const struct policy policy_sieve = {
     .name = "sieve",
     .help = "a hand sweeps a FIFO queue from old to new, and takes the first page not used again",
+    .legend = QUEUE_LEGEND,
     .flags = POLICY_USE_BITS,
     .state_size = sizeof(struct sieve),
     .node_size = sizeof(struct link),
@@ -74,4 +91,7 @@ const struct policy policy_sieve = {
     .insert = sieve_insert,
     .remove = sieve_remove,
     .hand = sieve_hand,
+    .adopt = sieve_adopt,
+    .show = queue_show,
+    .explain = sieve_explain,
 };

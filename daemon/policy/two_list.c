@@ -85,9 +85,22 @@ static uint32_t two_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
     }
 }
 
+static void two_show(const struct pool *pool, struct policy_view *view)
+{
+    two_queues_show(pool, view, "inactive", "active");
+}
+
+static void two_explain(const struct pool *pool, uint32_t victim, struct policy_view *view)
+{
+    (void)pool, (void)victim;
+    view_say(view,
+             "it is the first page on the inactive list that is found with its use bit clear");
+}
+
 const struct policy policy_two_list = {
     .name = "two-list",
     .help = "Linux's active and inactive lists, with refault distance",
+    .legend = "inactive, active: the two lists, the oldest page first",
     .flags = POLICY_USE_BITS,
     .state_size = sizeof(struct two_list),
     .node_size = sizeof(struct two_queues_node),
@@ -95,4 +108,6 @@ const struct policy policy_two_list = {
     .victim = two_victim,
     .insert = two_insert,
     .remove = two_queues_remove,
+    .show = two_show,
+    .explain = two_explain,
 };

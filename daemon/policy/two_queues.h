@@ -2,7 +2,7 @@
 #ifndef POLICY_TWO_QUEUES_H
 #define POLICY_TWO_QUEUES_H
 
-#include "policy/list.h"
+#include "policy/view.h"
 
 struct two_queues_node {
     struct link link;
@@ -38,6 +38,14 @@ static inline void two_queues_remove(struct pool *pool, uint32_t frame)
 {
     struct list *lists = pool->state;
     list_remove(&lists[two_queues_node(pool, frame)->side], two_queues_links(pool), frame);
+}
+
+static inline void two_queues_show(const struct pool *pool, struct policy_view *view,
+                                   const char *first, const char *second)
+{
+    const struct list *lists = pool->state;
+    view_list(view, first, &lists[0], two_queues_links(pool));
+    view_list(view, second, &lists[1], two_queues_links(pool));
 }
 
 #endif

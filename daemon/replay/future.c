@@ -8,6 +8,17 @@
 
 enum { LOOK_AHEAD = 24 };
 
+static bool keep_ticks(struct future *future, const struct refs *batch)
+{
+    if (!batch->ticks && !future->ticks)
+        return true;
+    if (!ARRAY_RESERVE_ZEROED(future->ticks, future->tick_room, future->count + batch->count))
+        return false;
+    if (batch->ticks)
+        memcpy(future->ticks + future->count, batch->ticks, batch->count);
+    return true;
+}
+
 static bool keep_all(struct future *future, struct reading *reading, struct numbering *pages,
                      struct error *err)
 {
@@ -18,7 +29,8 @@ static bool keep_all(struct future *future, struct reading *reading, struct numb
         if (future->count + batch.count > MAX_KEPT_REFERENCES)
             return error_input(err, "opt and vmin can look ahead over at most %s references",
                                format_count(MAX_KEPT_REFERENCES).text);
-        if (!ARRAY_RESERVE(future->uses, future->room, future->count + batch.count))
+        if (!ARRAY_RESERVE(future->uses, future->room, future->count + batch.count) ||
+            !keep_ticks(future, &batch))
             return error_memory(err);
         uint32_t *uses = future->uses + future->count;
         if (!numbering_apply(pages, &batch, uses, err))
@@ -58,7 +70,7 @@ static void link_own_uses(struct future *future, uint32_t *clock)
     }
 }
 
-static bool look_ahead(struct future *future, bool own_time)
+static bool look_ahead(struct future *future, size_t starting, bool own_time)
 {
     uint32_t *scratch = array_zeroed((size_t)future->pages + 1, sizeof *scratch);
     future->next_use = array_zeroed(future->count + 1, sizeof *future->next_use);
@@ -66,22 +78,30 @@ static bool look_ahead(struct future *future, bool own_time)
                                ? array_zeroed(future->count + 1, sizeof *future->next_own_use)
                                : future->next_use;
     bool done = scratch && future->next_use && future->next_own_use;
-    if (done)
+    if (done) {
         link_uses(future, scratch);
+        memcpy(future->first_use, scratch, starting * sizeof *scratch);
+    }
     if (done && future->next_own_use != future->next_use)
         link_own_uses(future, memset(scratch, 0, future->pages * sizeof *scratch));
     free(scratch);
     return done;
 }
 
-bool future_read(struct future *future, struct reading *reading, bool own_time, struct error *err)
+bool future_read(struct future *future, struct reading *reading, const struct refs *start,
+                 bool own_time, struct error *err)
 {
     struct numbering pages = {0};
-    bool kept = keep_all(future, reading, &pages, err);
+    future->first_use = calloc(start->count + 1, sizeof *future->first_use);
+    if (!future->first_use)
+        return error_memory(err);
+    bool kept = (!start->count || numbering_apply(&pages, start, future->first_use, err)) &&
+                keep_all(future, reading, &pages, err);
     future->pages = pages.count;
     future->names = kept ? numbering_names(&pages) : NULL;
     numbering_free(&pages);
-    return kept && ((future->names && look_ahead(future, own_time)) || error_memory(err));
+    return kept &&
+           ((future->names && look_ahead(future, start->count, own_time)) || error_memory(err));
 }
 
 struct refs future_batch(const struct future *future, size_t first, struct future_buffer *buffer)
@@ -95,8 +115,13 @@ struct refs future_batch(const struct future *future, size_t first, struct futur
     }
     for (size_t i = 0; future->has_pids && i < count; i++)
         buffer->process[i] = future->names[uses[i] / 2].process;
-    return (struct refs){count, buffer->page, buffer->write,
-                         future->has_pids ? buffer->process : NULL};
+    return (struct refs){
+        .count = count,
+        .page = buffer->page,
+        .write = buffer->write,
+        .process = future->has_pids ? buffer->process : NULL,
+        .ticks = future->ticks ? future->ticks + first : NULL,
+    };
 }
 
 void future_free(struct future *future)
@@ -104,6 +129,8 @@ void future_free(struct future *future)
     if (future->next_own_use != future->next_use)
         free(future->next_own_use);
     free(future->next_use);
+    free(future->first_use);
+    free(future->ticks);
     free(future->names);
     free(future->uses);
 }

@@ -16,13 +16,21 @@ struct future {
     struct page_name *names; /* by id */
     uint32_t pages;
     bool has_pids;
+    uint8_t *ticks; /* by reference, as in struct refs; NULL if there are none */
+    size_t tick_room;
+    uint32_t
+        *first_use; /* by id, for the starting pages: the number of the first reference, or NEVER */
     uint32_t *next_use; /* by reference: the next to the same page, or NEVER */
     /* The same, but the distance to it counts only the references of the page's own process. */
     uint32_t *next_own_use;
 };
 
-/* Reads the trace to its end. `next_own_use` is made only if `own_time` asks for it. */
-bool future_read(struct future *future, struct reading *reading, bool own_time, struct error *err);
+/*
+ * Reads the trace to its end. The pages of `start`, which may be empty, get the first ids.
+ * `next_own_use` is made only if `own_time` asks for it.
+ */
+bool future_read(struct future *future, struct reading *reading, const struct refs *start,
+                 bool own_time, struct error *err);
 
 struct future_buffer {
     uint64_t page[FUTURE_BATCH];

@@ -2,6 +2,9 @@ libengine_a_SOURCES += daemon/replay/future.c daemon/replay/future.h \
 	daemon/replay/helper_thread.h \
 	daemon/replay/reading.c daemon/replay/reading.h daemon/replay/replay.c daemon/replay/replay.h \
 	daemon/replay/rows.c daemon/replay/steps.c daemon/replay/steps.h
+libengine_a_SOURCES += daemon/replay/explain.c daemon/replay/explain.h daemon/replay/start.c \
+	daemon/replay/start.h
+libengine_a_SOURCES += daemon/vm/player_inside.h daemon/vm/player_watch.c
 
 REPLAY_TESTS = tests/system/test_replay.py tests/system/test_steps.py
 TESTS += $(REPLAY_TESTS)

@@ -2,6 +2,7 @@
 #include "replay/replay.h"
 
 #include "base/array.h"
+#include "base/ascii.h"
 #include "base/commas.h"
 #include "base/units.h"
 #include <inttypes.h>
@@ -24,6 +25,19 @@ static bool add_row(struct replay *replay, const struct policy_choice *policy, u
     replay->rows[replay->count++] =
         (struct replay_row){.policy = *policy, .frames = (uint32_t)frames};
     return true;
+}
+
+/* The `=` of the first parameter whose value is a range, as "1..8" or "1-8"; or NULL. */
+static const char *find_range(const char *text)
+{
+    for (const char *equals = text; (equals = strchr(equals, '=')); equals++) {
+        const char *value = equals + 1 + strspn(equals + 1, " ");
+        const char *mark = strstr(value, "..");
+        size_t length = strcspn(value, ",");
+        if ((mark && mark < value + length) || (is_digit(*value) && memchr(value, '-', length)))
+            return equals;
+    }
+    return NULL;
 }
 
 static bool add_policy(struct replay *replay, const char *text, const struct number_list *sizes,
@@ -57,18 +71,22 @@ static bool add_range(struct replay *replay, const char *text, const char *equal
 static bool add_policy(struct replay *replay, const char *text, const struct number_list *sizes,
                        struct error *err)
 {
-    const char *dots = strstr(text, "..");
-    const char *equals = dots ? memrchr(text, '=', (size_t)(dots - text)) : NULL;
-    if (equals && !memchr(equals, ',', (size_t)(dots - equals)))
+    const char *equals = find_range(text);
+    if (equals)
         return add_range(replay, text, equals, sizes, err);
     struct policy_choice choice;
-    if (!policy_parse(text, &choice, err))
+    if (!book_parse_policy(replay->request.book, text, &choice, err))
         return false;
     if (choice.policy->flags & POLICY_VARIABLE)
         return add_row(replay, &choice, 0, err);
-    for (size_t i = 0; i < sizes->count; i++)
+    for (size_t i = 0; i < sizes->count; i++) {
+        if (sizes->values[i] < replay->start.count)
+            return error_input(
+                err, "start: its %" PRIu32 " pages do not fit in %" PRIu64 " frame%s",
+                replay->start.count, sizes->values[i], sizes->values[i] == 1 ? "" : "s");
         if (!add_row(replay, &choice, sizes->values[i], err))
             return false;
+    }
     return true;
 }
 
@@ -130,8 +148,13 @@ static bool share_steps(struct replay *replay, struct error *err)
 bool replay_plan(struct replay *replay, const struct replay_request *request, struct error *err)
 {
     *replay = (struct replay){.request = *request};
+    if (request->start && !start_parse(&replay->start, request->start, err))
+        return false;
+    char shown[16];
+    snprintf(shown, sizeof shown, "%" PRIu32, replay->start.frames);
     struct number_list sizes;
-    if (!parse_list(request->frames, parse_pages, MAX_REPLAY_ROWS, &sizes, err)) {
+    if (!parse_list(request->frames ? request->frames : shown, parse_pages, MAX_REPLAY_ROWS, &sizes,
+                    err)) {
         error_prefix(err, "frames");
         return false;
     }
@@ -164,4 +187,5 @@ void replay_free(struct replay *replay)
         steps_free(&replay->rows[i].steps);
     }
     free(replay->rows);
+    start_free(&replay->start);
 }

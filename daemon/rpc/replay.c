@@ -1,5 +1,6 @@
 /* The method `replay`. */
 #include "base/suggest.h"
+#include "base/units.h"
 #include "proto/json.h"
 #include "rpc/steps_json.h"
 #include "rpc/trace_task.h"
@@ -17,6 +18,20 @@ static bool parse_scope(const char *text, enum scope *scope, struct error *err)
                        suggestion_hint(&near));
 }
 
+static bool read_tlb(const struct call *call, struct replay_request *request, struct error *err)
+{
+    const char *policy = call_text(call, "tlb_policy");
+    uint64_t entries = call_count(call, "tlb", 0);
+    if (entries > MAX_TLB_ENTRIES)
+        return error_input(err, "a TLB has at most %s entries", format_count(MAX_TLB_ENTRIES).text);
+    if (policy && !entries)
+        return error_input(err, "a TLB's policy needs a TLB: give its entries, as in --tlb 16");
+    request->tlb = (uint32_t)entries;
+    request->tlb_policy = policy && strcasecmp(policy, "fifo") == 0 ? TLB_FIFO : TLB_LRU;
+    return !policy || request->tlb_policy == TLB_FIFO || strcasecmp(policy, "lru") == 0 ||
+           error_input(err, "a TLB's policy is lru or fifo, not '%s'", policy);
+}
+
 static bool read_request(const struct call *call, struct replay_request *request, struct error *err)
 {
     *request = (struct replay_request){
@@ -25,12 +40,17 @@ static bool read_request(const struct call *call, struct replay_request *request
         .seed = call_count(call, "seed", 1),
         .classes = call_flag(call, "classes"),
         .steps = call_flag(call, "steps"),
+        .start = call_text(call, "start"),
     };
+    const char *book = call_text(call, "book");
+    if (book && !(request->book = book_find(book, err)))
+        return false;
     if (!request->policies)
         request->policies = "fifo,lru,clock,opt";
-    if (!request->frames)
+    if (!request->frames && !(request->start && *request->start))
         request->frames = request->steps || call_text(call, "text") ? "3,4" : "4..1024:x4";
-    return parse_scope(call_text(call, "scope"), &request->scope, err);
+    return parse_scope(call_text(call, "scope"), &request->scope, err) &&
+           read_tlb(call, request, err);
 }
 
 static json_t *count_if(bool known, uint64_t count)
@@ -57,10 +77,33 @@ static json_t *classes_json(const struct replay_row *row)
     const struct replay_row *opt = row->opt;
     uint64_t least = opt ? opt->counts.faults : 0;
     json_int_t excess = (json_int_t)row->counts.faults - (json_int_t)least;
-    return json_pack("{sosososo}", "compulsory_misses", json_count(row->counts.pages),
-                     "capacity_misses", count_if(opt, least - row->counts.pages), "policy_misses",
-                     opt ? json_integer(excess) : json_null(), "over_opt",
+    return json_pack("{sosososo}", "compulsory_misses", json_count(row->counts.first_uses),
+                     "capacity_misses", count_if(opt, least - row->counts.first_uses),
+                     "policy_misses", opt ? json_integer(excess) : json_null(), "over_opt",
                      json_ratio((double)excess, (double)least));
+}
+
+/* The figures that textbooks ask for, and the conventions behind them. */
+static json_t *textbook_json(const struct replay *replay, const struct replay_row *row)
+{
+    const struct player_counts *counts = &row->counts;
+    double references = (double)counts->references;
+    bool tlb = replay->request.tlb > 0;
+    char rule[512];
+    policy_format_rules(&row->policy, rule, sizeof rule);
+    return json_pack(
+        "{sosososososo}", "hit_rate", json_ratio(references - (double)counts->faults, references),
+        "replacements", count_if(row->frames, counts->replacements), "tlb_hits",
+        count_if(tlb, counts->tlb_hits), "tlb_hit_rate",
+        json_ratio((double)counts->tlb_hits, tlb ? references : 0), "ticks",
+        count_if(row->policy.policy->tick, counts->ticks), "rule", json_text(*rule ? rule : NULL));
+}
+
+static json_t *book_json(const struct book *book)
+{
+    return book ? json_pack("{ssssssss?}", "name", book->name, "title", book->title, "figure",
+                            book->figure, "note", book->note)
+                : json_null();
 }
 
 static json_t *anomaly_json(const struct replay_row *better)
@@ -92,10 +135,11 @@ static json_t *row_json(const struct replay *replay, const struct replay_row *ro
     object = json_with_all(object, counts_json(row, &row->counts));
     object = json_with_all(object, classes_json(row));
     object = json_with(object, "anomaly", anomaly_json(row->better));
+    object = json_with_all(object, textbook_json(replay, row));
     if (info.has_pids)
         object = json_with(object, "processes", processes_json(row, trace));
     if (replay->request.steps)
-        object = json_with(object, "steps", steps_json(row, trace));
+        object = json_with_all(object, steps_json(replay, row, trace));
     return object;
 }
 
@@ -107,7 +151,22 @@ static json_t *answer(const struct replay *replay, const struct trace_task *task
     struct trace_facts facts;
     reading_facts(&task->reading, task->name, replay->rows->counts.pages,
                   replay->rows->process_count, &facts);
-    return json_pack("{soso}", "trace", trace_facts_json(&facts), "results", rows);
+    return json_pack("{sososo}", "trace", trace_facts_json(&facts), "results", rows, "book",
+                     book_json(replay->request.book));
+}
+
+static void warn_of_stopped_clocks(struct call *call, const struct replay *replay)
+{
+    for (const struct replay_row *row = replay->rows; row < replay->rows + replay->shown; row++) {
+        const char *name = row->policy.policy->name;
+        char text[256];
+        snprintf(text, sizeof text,
+                 "%s acts at clock ticks, and none came; mark them with | among the references, "
+                 "or shorten the interval, as in %s:interval=4",
+                 name, name);
+        if (row->policy.policy->tick && row->counts.references && !row->counts.ticks)
+            call_warn(call, text);
+    }
 }
 
 static json_t *replay_task(struct call *call, struct error *err)
@@ -118,8 +177,10 @@ static json_t *replay_task(struct call *call, struct error *err)
     json_t *result = NULL;
     if (read_request(call, &request, err) && replay_plan(&replay, &request, err) &&
         trace_task_open(call, &task, err)) {
-        if (replay_run(&replay, &task.reading, err))
+        if (replay_run(&replay, &task.reading, err)) {
+            warn_of_stopped_clocks(call, &replay);
             result = answer(&replay, &task);
+        }
         trace_close(task.reading.trace);
     }
     replay_free(&replay);
@@ -130,6 +191,8 @@ const struct method replay_method = {
     "replay",
     PARAMS(TRACE_PARAMS, {"policy", .type = PARAM_TEXT}, {"frames", .type = PARAM_TEXT},
            {"scope", .type = PARAM_TEXT}, {"seed", .type = PARAM_COUNT},
-           {"classes", .type = PARAM_FLAG}, {"steps", .type = PARAM_FLAG}),
+           {"classes", .type = PARAM_FLAG}, {"steps", .type = PARAM_FLAG},
+           {"start", .type = PARAM_TEXT}, {"book", .type = PARAM_TEXT},
+           {"tlb", .type = PARAM_COUNT}, {"tlb_policy", .type = PARAM_TEXT}),
     .task = replay_task,
 };

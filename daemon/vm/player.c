@@ -1,25 +1,12 @@
-#include "vm/player.h"
+#include "vm/player_inside.h"
 
 #include "base/array.h"
-#include "vm/owners.h"
 #include <assert.h>
 #include <stdlib.h>
 
 enum {
     BATCH = 256,         /* references looked up ahead */
     FIRST_FRAMES = 1024, /* of a machine that grows for a variable-space policy */
-};
-
-/* What a variable-space policy has cost one process. */
-struct usage {
-    uint64_t space_time, peak;
-};
-
-struct player {
-    struct vm *vm;
-    bool variable;
-    struct usage *usage; /* by process */
-    size_t usage_capacity;
 };
 
 static const struct region everything = {.name = "data", .last = UINT64_MAX, .writable = true};
@@ -33,6 +20,8 @@ struct player *player_create(const struct player_config *config, struct error *e
         .swap_slots = UINT64_MAX,
         .policy = config->policy,
         .scope = variable ? SCOPE_PROCESS : config->scope,
+        .tlb = config->tlb,
+        .tlb_policy = config->tlb_policy,
     };
     struct player *player = calloc(1, sizeof *player);
     if (!player) {
@@ -40,12 +29,18 @@ struct player *player_create(const struct player_config *config, struct error *e
         return NULL;
     }
     player->variable = variable;
+    if (config->watcher)
+        machine.policy.policy = watch_wrap(&player->watch, machine.policy.policy, config->watcher);
     player->vm = vm_create(&machine, NULL, config->seed, 0, err);
     if (!player->vm) {
         free(player);
         return NULL;
     }
     player->vm->host.next_use = config->next_use;
+    /* As in the textbooks, only its eviction takes a page out of the TLB, and not a hand. */
+    player->vm->host.watch_use = false;
+    if (config->watcher)
+        watch_attach(&player->watch, player->vm);
     return player;
 }
 
@@ -55,6 +50,8 @@ void player_destroy(struct player *player)
         return;
     vm_destroy(player->vm);
     free(player->usage);
+    free(player->is_unused);
+    free(player->watch.frames);
     free(player);
 }
 
@@ -98,6 +95,16 @@ static bool play_variable(struct player *player, struct reference_run run)
     return true;
 }
 
+static NOINLINE void note_starting_pages(struct player *player, const uint32_t *entry, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (entry[i] <= player->starting && player->is_unused[entry[i]]) {
+            player->is_unused[entry[i]] = false;
+            player->unused--;
+        }
+    }
+}
+
 static bool play(struct player *player, uint32_t process, const uint64_t *page,
                  const uint8_t *write, size_t count)
 {
@@ -109,15 +116,37 @@ static bool play(struct player *player, uint32_t process, const uint64_t *page,
     vm_switch(vm, space);
     uint32_t entry[BATCH];
     vm_look_up(vm, space, page, entry, count);
+    if (UNLIKELY(player->unused) && process == 0)
+        note_starting_pages(player, entry, count);
     struct reference_run run = {page, write, entry, count};
     size_t done;
     return player->variable ? play_variable(player, run) : vm_run(vm, &run, &done) == OUTCOME_DONE;
+}
+
+bool player_tick(struct player *player, unsigned ticks)
+{
+    struct vm *vm = player->vm;
+    for (size_t i = 0; vm->policy->tick && i < vm->pools.count; i++)
+        for (unsigned tick = 0; vm->pools.all[i] && tick < ticks; tick++)
+            vm->policy->tick(&vm->pools.all[i]->pool);
+    return vm->policy->tick != NULL;
+}
+
+/* Makes the ticks before reference `at`, and gives the next that has any, or `end`. */
+static size_t tick_at(struct player *player, const uint8_t *ticks, size_t at, size_t end)
+{
+    player_tick(player, ticks[at]);
+    while (++at < end && !ticks[at])
+        continue;
+    return at;
 }
 
 bool player_feed(struct player *player, const struct refs *batch, struct error *err)
 {
     for (size_t at = 0; at < batch->count;) {
         size_t end = min_u64(batch->count, at + BATCH);
+        if (UNLIKELY(batch->ticks))
+            end = tick_at(player, batch->ticks, at, end);
         uint32_t process = batch->process ? batch->process[at] : 0;
         for (size_t i = at; batch->process && i < end; i++)
             if (batch->process[i] != process)
@@ -129,6 +158,46 @@ bool player_feed(struct player *player, const struct refs *batch, struct error *
         at = end;
     }
     return true;
+}
+
+static void insert_nothing(struct pool *pool, uint32_t frame, uint32_t hint)
+{
+    (void)pool, (void)frame, (void)hint;
+}
+
+/* The pager loads the pages behind the policy's back, and the policy then takes them in its order.
+ */
+bool player_start(struct player *player, const struct refs *pages, struct page_past *pasts,
+                  struct error *err)
+{
+    struct vm *vm = player->vm;
+    const struct policy *policy = vm->policy;
+    const struct policy absent = {.flags = policy->flags, .insert = insert_nothing};
+    assert(vm->host.now == 0 && pages->count > 0 &&
+           (player->variable || pages->count <= vm->mbt.frames));
+    bool loaded = add_process(player);
+    while (loaded && vm->mbt.frames <= pages->count && player->variable)
+        loaded = grow(vm);
+    if (!loaded) {
+        *err = vm->error;
+        return false;
+    }
+    vm->policy = &absent;
+    loaded = player_feed(player, pages, err);
+    vm->policy = policy;
+    player->is_unused = calloc(pages->count + 1, sizeof *player->is_unused);
+    if (!loaded || !player->is_unused)
+        return loaded && error_memory(err);
+
+    struct space *space = vm->spaces[0];
+    player->starting = player->unused = (uint32_t)pages->count;
+    for (uint32_t entry = 1; entry <= player->starting; entry++)
+        player->is_unused[entry] = true;
+    player->usage[0].space_time = 0;
+    vm->host.now = space->counters.references = space->counters.major_faults = 0;
+    tlb_flush(&vm->tlb);
+    return policy_start(policy, &space->pool->pool, pasts, pages->count, err) &&
+           (!vm->host.out_of_memory || error_memory(err));
 }
 
 uint32_t player_process_count(const struct player *player)
@@ -145,7 +214,8 @@ void player_process(const struct player *player, uint32_t process, struct player
         .faults = space->counters.major_faults,
         .minor_faults = space->counters.minor_faults,
         .writes = space->counters.page_outs,
-        .pages = space->pmt.count - 1,
+        .pages = space->pmt.count - 1 - (process == 0 ? player->unused : 0),
+        .first_uses = space->pmt.count - 1 - (process == 0 ? player->starting : 0),
         .peak_frames = player->usage[process].peak,
         .space_time = player->usage[process].space_time,
     };
@@ -154,7 +224,11 @@ void player_process(const struct player *player, uint32_t process, struct player
 void player_totals(const struct player *player, struct player_counts *counts)
 {
     /* Free frames go lowest first, so those ever used are the most ever in use at once. */
-    *counts = (struct player_counts){.peak_frames = player->vm->mbt.fresh};
+    *counts = (struct player_counts){
+        .peak_frames = player->vm->mbt.fresh,
+        .tlb_hits = player->vm->counters.tlb_hits,
+        .ticks = player->vm->host.ticks,
+    };
     for (uint32_t process = 0; process < player_process_count(player); process++) {
         struct player_counts own;
         player_process(player, process, &own);
@@ -164,7 +238,9 @@ void player_totals(const struct player *player, struct player_counts *counts)
         counts->writes += own.writes;
         counts->pages += own.pages;
         counts->space_time += own.space_time;
+        counts->first_uses += own.first_uses;
     }
+    counts->replacements = counts->faults - (counts->peak_frames - player->starting);
 }
 
 void player_frame(const struct player *player, uint32_t frame, struct player_frame *view)

@@ -197,7 +197,7 @@ class Usage(Replays):
             ("--refs 1 --page-size 4K", "addresses"),
             ("--refs 1 --page-size 1000", "--page-size"),
             ("--refs A -f 2M --steps", "too many to show"),
-            ("--refs A bad", "only one trace"),
+            ("bad --refs A", "only one trace"),
             ("", "give a trace"),
             ("absent", "absent: No such file"),
             (".", "Is a directory"),

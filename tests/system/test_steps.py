@@ -19,6 +19,7 @@ class Steps(harness.DaemonCase):
     def test_use_bits_dirty_pages_and_the_hand(self):
         args = ["replay", "-", "-f", 2, "-p", "clock", "--steps"]
         trace = "1000 W\n2000 R\n3000 R\n"
+        reason = "it is the first page that the hand finds with its use bit clear"
         self.assertIn("page       1*     2      3\n"
                       "frame 0  >[1'*]  >1'*   [3']\n"
                       "frame 1    .     [2']   >2\n"
@@ -26,8 +27,12 @@ class Steps(harness.DaemonCase):
                       "victim                   1*\n", self.workset(*args, input=trace).stdout)
         self.assertEqual(self.json(*args, input=trace)[0]["steps"][2], {
             "step": 3, "page": 3, "write": False, "fault": True, "minor_fault": False, "writes": 1,
-            "frame": 0, "victims": [{"page": 1, "frame": 0, "dirty": True}], "hands": [1],
-            "frames": [3, 2], "dirty": [False, False], "used": [True, False]})
+            "frame": 0, "victims": [{"page": 1, "frame": 0, "dirty": True, "reason": reason}],
+            "hands": [1], "frames": [3, 2], "dirty": [False, False], "used": [True, False],
+            "state": [], "cleared": [0, 1],
+            "explanation": "Page 3 faults, and takes frame 0. The search clears the use bits of 1 "
+                           f"and 2. The victim is 1, because {reason}. Page 1 is dirty, so it is "
+                           "written to the disk."})
         self.assertEqual([row["page"] for row in self.csv(*args, input=trace)], ["1", "2", "3"])
 
     def test_names_and_pids_survive_looking_ahead(self):
@@ -37,7 +42,8 @@ class Steps(harness.DaemonCase):
         [row] = self.json("replay", "-", "--format", "pid-page", "-f", 1, "-p", "opt", "--steps",
                           input="5 70\n6 70\n")
         self.assertEqual(row["steps"][1]["victims"],
-                         [{"page": 70, "frame": 0, "dirty": False, "pid": 5}])
+                         [{"page": 70, "frame": 0, "dirty": False, "pid": 5,
+                           "reason": "it is never used again"}])
 
     def test_steps_agree_with_the_totals_under_every_policy(self):
         policies = ",".join(policy["name"] for policy in self.json("policies"))

@@ -49,12 +49,37 @@ static int owner(const struct model *m, int page)
     return page % m->string->processes;
 }
 
+void model_adopt(struct model *m, int page, struct model_page past)
+{
+    m->frame[m->filled++] = page;
+    m->pages[page] = past;
+    m->pages[page].resident = true;
+}
+
+static bool is(const struct model *m, const char *name)
+{
+    return strcmp(m->rule->name, name) == 0;
+}
+
+static void tick(struct model *m)
+{
+    m->elapsed = 0;
+    for (int i = 0; i < m->filled && (is(m, "aging") || is(m, "nfu") || is(m, "nru")); i++) {
+        struct model_page *p = &m->pages[m->frame[i]];
+        p->mark = is(m, "aging") ? p->mark >> 1 | (int64_t)p->used << (m->parameter[0] - 1)
+                                 : p->mark + p->used;
+        p->used = false;
+    }
+}
+
 void model_step(struct model *m)
 {
     int page = m->string->page[m->now];
     struct model_page *p = &m->pages[page];
     bool hit = p->resident;
     m->returning = false;
+    if (m->string->tick[m->now])
+        tick(m);
     if (!hit) {
         m->faults++;
         if (m->rule->victim)
@@ -71,18 +96,14 @@ void model_step(struct model *m)
     m->now++;
 }
 
-static int least(struct model *m, int64_t (*score)(const struct model *, int page))
-{
-    int best = m->frame[0];
-    for (int i = 1; i < m->frames; i++)
-        if (score(m, m->frame[i]) < score(m, best))
-            best = m->frame[i];
-    return best;
-}
-
 static int64_t by_load(const struct model *m, int page)
 {
     return m->pages[page].loaded;
+}
+
+static int64_t by_latest_load(const struct model *m, int page)
+{
+    return -m->pages[page].loaded;
 }
 
 static int64_t by_last_use(const struct model *m, int page)
@@ -97,54 +118,82 @@ static int64_t by_latest_use(const struct model *m, int page)
 
 static int64_t by_uses(const struct model *m, int page)
 {
-    return (int64_t)m->pages[page].uses * MODEL_LENGTH + m->pages[page].loaded;
+    return m->pages[page].uses;
+}
+
+static int64_t by_most_uses(const struct model *m, int page)
+{
+    return -m->pages[page].uses;
+}
+
+static int64_t by_class(const struct model *m, int page)
+{
+    return 2 * m->pages[page].used + m->pages[page].dirty;
+}
+
+static int64_t by_sum(const struct model *m, int page)
+{
+    return m->pages[page].mark;
 }
 
 static int64_t by_register(const struct model *m, int page)
 {
-    const struct model_page *p = &m->pages[page];
-    return ((int64_t)p->used << 40 | p->mark) * MODEL_LENGTH + p->loaded;
+    bool use_counts = m->parameter[2] == 0;
+    return (int64_t)(use_counts && m->pages[page].used) << 40 | m->pages[page].mark;
 }
 
 static int64_t by_future(const struct model *m, int page)
 {
-    int64_t next = m->pages[page].mark;
-    return next < m->string->length ? -next : m->pages[page].last - 2 * MODEL_LENGTH;
-}
-
-#define VICTIM_BY(score)                                                                           \
-    static int least_##score(struct model *m, int page)                                            \
-    {                                                                                              \
-        (void)page;                                                                                \
-        return least(m, score);                                                                    \
-    }
-
-VICTIM_BY(by_load)
-VICTIM_BY(by_last_use)
-VICTIM_BY(by_latest_use)
-VICTIM_BY(by_uses)
-VICTIM_BY(by_register)
-VICTIM_BY(by_future)
-
-static void opt_after(struct model *m, int page, bool hit)
-{
-    (void)hit;
     int next = m->now + 1;
     while (next < m->string->length && m->string->page[next] != page)
         next++;
-    m->pages[page].mark = next;
+    return -next;
 }
 
-static void aging_after(struct model *m, int page, bool hit)
+typedef int64_t scorer(const struct model *, int page);
+
+/* The tie rules are fifo, lru, lifo and frame. */
+static int least(const struct model *m, scorer *score, int64_t tie)
+{
+    scorer *const ties[] = {by_load, by_last_use, by_latest_load, NULL};
+    int best = m->frame[0];
+    int64_t best_score = score(m, best);
+    for (int i = 1; i < m->frames; i++) {
+        int page = m->frame[i];
+        int64_t own = score(m, page);
+        if (own < best_score ||
+            (own == best_score && ties[tie] && ties[tie](m, page) < ties[tie](m, best))) {
+            best = page;
+            best_score = own;
+        }
+    }
+    return best;
+}
+
+/* `tie` is the number of the parameter that has the rule. */
+#define VICTIM_BY(score, tie)                                                                      \
+    static int least_##score(struct model *m, int page)                                            \
+    {                                                                                              \
+        (void)page;                                                                                \
+        return least(m, score, m->parameter[tie]);                                                 \
+    }
+
+VICTIM_BY(by_load, 0)
+VICTIM_BY(by_latest_load, 0)
+VICTIM_BY(by_last_use, 0)
+VICTIM_BY(by_latest_use, 0)
+VICTIM_BY(by_uses, 0)
+VICTIM_BY(by_most_uses, 0)
+VICTIM_BY(by_class, 0)
+VICTIM_BY(by_sum, 0)
+VICTIM_BY(by_register, 3)
+VICTIM_BY(by_future, 0)
+
+static void count_to_tick(struct model *m, int page, bool hit)
 {
     (void)page, (void)hit;
-    if ((m->now + 1) % m->parameter[1] != 0)
-        return;
-    for (int i = 0; i < m->filled; i++) {
-        struct model_page *p = &m->pages[m->frame[i]];
-        p->mark = p->mark >> 1 | (int64_t)p->used << (m->parameter[0] - 1);
-        p->used = false;
-    }
+    if (++m->elapsed == m->parameter[1])
+        tick(m);
 }
 
 /* The page under the hand, which moves past it. */
@@ -162,8 +211,30 @@ static int clock_victim(struct model *m, int page)
     return page;
 }
 
+static void clock_after(struct model *m, int page, bool hit)
+{
+    if (!hit && m->parameter[0])
+        m->pages[page].used = false;
+}
+
+static int classes_victim(struct model *m, int page)
+{
+    for (;;) {
+        for (int i = 0; i < m->frames; i++)
+            if (by_class(m, page = pass(m)) == 0)
+                return page;
+        for (int i = 0; i < m->frames; i++) {
+            if (by_class(m, page = pass(m)) == 1)
+                return page;
+            m->pages[page].used = false;
+        }
+    }
+}
+
 static int enhanced_victim(struct model *m, int page)
 {
+    if (m->parameter[0])
+        return classes_victim(m, page);
     for (int i = 0; i < m->frames; i++) {
         page = pass(m);
         if (!m->pages[page].used && !m->pages[page].dirty)
@@ -271,14 +342,41 @@ static void vmin_after(struct model *m, int page, bool hit)
     keep_only(m, page, is_needed);
 }
 
+static bool used_since_last_fault(const struct model *m, int page)
+{
+    return m->pages[page].mark >= m->last_fault[owner(m, page)];
+}
+
+static bool is_resident(const struct model *m, int page)
+{
+    return m->pages[page].resident;
+}
+
+/* A process's references are numbered from 1 here, and 0 stands for the start. */
+static void pff_after(struct model *m, int page, bool hit)
+{
+    int now = m->own_time[owner(m, page)] + 1;
+    int *last_fault = &m->last_fault[owner(m, page)];
+    m->pages[page].mark = now;
+    bool shrinks = !hit && now - *last_fault > m->parameter[0];
+    keep_only(m, page, shrinks ? used_since_last_fault : is_resident);
+    if (!hit)
+        *last_fault = now;
+}
+
 const struct model_rule model_scans[] = {
     {"fifo", least_by_load, NULL},
     {"lru", least_by_last_use, NULL},
     {"mru", least_by_latest_use, NULL},
     {"lfu", least_by_uses, NULL},
-    {"opt", least_by_future, opt_after},
-    {"aging", least_by_register, aging_after},
-    {"clock", clock_victim, NULL},
+    {"opt", least_by_future, NULL},
+    {"aging", least_by_register, count_to_tick},
+    {"nru", least_by_class, count_to_tick},
+    {"nfu", least_by_sum, count_to_tick},
+    {"lifo", least_by_latest_load, NULL},
+    {"mfu", least_by_most_uses, NULL},
+    {"pff", NULL, pff_after},
+    {"clock", clock_victim, clock_after},
     {"enhanced-clock", enhanced_victim, NULL},
     {"nth-chance", nth_victim, NULL},
     {"wsclock", wsclock_victim, stamp},

@@ -15,6 +15,7 @@ struct string {
     int length, processes;
     int page[MODEL_LENGTH];
     bool write[MODEL_LENGTH];
+    bool tick[MODEL_LENGTH]; /* the clock ticks just before the reference */
 };
 
 /* Pages in order, oldest first. */
@@ -44,7 +45,9 @@ struct model {
     uint64_t faults, minor_faults, writes, space_time;
 
     int hand, rest, age;
-    bool returning; /* the page coming in was remembered */
+    int elapsed;                     /* references since the last tick */
+    int last_fault[MODEL_PROCESSES]; /* in the process's own time */
+    bool returning;                  /* the page coming in was remembered */
     double target;
     struct row a, b, ghosts_a, ghosts_b;
 };
@@ -62,6 +65,10 @@ extern const struct model_rule model_scans[], model_queues[];
 
 /* False if there is no model of that name. Then set `parameter`, and `rng` for random. */
 bool model_start(struct model *model, const char *name, const struct string *string, int frames);
+
+/* Before the first step: puts a page in the next frame. Its times are negative. */
+void model_adopt(struct model *model, int page, struct model_page past);
+
 void model_step(struct model *model);
 
 void model_clean(struct model *model, int page);

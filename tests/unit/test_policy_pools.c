@@ -7,6 +7,15 @@ enum { STEPS = 12000, PAGES = 300, PENDING = 4 };
 static long growths_left = -1; /* then every growth fails; -1 for never */
 static size_t largest_array;
 
+static void need_wrap(void)
+{
+#ifndef HAVE_LINKER_WRAP
+    print_message("the linker has no --wrap\n");
+    skip();
+#endif
+}
+
+#ifdef HAVE_LINKER_WRAP
 bool __real_array_grow(void *items, size_t *capacity, size_t needed, size_t item_size);
 
 bool __wrap_array_grow(void *items, size_t *capacity, size_t needed, size_t item_size)
@@ -17,6 +26,7 @@ bool __wrap_array_grow(void *items, size_t *capacity, size_t needed, size_t item
     largest_array = max_u64(largest_array, needed);
     return __real_array_grow(items, capacity, needed, item_size);
 }
+#endif
 
 /* For the policies whose rule the rig's own notes can check: the victim has the least score. */
 static uint64_t score(const struct rig *rig, const struct rig_frame *frame)
@@ -24,6 +34,10 @@ static uint64_t score(const struct rig *rig, const struct rig_frame *frame)
     const char *name = rig->policy->name;
     if (strcmp(name, "fifo") == 0)
         return frame->loaded;
+    if (strcmp(name, "lifo") == 0)
+        return ~frame->loaded;
+    if (strcmp(name, "mfu") == 0)
+        return ~frame->uses << 32 | frame->loaded;
     if (strcmp(name, "lru") == 0)
         return frame->last;
     if (strcmp(name, "mru") == 0)
@@ -109,11 +123,22 @@ static bool chaos(const char *policy, uint64_t seed, int steps)
 static void pools_survive_any_order_of_calls(void **state)
 {
     (void)state;
-    const char *tuned[] = {"aging:bits=2,interval=3",     "aging:bits=32,interval=1",
-                           "aging:interval=2000",         "nth-chance:n=3",
-                           "second-chance-list:size=20",  "second-chance-list:size=0",
-                           "wsclock:window=30",           "lirs:hir=40,ghosts=0",
-                           "s3fifo:small=99,threshold=1", "ws:window=20"};
+    const char *tuned[] = {"aging:bits=2,interval=3",
+                           "aging:bits=32,interval=1",
+                           "aging:interval=2000",
+                           "nth-chance:n=3",
+                           "second-chance-list:size=20",
+                           "second-chance-list:size=0",
+                           "wsclock:window=30",
+                           "lirs:hir=40,ghosts=0",
+                           "s3fifo:small=99,threshold=1",
+                           "ws:window=20",
+                           "pff:window=5",
+                           "clock:load=clear",
+                           "enhanced-clock:rule=classes",
+                           "nru:interval=7,tie=lru",
+                           "nfu:interval=3",
+                           "aging:use=ignored,tie=lru,interval=9"};
     for (uint64_t seed = 1; seed <= 3; seed++) {
         for (const struct policy *const *row = policies; *row; row++)
             assert_false(chaos((*row)->name, seed, STEPS));
@@ -125,6 +150,7 @@ static void pools_survive_any_order_of_calls(void **state)
 static void every_failed_allocation_is_reported_and_survived(void **state)
 {
     (void)state;
+    need_wrap();
     int failures = 0;
     for (const struct policy *const *row = policies; *row; row++)
         for (long n = 0;; n++) {
@@ -134,7 +160,7 @@ static void every_failed_allocation_is_reported_and_survived(void **state)
             failures++;
         }
     growths_left = -1;
-    assert_true(failures >= 7 * RIG_POOLS); /* seven policies allocate */
+    assert_true(failures >= 10 * RIG_POOLS); /* ten policies allocate */
 }
 
 static void loop(struct rig *rig, uint32_t pages, uint32_t references, bool write)
@@ -146,6 +172,7 @@ static void loop(struct rig *rig, uint32_t pages, uint32_t references, bool writ
 static void memory_follows_what_a_pool_holds(void **state)
 {
     (void)state;
+    need_wrap();
     for (const struct policy *const *row = policies; *row; row++) {
         if ((*row)->flags & (POLICY_FUTURE | POLICY_VARIABLE))
             continue;
@@ -156,7 +183,7 @@ static void memory_follows_what_a_pool_holds(void **state)
         for (uint32_t i = 0; i < 5000; i++)
             rig_refer(rig, rig->pools, i % 3 ? i : i % 20, false);
         assert_in_range(largest_array, 0, 51);
-        assert_in_range((*row)->state_size, 1, 80);
+        assert_in_range((*row)->state_size, 1, 96);
         rig_destroy(rig);
     }
 }
@@ -178,7 +205,8 @@ static void the_hand_counts_its_work(void **state)
 static void no_fault_costs_a_lap_when_all_is_dirty_and_young(void **state)
 {
     (void)state;
-    const char *names[] = {"enhanced-clock", "wsclock:window=1000000", "lfu", "aging", "two-list"};
+    const char *names[] = {"enhanced-clock", "wsclock:window=1000000",      "lfu", "aging",
+                           "two-list",       "enhanced-clock:rule=classes", "nru", "nfu"};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         struct rig *rig = rig_create(names[i], RIG_FRAMES);
         loop(rig, RIG_PAGES, 3 * RIG_PAGES, true);

@@ -11,7 +11,7 @@ static struct string string;
 
 /* The string as the player takes it. */
 static uint64_t pages[MODEL_LENGTH];
-static uint8_t writes[MODEL_LENGTH];
+static uint8_t writes[MODEL_LENGTH], ticks[MODEL_LENGTH];
 static uint32_t processes[MODEL_LENGTH], next_use[MODEL_LENGTH], own_next_use[MODEL_LENGTH];
 
 static void publish(void)
@@ -22,6 +22,7 @@ static void publish(void)
         pages[i] = (uint64_t)(page / string.processes);
         processes[i] = (uint32_t)process;
         writes[i] = string.write[i];
+        ticks[i] = string.tick[i];
         own_time[process]--;
         next_use[i] = next[page] ? (uint32_t)next[page] : NEVER;
         own_next_use[i] = next[page] ? (uint32_t)(i + own_next[page] - own_time[process]) : NEVER;
@@ -49,6 +50,7 @@ static void make_string(uint64_t seed, int frames, int length)
             int span = kind == 2 ? 1 + below(&rng, size) : size;
             string.page[i] = base + (kind == 0 ? i % size : below(&rng, span));
             string.write[i] = below(&rng, 9) < write_share;
+            string.tick[i] = seed % 3 == 0 && below(&rng, 9) == 0;
         }
     }
     for (int i = 0; i < string.processes; i++)
@@ -74,8 +76,13 @@ static struct player *start(const char *policy, int frames, struct policy_choice
 
 static void feed(struct player *player, int from, int count)
 {
-    struct refs batch = {(size_t)count, pages + from, writes + from,
-                         string.processes > 1 ? processes + from : NULL};
+    struct refs batch = {
+        .count = (size_t)count,
+        .page = pages + from,
+        .write = writes + from,
+        .process = string.processes > 1 ? processes + from : NULL,
+        .ticks = ticks + from,
+    };
     struct error err;
     assert_true(player_feed(player, &batch, &err));
 }
@@ -104,7 +111,8 @@ static const char *difference(const struct player *player, const struct policy *
     if ((policy->flags & POLICY_VARIABLE) && counts.space_time != model->space_time)
         return "space-time";
     bool is_sieve = strcmp(policy->name, "sieve") == 0;
-    bool skips_dirty = strcmp(policy->name, "enhanced-clock") == 0 && model->frames > 64;
+    bool skips_dirty =
+        strcmp(policy->name, "enhanced-clock") == 0 && model->frames > 64 && !model->parameter[0];
     int under_hand = is_sieve ? model->a.page[model->hand] : model->frame[model->hand];
     for (int i = 0; i < model->filled; i++) {
         struct player_frame frame;
@@ -123,8 +131,79 @@ static const char *difference(const struct player *player, const struct policy *
     return NULL;
 }
 
+static void shuffle(uint32_t *order, int count, struct rng *rng)
+{
+    for (int i = 0; i < count; i++) {
+        int j = below(rng, i + 1);
+        order[i] = order[j];
+        order[j] = (uint32_t)i;
+    }
+}
+
+static uint32_t first_use(int page)
+{
+    for (int i = 0; i < string.length; i++)
+        if (string.page[i] == page)
+            return (uint32_t)i;
+    return NEVER;
+}
+
+/* What the model's `mark` is for a starting page. */
+static int64_t starting_mark(const struct policy *policy, const struct page_past *past)
+{
+    bool keeps_time = policy->flags & POLICY_VARIABLE || strcmp(policy->name, "wsclock") == 0;
+    return keeps_time ? -1 - (int64_t)past->idle : (int64_t)past->count;
+}
+
+/* Fills both memories with the same pages, of random ages, bits and counts, under a random hand. */
+static void start_full(struct player *player, const struct policy *policy, struct model *model,
+                       struct rng *rng)
+{
+    int count = model->frames;
+    uint64_t numbers[MODEL_PAGES];
+    uint8_t dirty[MODEL_PAGES];
+    uint32_t loads[MODEL_PAGES] = {0}, uses[MODEL_PAGES] = {0};
+    struct page_past pasts[MODEL_PAGES];
+    shuffle(loads, count, rng);
+    shuffle(uses, count, rng);
+    model->hand = below(rng, count);
+    for (int i = 0; i < count; i++) {
+        numbers[i] = (uint64_t)count - (uint64_t)i;
+        dirty[i] = (uint8_t)below(rng, 2);
+        pasts[i] = (struct page_past){
+            (uint32_t)i,
+            loads[i],
+            uses[i],
+            first_use(count - i),
+            .idle = (uint32_t)count - 1 - uses[i],
+            .count = (uint64_t)below(rng, strcmp(policy->name, "aging")
+                                              ? 4
+                                              : 1 << min_u64(8, (uint64_t)model->parameter[0])),
+            .used = below(rng, 2),
+            .under_hand = i == model->hand,
+            .has_count = true,
+        };
+        struct model_page page = {
+            .used = pasts[i].used,
+            .dirty = dirty[i],
+            .loaded = (int)loads[i] - count,
+            .last = (int)uses[i] - count,
+            .uses = (int)pasts[i].count,
+            .mark = starting_mark(policy, &pasts[i]),
+        };
+        if (strcmp(policy->name, "vmin") == 0)
+            page.mark = (int64_t)pasts[i].next_use - page.mark <= model->parameter[0];
+        model_adopt(model, count - i, page);
+    }
+    struct refs start = {.count = (size_t)count, .page = numbers, .write = dirty};
+    struct error err;
+    assert_true(player_start(player, &start, pasts, &err));
+    if (policy->flags & POLICY_VARIABLE)
+        model->filled = 0; /* its model has no frames */
+}
+
 /* Batches of random lengths make runs of hits end in different places. */
-static void compare_with_model(const char *policy, int frames, uint64_t seed)
+static void compare_with_model(const char *policy, int frames, uint64_t seed, bool full)
 {
     struct policy_choice choice;
     struct player *player = start(policy, frames, &choice);
@@ -134,6 +213,8 @@ static void compare_with_model(const char *policy, int frames, uint64_t seed)
         model.parameter[i] = (int64_t)choice.parameters[i];
     model.rng.state = rng_derive(1, 0); /* the policy has the first stream of the seed */
     struct rng rng = {seed};
+    if (full)
+        start_full(player, choice.policy, &model, &rng);
     while (model.now < string.length) {
         int count = 1 + below(&rng, seed % 2 ? 3 : 300);
         if (count > string.length - model.now)
@@ -170,6 +251,29 @@ static const char *const tuned[] = {
     "ws:window=17",
     "vmin:window=1",
     "vmin:window=17",
+    "pff:window=1",
+    "pff:window=6",
+    "clock:load=clear",
+    "enhanced-clock:rule=classes",
+    "opt:tie=fifo",
+    "opt:tie=lifo",
+    "opt:tie=frame",
+    "lfu:tie=lru",
+    "lfu:tie=lifo",
+    "lfu:tie=frame",
+    "mfu:tie=lru",
+    "mfu:tie=frame",
+    "nru:interval=1",
+    "nru:interval=9,tie=lru",
+    "nru:interval=30,tie=frame",
+    "nfu:interval=4",
+    "nfu:interval=13,tie=lru",
+    "nfu:interval=2,tie=lifo",
+    "aging:bits=2,interval=5,tie=lru",
+    "aging:bits=3,interval=40,tie=frame",
+    "aging:use=ignored",
+    "aging:use=ignored,bits=3,interval=6",
+    "aging:use=ignored,bits=2,interval=9,tie=lru",
 };
 
 /* Every policy at its defaults, then the tuned ones, then NULL. */
@@ -189,7 +293,30 @@ static void each_policy_equals_its_model(void **state)
         int frames = sizes[seed % COUNT_OF(sizes)];
         make_string(seed, frames, frames < 10 ? 600 : MODEL_LENGTH);
         for (size_t i = 0; candidate(i); i++)
-            compare_with_model(candidate(i), frames, seed);
+            compare_with_model(candidate(i), frames, seed, false);
+    }
+}
+
+/* The models that keep queues cannot be given a start. */
+static bool model_takes_a_start(const char *policy)
+{
+    for (const struct model_rule *rule = model_scans; rule->name; rule++)
+        if (strlen(rule->name) == strcspn(policy, ":") && strstr(policy, rule->name) == policy)
+            return true;
+    return false;
+}
+
+static void each_policy_equals_its_model_from_a_given_start(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 401; seed < 480; seed += 2) {
+        int frames = 1 + (int)seed % 11;
+        make_string(seed, frames, 100);
+        string.processes = 1;
+        publish();
+        for (size_t i = 0; candidate(i); i++)
+            if (model_takes_a_start(candidate(i)))
+                compare_with_model(candidate(i), frames, seed, true);
     }
 }
 
@@ -234,6 +361,9 @@ static void policies_meet_where_theory_says(void **state)
         struct player_counts ws = replay("ws:window=9", 1), vmin = replay("vmin:window=9", 1);
         assert_int_equal(vmin.faults, ws.faults);
         assert_true(vmin.space_time < ws.space_time);
+        assert_true(ws.peak_frames <= 9 * (uint64_t)string.processes);
+        assert_int_equal(replay("ws:window=1", 1).peak_frames, string.processes);
+        assert_int_equal(replay("vmin:window=1", 1).peak_frames, string.processes);
     }
 }
 
@@ -245,6 +375,7 @@ static void a_working_set_is_not_held_to_a_share(void **state)
     enum { LOOP = 1400 };
     for (uint32_t i = 0; i < MODEL_LENGTH; i++) {
         processes[i] = i < 4 ? i : 0;
+        ticks[i] = 0;
         pages[i] = i < 4 ? LOOP : i % LOOP;
         writes[i] = 0;
         own_next_use[i] = i >= 4 && i + LOOP < MODEL_LENGTH ? i + LOOP : NEVER;
@@ -280,6 +411,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_policy_equals_its_model),
+        cmocka_unit_test(each_policy_equals_its_model_from_a_given_start),
         cmocka_unit_test(no_policy_beats_opt),
         cmocka_unit_test(lru_and_opt_never_fault_more_with_more_frames),
         cmocka_unit_test(policies_meet_where_theory_says),

@@ -34,6 +34,8 @@ static void every_name_and_alias_finds_its_policy(void **state)
     (void)state;
     for (const struct policy *const *row = policies; *row; row++) {
         expect_name((*row)->name, (*row)->name);
+        assert_non_null((*row)->explain);
+        assert_true(!(*row)->show == !(*row)->legend);
         if ((*row)->alias)
             expect_name((*row)->alias, (*row)->name);
     }
@@ -48,13 +50,36 @@ static void spellings_come_to_one_form(void **state)
     expect_name("AGING : Interval = 5 , BITS=3", "aging:bits=3,interval=5");
     expect_name("second-chance-list:size=0", "second-chance-list:size=0");
     expect_name("nth-chance:n=010", "nth-chance:n=10");
+    expect_name("two_list", "two-list");
+    expect_name("Optimal", "opt");
+    expect_name("Enhanced Second Chance:rule=Classes", "enhanced-clock:rule=classes");
+    expect_name("secondchance:load=set", "clock");
+    expect_name("opt:tie=lru", "opt");
+    expect_name("lfu:tie=lru", "lfu:tie=lru");
+}
+
+static void another_algorithm_is_not_offered_as_a_spelling(void **state)
+{
+    (void)state;
+    const char *others[] = {"lru2",  "lru-k",  "slru", "lrfu",      "plru",    "mlru",  "nlru",
+                            "car",   "sarc",   "2q",   "clock-pro", "gclock",  "lirs2", "dlirs",
+                            "mq",    "s4fifo", "vsws", "lfu-da",    "tinylfu", "max",   "wmin",
+                            "fifo2", "eclock", "lu",   "dws",       "opt2",    "s3",    "nur2"};
+    for (size_t i = 0; i < COUNT_OF(others); i++)
+        expect_refusal(others[i], "; 'workset policies' lists them");
+    expect_refusal("clok", "did you mean 'clock'?");
+    expect_refusal("fiof", "did you mean 'fifo'?");
+    expect_refusal("optimla", "did you mean 'optimal'?");
+    expect_refusal("enhanced-clok", "did you mean 'enhanced-clock'?");
 }
 
 static void mistakes_are_named(void **state)
 {
     (void)state;
     expect_refusal("lur", "did you mean 'lru'?");
-    expect_refusal("two_list", "did you mean 'two-list'?");
+    expect_refusal("lru fifo", "commas part the policies");
+    expect_refusal("clock:load=0", "load must be set or clear, not '0'");
+    expect_refusal("lfu:tie", "fifo, lru, lifo or frame");
     expect_refusal("", "'workset policies' lists them");
     expect_refusal("aging,bits=4", "parameters follow a colon");
     expect_refusal("aging:bist=4", "did you mean 'bits'?");
@@ -100,6 +125,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_name_and_alias_finds_its_policy),
         cmocka_unit_test(spellings_come_to_one_form),
+        cmocka_unit_test(another_algorithm_is_not_offered_as_a_spelling),
         cmocka_unit_test(mistakes_are_named),
         cmocka_unit_test(a_short_buffer_cuts_the_name),
         cmocka_unit_test(parameters_stay_with_their_policy_in_a_list),
