@@ -150,7 +150,7 @@ static inline size_t run_quickly(struct vm *vm, struct space *space,
                                  const struct reference_run *run, size_t at)
 {
     size_t end = min_u64(run->count, at + MOST_HITS);
-    if (!vm->timed)
+    if (!vm->timed && !vm->kernel)
         return fast_fault_run(vm, space, run, at);
     if (vm->policy->hits)
         return make_hits(vm, space, run, at, end, true, true);

@@ -1,6 +1,6 @@
 /* The invariants of the memory system: each table is recounted from the others. */
-#include "vm/owners.h"
-
+#include "vm/linux/kernel.h"
+#include "vm/linux/slots.h"
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -22,12 +22,16 @@ struct tally {
                                 (uint64_t)(number), #condition);                                   \
     } while (0)
 
-static bool take_slot(struct tally *tally, uint32_t home)
+static bool take_slot(struct tally *tally, uint32_t home, uint32_t owner, uint32_t entry)
 {
     uint32_t slot = home_number(home);
     if (home_kind(home) != HOME_SWAP)
         return true;
     REQUIRE(slot < tally->vm->swap.fresh && !tally->slot_taken[slot], "swap slot", slot);
+    const struct slot_map *map = tally->vm->swap.map;
+    REQUIRE(!map || (map->pages[slot].state != FRAME_FREE && map->pages[slot].owner == owner &&
+                     map->pages[slot].entry == entry),
+            "swap slot", slot);
     tally->slot_taken[slot] = 1;
     tally->slots++;
     return true;
@@ -78,7 +82,7 @@ static bool check_entry(struct tally *tally, const struct space *space, uint32_t
     if (home_kind(home) != HOME_SHARED) {
         tally->wanted += wanted;
         tally->wanted_active += wanted && space->active;
-        return take_slot(tally, home);
+        return take_slot(tally, home, space->pid, entry);
     }
     const struct member *member = &vm->shares.members[home_number(home)];
     REQUIRE(member->pid == space->pid && member->entry == entry, "page", page);
@@ -140,7 +144,7 @@ static bool check_share(struct tally *tally, uint32_t number)
     REQUIRE(!share->resident || frame_share(vm, share->frame) == share, "shared page", number);
     tally->wanted += sum->wanted > 0;
     tally->wanted_active += sum->wanted_active > 0;
-    return take_slot(tally, share->home);
+    return take_slot(tally, share->home, SHARED_OWNER, number);
 }
 
 static bool check_frame(struct tally *tally, uint32_t frame)
@@ -167,7 +171,7 @@ static bool check_frame(struct tally *tally, uint32_t frame)
         REQUIRE(share->resident && share->frame == frame && share->mappers == owners, "frame",
                 frame);
         REQUIRE(row.state != FRAME_KEPT || share->pins > 0, "frame", frame);
-        REQUIRE(row.state != FRAME_HELD || owners > 0, "frame", frame);
+        REQUIRE(row.state != FRAME_HELD || owners > 0 || vm->kernel, "frame", frame);
     }
     REQUIRE(row.state != FRAME_TRANSIT || disk_pending(&vm->disk, frame), "frame", frame);
     REQUIRE(row.state != FRAME_POOLED || !(vm->mbt.bits[frame] & FRAME_DIRTY), "frame", frame);
@@ -202,12 +206,13 @@ static bool check_totals(struct tally *tally)
     }
     for (enum frame_state list = FRAME_INACTIVE; list < FRAME_STATES; list++)
         REQUIRE(vm->mbt.queues[list].count == tally->states[list], "list", list);
-    for (size_t i = 0; i < vm->swap.freed_count; i++)
+    for (size_t i = 0; !vm->swap.map && i < vm->swap.freed_count; i++)
         REQUIRE(!tally->slot_taken[vm->swap.freed[i]], "swap slot", vm->swap.freed[i]);
     REQUIRE(vm->mbt.free_count == tally->states[FRAME_FREE], "time", vm->now);
     REQUIRE(vm->held == tally->states[FRAME_HELD], "time", vm->now);
     REQUIRE(vm->os_frames == tally->states[FRAME_OS], "time", vm->now);
-    REQUIRE(vm->os_frames == vm->config.os_frames + tally->table_frames, "time", vm->now);
+    size_t zram = vm->kernel ? vm->kernel->zram_count : 0;
+    REQUIRE(vm->os_frames == vm->config.os_frames + tally->table_frames + zram, "time", vm->now);
     REQUIRE(swap_used(&vm->swap) == tally->slots, "time", vm->now);
     REQUIRE(vm->wanted == tally->wanted && vm->wanted_active == tally->wanted_active, "time",
             vm->now);

@@ -10,6 +10,7 @@ enum {
     MAX_TOUCHED_PAGES = (1 << 28) - 1, /* of one process */
     MAX_TLB_ENTRIES = 1 << 20,
     MAX_READ_AHEAD = 4096,
+    LEAST_LIMIT = 16, /* pages of a job under Linux; a process's own records take 10 */
 };
 
 enum scope { SCOPE_GLOBAL, SCOPE_PROCESS, SCOPE_JOB };
@@ -29,6 +30,11 @@ enum bits { BITS_HARDWARE, BITS_EMULATED_DIRTY, BITS_EMULATED };
 enum tlb_switch { TLB_FLUSH, TLB_TAGGED };
 enum tlb_policy { TLB_LRU, TLB_FIFO };
 enum tlb_refill { REFILL_HARDWARE, REFILL_TRAP };
+
+/* With RECLAIM_POLICY the `policy` gives one victim at a time. The others are Linux's: see linux/.
+ */
+enum reclaim_kind { RECLAIM_POLICY, RECLAIM_CLASSIC, RECLAIM_MGLRU };
+enum swap_device { SWAP_DISK, SWAP_ZRAM };
 
 enum { MAX_LEVELS = 8 };
 
@@ -58,6 +64,14 @@ struct vm_config {
     uint64_t entry_size; /* bytes, in a linear or multi-level table; 0 for the rule */
     enum bits bits;
     bool verify;
+
+    enum reclaim_kind reclaim; /* what follows is only for Linux's */
+    enum swap_device swap_device;
+    uint64_t swappiness;
+    uint64_t page_cluster;    /* swap is read ahead by up to 2 to this power pages */
+    uint64_t file_read_ahead; /* bytes */
+    uint64_t zram_time;       /* to compress a page, or expand it */
+    uint64_t zram_ratio;      /* pages in each frame that zram takes; with 0 it takes none */
 };
 
 enum region_type {
@@ -75,8 +89,13 @@ struct region {
     enum region_type type;
     uint64_t first, last; /* page numbers, both included */
     bool writable;
-    uint32_t
-        file; /* code and mapped files: equal numbers, from 0, are one file; see mix.file_names */
+    uint32_t file;   /* code and mapped files: equal numbers, from 0, are one file */
+    uint64_t offset; /* the page of that file that `first` maps */
 };
+
+static inline uint64_t region_file_page(const struct region *region, uint64_t page)
+{
+    return region->offset + (page - region->first);
+}
 
 #endif

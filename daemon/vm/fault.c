@@ -24,6 +24,7 @@
 
 #include "vm/io/backing.h"
 #include "vm/io/fetch.h"
+#include "vm/linux/kernel.h"
 #include "vm/mapping.h"
 #include "vm/verify.h"
 #include "vm/wset.h"
@@ -67,7 +68,33 @@ static NOINLINE enum outcome found(struct vm *vm, struct space *space, uint32_t 
     return OUTCOME_DONE;
 }
 
-static inline enum outcome bring_in(struct vm *vm, struct space *space, uint32_t entry)
+static bool is_file_page(const struct vm *vm, const struct space *space, uint32_t entry)
+{
+    const struct shared_page *share = entry_share(vm, space, entry);
+    return share && share_is_on_disk(share);
+}
+
+/* Gets a page its frame, with the reading ahead that Linux does before and after. */
+static NOINLINE enum attachment attach_as_linux(struct vm *vm, struct space *space, uint32_t entry,
+                                                bool write)
+{
+    bool in_file = is_file_page(vm, space, entry);
+    if (in_file)
+        cache_fault_begins(vm, space, entry);
+    enum attachment how = page_attach(vm, space, entry, NEED_FAULT);
+    if (how == ATTACH_NO_FRAME)
+        return how;
+    if (how == ATTACH_READ)
+        backing_gather(vm, space->pmt.entries[entry].frame);
+    if (!in_file)
+        swap_faulted(vm, space, entry, write, how == ATTACH_READ);
+    else if (how == ATTACH_READ)
+        cache_fault_reads(vm, space, entry);
+    kernel_submit(vm);
+    return how;
+}
+
+static inline enum outcome bring_in(struct vm *vm, struct space *space, uint32_t entry, bool write)
 {
     struct pte *pte = &space->pmt.entries[entry];
     unsigned flags = pte->flags;
@@ -78,7 +105,8 @@ static inline enum outcome bring_in(struct vm *vm, struct space *space, uint32_t
     NARRATE(vm, "fault", "page %" PRIu64 " is not present: a page fault", space->pmt.pages[entry]);
     if (vm->timed)
         wset_fault(vm, space, entry);
-    enum attachment how = page_attach(vm, space, entry, NEED_FAULT);
+    enum attachment how = UNLIKELY(vm->kernel) ? attach_as_linux(vm, space, entry, write)
+                                               : page_attach(vm, space, entry, NEED_FAULT);
     if (UNLIKELY(how == ATTACH_NO_FRAME))
         return OUTCOME_NO_FRAME;
     if (how == ATTACH_READ)
@@ -89,7 +117,7 @@ static inline enum outcome bring_in(struct vm *vm, struct space *space, uint32_t
         vm->counters.reclaims++;
         NARRATE(vm, "minor", "the page is still in frame %" PRIu32 ", and is reclaimed",
                 pte->frame);
-    } else if (how == ATTACH_READ && vm->timed) {
+    } else if (how == ATTACH_READ && vm->timed && !vm->kernel) {
         backing_gather(vm, pte->frame);
         if (vm->config.read_ahead)
             fetch_ahead(vm, space, space->pmt.pages[entry]);
@@ -166,8 +194,10 @@ enum outcome fault_handle(struct vm *vm, struct space *space, uint32_t entry, bo
         return OUTCOME_TRAP;
     }
     space->attempt |= ATTEMPT_FAULTED;
-    enum outcome outcome = flags & PTE_PRESENT ? OUTCOME_DONE : bring_in(vm, space, entry);
+    enum outcome outcome = flags & PTE_PRESENT ? OUTCOME_DONE : bring_in(vm, space, entry, write);
     if (UNLIKELY(flags & PTE_COPY) && write && outcome == OUTCOME_DONE)
         return copy_on_write(vm, space, entry);
+    if (UNLIKELY(vm->kernel) && !write && outcome == OUTCOME_DONE && is_file_page(vm, space, entry))
+        cache_fault_around(vm, space, entry);
     return outcome;
 }

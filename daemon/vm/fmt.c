@@ -1,10 +1,13 @@
 #include "vm/fmt.h"
 
 #include "base/array.h"
+#include "vm/linux/slots.h"
 #include <assert.h>
 
 bool swap_take(struct swap *swap, uint32_t *slot)
 {
+    if (swap->map)
+        return slots_take(swap, slot);
     if (swap->freed_count > 0) {
         *slot = swap->freed[--swap->freed_count];
         return true;
@@ -24,5 +27,8 @@ void swap_release(struct swap *swap, uint32_t home)
     if (home_kind(home) != HOME_SWAP)
         return;
     assert(home_number(home) < swap->fresh && swap_used(swap) > 0);
-    swap->freed[swap->freed_count++] = home_number(home);
+    if (swap->map)
+        slots_release(swap, home_number(home));
+    else
+        swap->freed[swap->freed_count++] = home_number(home);
 }

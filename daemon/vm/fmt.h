@@ -42,6 +42,7 @@ struct fmt {
 };
 
 struct swap {
+    struct slot_map *map; /* only under Linux; it then stands in for `freed` */
     uint32_t limit;
     uint32_t fresh; /* no slot from here on has been used */
     uint32_t *freed;

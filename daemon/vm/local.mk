@@ -7,3 +7,6 @@ libengine_a_SOURCES += daemon/vm/access.c daemon/vm/check.c daemon/vm/config.h \
 	daemon/vm/pools.c daemon/vm/pools.h daemon/vm/share.c daemon/vm/share.h daemon/vm/space.c \
 	daemon/vm/space.h daemon/vm/swapping.c daemon/vm/swapping.h daemon/vm/verify.c \
 	daemon/vm/verify.h daemon/vm/vm.c daemon/vm/vm.h daemon/vm/wset.c daemon/vm/wset.h
+
+include daemon/policy/linux/local.mk
+include daemon/vm/linux/local.mk

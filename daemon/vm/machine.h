@@ -35,12 +35,14 @@ struct vm {
     struct pools pools;
     struct space **spaces; /* by pid */
     size_t space_count, space_capacity;
-    uint32_t held;     /* frames that policies hold */
-    uint32_t promised; /* frames owed to processes that asked first; the scheduler sets it */
+    struct kernel *kernel; /* NULL unless `reclaim` is Linux's */
+    uint32_t held;         /* frames that policies hold */
+    uint32_t promised;     /* frames owed to processes that asked first; the scheduler sets it */
     bool timed;
     bool hardware;            /* there is a TLB, a page table or an emulated bit to keep up */
     bool slow_path;           /* every reference needs more than its bits set */
     bool costs;               /* traps, walks or scans take time */
+    bool zram;                /* swap is compressed memory */
     bool failed;              /* for good; `error` says why */
     struct counters counters; /* totals; vm_counters adds the levels */
 
@@ -60,7 +62,8 @@ struct vm {
     uint32_t window_scans; /* the scans that a page stays in a working set for */
     uint64_t wanted, wanted_active, wanted_exactly; /* pages in working sets */
 
-    uint64_t fault_traps, pages_scanned, overhead_taken;
+    uint64_t fault_traps, pages_scanned;
+    uint64_t overhead_taken; /* less the CPU time of zram, which no count above stands for */
     struct space *doomed;
     uint64_t programs;
     uint64_t *frame_tokens, *slot_tokens; /* under `verify`: what each holds */
@@ -78,6 +81,9 @@ void vm_tell(struct vm *vm, const char *kind, const char *format, ...) PRINTF_LI
 
 /* Notes that the host's memory ran out. Gives false. */
 bool vm_out_of_memory(struct vm *vm);
+
+/* Doubles the memory of a machine that must never run short. */
+bool vm_grow(struct vm *vm);
 
 static inline uint32_t vm_usable(const struct vm *vm)
 {

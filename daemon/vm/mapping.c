@@ -1,6 +1,7 @@
 #include "vm/mapping.h"
 
 #include "vm/io/backing.h"
+#include "vm/linux/kernel.h"
 
 static inline struct frame row_for(const struct vm *vm, const struct space *space, uint32_t entry)
 {
@@ -18,11 +19,20 @@ uint32_t page_miss(struct vm *vm, struct space *space, uint32_t entry, uint32_t 
     return vm->policy->miss(&space->pool->pool, frame_key(row_for(vm, space, entry)), shadow);
 }
 
+static bool is_code(const struct space *space, uint32_t entry)
+{
+    return home_kind(space->fmt.homes[entry]) == HOME_SHARED &&
+           space_region(space, space->pmt.pages[entry])->type == REGION_CODE;
+}
+
 void page_occupy(struct vm *vm, struct space *space, uint32_t entry, uint32_t frame, uint32_t hint)
 {
     vm->mbt.rows[frame] = row_for(vm, space, entry);
-    if (vm->policy->miss)
+    if (vm->policy->miss) {
         vm->mbt.notes[frame] = hint;
+        if (UNLIKELY(vm->kernel))
+            cache_note_frame(vm, frame, entry_home(vm, space, entry), is_code(space, entry));
+    }
     struct shared_page *share = frame_share(vm, frame);
     if (share) {
         share->resident = true;
@@ -58,11 +68,7 @@ enum attachment page_attach(struct vm *vm, struct space *space, uint32_t entry, 
     if (UNLIKELY(frame == NO_FRAME))
         return ATTACH_NO_FRAME;
     page_occupy(vm, space, entry, frame, hint);
-    if (!backing_read(vm, space, entry, frame))
-        return ATTACH_ZEROED;
-    if (vm->timed)
-        vm->mbt.rows[frame].state = FRAME_TRANSIT;
-    return ATTACH_READ;
+    return backing_read(vm, space, entry, frame) ? ATTACH_READ : ATTACH_ZEROED;
 }
 
 void page_leave_shared(struct vm *vm, struct space *space, uint32_t entry)
@@ -80,8 +86,10 @@ void page_leave_shared(struct vm *vm, struct space *space, uint32_t entry)
     enum frame_state state = vm->mbt.rows[frame].state;
     if (state == FRAME_KEPT && share->pins == 0)
         pager_settle(vm, frame);
-    else if (state == FRAME_HELD && !next.space)
+    else if (state != FRAME_HELD || frame_stays_unmapped(vm, frame))
+        return;
+    else if (!next.space)
         pager_set_aside(vm, frame);
-    else if (state == FRAME_HELD && share->pool == space->pool && next.space->pool != share->pool)
+    else if (share->pool == space->pool && next.space->pool != share->pool)
         pager_move(vm, frame, next.space->pool);
 }

@@ -50,7 +50,7 @@ enum attachment {
     ATTACH_FOUND,     /* it had one in some pool */
     ATTACH_RECLAIMED, /* from one of the MBT's lists; now KEPT */
     ATTACH_ZEROED,    /* now KEPT */
-    ATTACH_READ,      /* now in TRANSIT; the caller must queue the transfer */
+    ATTACH_READ,      /* in TRANSIT if that takes the disk's time; the caller must queue it */
 };
 
 /* Gets an entry mapped to a frame that is charged to a pool. */

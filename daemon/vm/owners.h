@@ -38,6 +38,27 @@ static inline uint32_t entry_home(const struct vm *vm, const struct space *space
     return share ? share->home : space->fmt.homes[entry];
 }
 
+/* The same for the page in a frame. */
+static inline uint32_t *frame_home(const struct vm *vm, uint32_t frame)
+{
+    struct shared_page *share = frame_share(vm, frame);
+    struct frame row = vm->mbt.rows[frame];
+    return share ? &share->home : &vm->spaces[row.owner]->fmt.homes[row.entry];
+}
+
+/* Whether an entry's page is still all zeros, and nowhere. */
+static inline bool entry_is_blank(const struct space *space, uint32_t entry)
+{
+    return home_kind(space->fmt.homes[entry]) == HOME_ZERO &&
+           !(space->pmt.entries[entry].flags & PTE_MAPPED);
+}
+
+/* Linux leaves a shared page with the pool that loaded it, whoever maps it, and if nobody does. */
+static inline bool frame_stays_unmapped(const struct vm *vm, uint32_t frame)
+{
+    return frame_share(vm, frame) && vm->kernel;
+}
+
 /* The pool that a charged frame is charged to. */
 static inline struct frame_pool *pool_of_frame(const struct vm *vm, uint32_t frame)
 {

@@ -15,12 +15,15 @@
  * With a free pool, a victim is retired rather than evicted: it keeps its page and waits on a list,
  * and the page daemon keeps that list long enough for faults never to wait for a write.
  *
+ * Under Linux's reclaim a fault never replaces: linux/reclaim.c frees frames in batches.
+ *
  * A pool has two counts: `charged`, all its frames, which its quota limits; and `count`, those of
  * them that its policy holds.
  */
 #include "vm/pager.h"
 
 #include "vm/io/backing.h"
+#include "vm/linux/kernel.h"
 #include "vm/mapping.h"
 #include "vm/mmu/mmu.h"
 #include <assert.h>
@@ -146,7 +149,8 @@ static void shrink(struct vm *vm, struct frame_pool *pool, uint32_t most, uint32
 
 void pager_trim(struct vm *vm, struct frame_pool *pool)
 {
-    shrink(vm, pool, pool_quota(&vm->pools, pool), 0);
+    if (!vm->kernel)
+        shrink(vm, pool, pool_quota(&vm->pools, pool), 0);
 }
 
 static uint32_t take_available(struct vm *vm)
@@ -211,8 +215,19 @@ static NOINLINE uint32_t take_elsewhere(struct vm *vm, struct frame_pool *pool, 
     return from ? replace(vm, from, from == pool ? hint : 0) : NO_FRAME;
 }
 
+static NOINLINE uint32_t take_as_linux(struct vm *vm, struct frame_pool *pool, enum need need)
+{
+    if ((vm->timed && vm_takeable(vm) <= vm->promised) || !kernel_make_room(vm, pool, need))
+        return NO_FRAME;
+    uint32_t frame = take_available(vm);
+    charge(vm, pool, frame);
+    return frame;
+}
+
 uint32_t pager_take(struct vm *vm, struct frame_pool *pool, uint32_t hint, enum need need)
 {
+    if (UNLIKELY(vm->kernel))
+        return take_as_linux(vm, pool, need);
     bool plain = pool->charged == pool_quota(&vm->pools, pool) && pool->pool.count > 0 &&
                  !vm->config.free_pool && !vm->promised;
     uint32_t frame = LIKELY(plain) ? replace(vm, pool, hint) : take_elsewhere(vm, pool, hint, need);
@@ -224,7 +239,7 @@ uint32_t pager_take(struct vm *vm, struct frame_pool *pool, uint32_t hint, enum 
 void pager_reclaim(struct vm *vm, struct frame_pool *pool, uint32_t frame, uint32_t hint)
 {
     mbt_dequeue(&vm->mbt, frame);
-    if (is_full(vm, pool))
+    if (!vm->kernel && is_full(vm, pool))
         shrink(vm, pool, pool->pool.capacity - 1, hint);
     struct shared_page *share = frame_share(vm, frame);
     if (share)
@@ -261,6 +276,8 @@ void pager_settle(struct vm *vm, uint32_t frame)
     struct owner owner = first_owner(vm, frame);
     if (UNLIKELY(frame >= vm->mbt.frames)) {
         pager_evict(vm, frame);
+    } else if (UNLIKELY(frame_stays_unmapped(vm, frame))) {
+        hold(vm, pool_of_frame(vm, frame), frame, vm->mbt.notes[frame]);
     } else if (UNLIKELY(!owner.space || (!owner.space->active && !frame_share(vm, frame)))) {
         pager_set_aside(vm, frame);
     } else {
@@ -291,23 +308,31 @@ void pager_move(struct vm *vm, uint32_t frame, struct frame_pool *pool)
         hold(vm, pool, frame, 0);
 }
 
-static void free_frame(struct vm *vm, uint32_t frame)
+static void free_frame(struct vm *vm, uint32_t frame, uint32_t shadow)
 {
     vm->counters.pages_freed++;
-    empty(vm, frame, 0);
+    empty(vm, frame, shadow);
     mbt_give_free(&vm->mbt, frame);
 }
 
 void pager_evict(struct vm *vm, uint32_t frame)
 {
     withdraw(vm, frame);
-    free_frame(vm, frame);
+    free_frame(vm, frame, 0);
 }
 
 void pager_evict_released(struct vm *vm, uint32_t frame)
 {
     let_go(vm, pool_of_frame(vm, frame), frame);
-    free_frame(vm, frame);
+    free_frame(vm, frame, 0);
+}
+
+void pager_evict_chosen(struct vm *vm, uint32_t frame, uint32_t shadow)
+{
+    if (UNLIKELY(vm->narrate))
+        tell_victim(vm, frame, "reclaim");
+    let_go(vm, pool_of_frame(vm, frame), frame);
+    free_frame(vm, frame, shadow);
 }
 
 void pager_discard(struct vm *vm, uint32_t frame)

@@ -31,6 +31,9 @@ void pager_evict(struct vm *vm, uint32_t frame);
 /* The same for a frame that its policy has already let go of. */
 void pager_evict_released(struct vm *vm, uint32_t frame);
 
+/* The same for a reclaimer's victim, which leaves a shadow. */
+void pager_evict_chosen(struct vm *vm, uint32_t frame, uint32_t shadow);
+
 /* Frees a frame whose page is not needed any more, and that no entry maps. */
 void pager_discard(struct vm *vm, uint32_t frame);
 

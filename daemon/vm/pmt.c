@@ -133,3 +133,39 @@ uint32_t pmt_add(struct pmt *pmt, uint64_t page)
     index_entry(pmt, entry);
     return entry;
 }
+
+static uint32_t *slot_of(const struct pmt *pmt, uint32_t entry)
+{
+    uint64_t page = pmt->pages[entry];
+    size_t at = pmt->shift ? pmt_hash(page) >> pmt->shift : page;
+    while ((pmt->index[at] & ENTRY_MASK) != entry)
+        at = (at + 1) & (pmt->index_size - 1);
+    return &pmt->index[at];
+}
+
+void pmt_exchange(struct pmt *pmt, uint32_t one, uint32_t other)
+{
+    uint32_t *slots[] = {slot_of(pmt, one), slot_of(pmt, other)};
+    *slots[0] ^= one ^ other;
+    *slots[1] ^= one ^ other;
+    uint64_t page = pmt->pages[one];
+    pmt->pages[one] = pmt->pages[other];
+    pmt->pages[other] = page;
+}
+
+struct pmt_range pmt_range(const struct pmt *pmt, uint64_t first, uint64_t last)
+{
+    bool by_page = last - first < pmt->count;
+    return (struct pmt_range){first, last, 0, by_page ? last - first + 1 : pmt->count - 1, by_page};
+}
+
+uint32_t pmt_range_next(const struct pmt *pmt, struct pmt_range *range)
+{
+    while (range->at < range->steps) {
+        uint64_t at = range->at++;
+        uint32_t entry = range->by_page ? pmt_find(pmt, range->first + at) : (uint32_t)at + 1;
+        if (entry && pmt->pages[entry] >= range->first && pmt->pages[entry] <= range->last)
+            return entry;
+    }
+    return 0;
+}

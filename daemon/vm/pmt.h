@@ -75,6 +75,21 @@ void pmt_find_all(const struct pmt *pmt, const uint64_t *pages, uint32_t *entrie
 /* Adds an entry for a page that has none; this moves `entries`. Gives 0 when memory runs out. */
 uint32_t pmt_add(struct pmt *pmt, uint64_t page);
 
+/* Gives each of two entries the other's page. */
+void pmt_exchange(struct pmt *pmt, uint32_t one, uint32_t other);
+
+/* A walk over the entries of a range of pages, in no set order. */
+struct pmt_range {
+    uint64_t first, last;
+    uint64_t at, steps;
+    bool by_page; /* the range is shorter than the table */
+};
+
+struct pmt_range pmt_range(const struct pmt *pmt, uint64_t first, uint64_t last);
+
+/* 0 after the last. */
+uint32_t pmt_range_next(const struct pmt *pmt, struct pmt_range *range);
+
 /* A page number's hash. Use its high bits. */
 static inline uint64_t pmt_hash(uint64_t page)
 {

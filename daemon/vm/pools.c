@@ -75,6 +75,8 @@ uint32_t pool_compute_quota(const struct pools *pools, const struct frame_pool *
 {
     if (pools->policy->flags & POLICY_VARIABLE)
         return UINT32_MAX;
+    if (pools->limits_only)
+        return (uint32_t)min_u64(pool->limit ? pool->limit : UINT64_MAX, pools->frames);
     uint64_t quota = pool->fixed;
     if (pools->fixed > pools->frames)
         quota = (uint64_t)((__uint128_t)pool->fixed * pools->frames / pools->fixed);

@@ -14,8 +14,10 @@ struct frame_pool {
     uint32_t charged; /* its frames: those that the policy holds, and those on their way to it */
     uint32_t number;
     uint64_t weight, fixed;
-    uint64_t asked; /* its processes' weights; under equal shares `weight` is at most 1 */
-    uint64_t epoch; /* of the quota in pool.capacity */
+    uint64_t asked;        /* its processes' weights; under equal shares `weight` is at most 1 */
+    uint64_t limit;        /* under Linux: of its frames and `kernel_pages` together; 0 for none */
+    uint64_t kernel_pages; /* page tables and the like, which take no frames of the MBT */
+    uint64_t epoch;        /* of the quota in pool.capacity */
 
     /* Its place among the pools that have frames to give, brought up to date when one is wanted. */
     RB_ENTRY(frame_pool) node;
@@ -32,7 +34,8 @@ struct pools {
     struct policy_host *host;
     struct frame_pool **all;
     size_t count, capacity;
-    uint32_t frames; /* to divide */
+    uint32_t frames;  /* to divide */
+    bool limits_only; /* as in Linux: nothing is divided, and a quota is just the pool's limit */
     uint64_t weight, fixed;
     uint64_t epoch;
     struct pool_tree weighted, unweighted;

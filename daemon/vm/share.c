@@ -2,7 +2,6 @@
 
 #include "base/array.h"
 #include "base/rng.h"
-#include "vm/fmt.h"
 #include <assert.h>
 #include <stdlib.h>
 
@@ -11,11 +10,18 @@ enum { FILE_INDEX_ALLOWANCE = 4096 };
 bool shares_init(struct shares *shares, uint32_t file_count)
 {
     *shares = (struct shares){.page_count = 1, .member_count = 1};
-    if (!ARRAY_EXTEND(shares->files, 0, file_count))
-        return false;
-    for (; shares->file_count < file_count; shares->file_count++)
-        if (!pmt_init(&shares->files[shares->file_count], FILE_INDEX_ALLOWANCE))
+    while (shares->file_count < file_count)
+        if (!shares_add_file(shares))
             return false;
+    return true;
+}
+
+bool shares_add_file(struct shares *shares)
+{
+    if (!ARRAY_RESERVE(shares->files, shares->file_capacity, (size_t)shares->file_count + 1) ||
+        !pmt_init(&shares->files[shares->file_count], FILE_INDEX_ALLOWANCE))
+        return false;
+    shares->file_count++;
     return true;
 }
 
@@ -42,13 +48,13 @@ uint32_t share_create(struct shares *shares, uint32_t home)
     return share;
 }
 
-uint32_t share_of_file(struct shares *shares, uint32_t file, uint64_t page)
+uint32_t share_of_file(struct shares *shares, uint32_t file, uint64_t page, enum home_kind home)
 {
     struct pmt *index = &shares->files[file];
     uint32_t entry = pmt_find(index, page);
     if (entry)
         return index->entries[entry].frame;
-    uint32_t share = share_create(shares, home_make(HOME_FILE, 0));
+    uint32_t share = share_create(shares, home_make(home, 0));
     entry = share ? pmt_add(index, page) : 0;
     if (!entry)
         return 0;

@@ -20,6 +20,7 @@
 #ifndef VM_SHARE_H
 #define VM_SHARE_H
 
+#include "vm/fmt.h"
 #include "vm/pmt.h"
 
 #define NO_FILE UINT32_MAX
@@ -41,6 +42,12 @@ struct shared_page {
     uint64_t stored, latest; /* of a file's page, under `verify`: in the file, and last written */
 };
 
+/* Whether it is read from a file and written back there. The others go to swap. */
+static inline bool share_is_on_disk(const struct shared_page *share)
+{
+    return share->file != NO_FILE && home_kind(share->home) == HOME_FILE;
+}
+
 struct member {
     uint32_t share, pid, entry;
     uint32_t previous, next; /* among the mappers; in a spare record, the next spare one */
@@ -55,15 +62,17 @@ struct shares {
     uint32_t spare_page, spare_member;
     struct pmt *files; /* each maps a page of the file to its record, in the entry's `frame` */
     uint32_t file_count;
+    size_t file_capacity;
     uint32_t multiple; /* pages with more than one mapper */
 };
 
 bool shares_init(struct shares *shares, uint32_t file_count);
+bool shares_add_file(struct shares *shares);
 void shares_free(struct shares *shares);
 
 /* These give the new record's number, or 0 when memory runs out. They move the records. */
 uint32_t share_create(struct shares *shares, uint32_t home);
-uint32_t share_of_file(struct shares *shares, uint32_t file, uint64_t page);
+uint32_t share_of_file(struct shares *shares, uint32_t file, uint64_t page, enum home_kind home);
 uint32_t share_join(struct shares *shares, uint32_t share, uint32_t pid, uint32_t entry);
 
 /* Ends a membership that is not mapped. */

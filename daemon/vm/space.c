@@ -1,9 +1,12 @@
 #include "vm/space.h"
 
 #include "base/array.h"
+#include "vm/linux/kernel.h"
+#include "vm/linux/slots.h"
 #include "vm/mapping.h"
 #include "vm/verify.h"
 #include "vm/wset.h"
+#include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -53,6 +56,7 @@ struct space *space_create(struct vm *vm, const struct claim *claim)
         vm_out_of_memory(vm);
         return NULL;
     }
+    pool->limit = claim->limit;
     *space = (struct space){.pid = pid, .pool = pool, .claim = *claim};
     return vm->spaces[vm->space_count++] = space;
 }
@@ -91,12 +95,11 @@ bool space_open(struct vm *vm, struct space *space, const struct image *image)
 
 const struct region *space_region(const struct space *space, uint64_t page)
 {
-    for (size_t i = 0; i < space->image.region_count; i++) {
-        const struct region *region = &space->image.regions[i];
-        if (page <= region->last)
-            return page >= region->first ? region : NULL;
-    }
-    return NULL;
+    const struct region *region = space->image.regions;
+    for (size_t count = space->image.region_count; count > 1; count -= count / 2)
+        if (region[count / 2].first <= page)
+            region += count / 2;
+    return region && region->first <= page && page <= region->last ? region : NULL;
 }
 
 static uint32_t add_entry(struct vm *vm, struct space *space, uint64_t page)
@@ -121,12 +124,17 @@ static bool join(struct vm *vm, struct space *space, uint32_t entry, uint32_t sh
     return true;
 }
 
-static uint32_t add_page(struct vm *vm, struct space *space, const struct region *region,
-                         uint64_t page)
+uint32_t space_file_page(struct vm *vm, uint32_t file, uint64_t page)
 {
-    uint32_t entry = add_entry(vm, space, page);
-    if (!entry)
-        return 0;
+    bool in_memory = vm->kernel && vm->kernel->files[file].in_memory;
+    uint32_t share = share_of_file(&vm->shares, file, page, in_memory ? HOME_ZERO : HOME_FILE);
+    return share ? share : vm_out_of_memory(vm);
+}
+
+/* Makes an entry that has neither frame nor slot a page of its region. */
+static inline bool start_page(struct vm *vm, struct space *space, const struct region *region,
+                              uint32_t entry)
+{
     struct pte *pte = &space->pmt.entries[entry];
     if (!region->writable)
         pte->flags |= PTE_READ_ONLY;
@@ -136,19 +144,49 @@ static uint32_t add_page(struct vm *vm, struct space *space, const struct region
     } else if (region->type != REGION_DATA) {
         if (region->type != REGION_SHARED_FILE)
             pte->flags |= PTE_COPY;
-        if (!join(vm, space, entry, share_of_file(&vm->shares, region->file, page - region->first)))
-            return 0;
+        uint64_t page = region_file_page(region, space->pmt.pages[entry]);
+        if (!join(vm, space, entry, space_file_page(vm, region->file, page)))
+            return false;
     }
     if (vm->config.verify)
         space->tokens[entry] = token_at_home(vm, space, entry);
-    return entry;
+    return true;
+}
+
+static inline uint32_t add_page(struct vm *vm, struct space *space, const struct region *region,
+                                uint64_t page)
+{
+    uint32_t entry = add_entry(vm, space, page);
+    return entry && start_page(vm, space, region, entry) ? entry : 0;
+}
+
+/*
+ * Under Linux a page needs page tables, and a file's page brings entries for all that a fault on it
+ * may map. So which entries a process has does not depend on what was in memory when.
+ */
+static NOINLINE uint32_t add_linux_page(struct vm *vm, struct space *space,
+                                        const struct region *region, uint64_t page)
+{
+    if (!tables_cover(vm, space, page))
+        return 0;
+    if (region_starts_as_zeros(region) || region->type == REGION_DATA)
+        return add_page(vm, space, region, page);
+    uint64_t first = max_u64(page & ~(uint64_t)(FAULT_AROUND - 1), region->first);
+    uint64_t last = min_u64(page | (FAULT_AROUND - 1), region->last);
+    for (uint64_t i = 0; i <= last - first; i++)
+        if (!pmt_find(&space->pmt, first + i) && !add_page(vm, space, region, first + i))
+            return 0;
+    return pmt_find(&space->pmt, page);
 }
 
 uint32_t space_touch(struct vm *vm, struct space *space, uint64_t page)
 {
     uint32_t entry = pmt_find(&space->pmt, page);
     const struct region *region = entry ? NULL : space_region(space, page);
-    return region ? add_page(vm, space, region, page) : entry;
+    if (!region)
+        return entry;
+    return UNLIKELY(vm->kernel) ? add_linux_page(vm, space, region, page)
+                                : add_page(vm, space, region, page);
 }
 
 /* Turns a private page into a shared one with one member, copied on write. */
@@ -165,6 +203,7 @@ static bool share_private(struct vm *vm, struct space *space, uint32_t entry)
     pte->flags |= PTE_COPY;
     pte_clear(pte, PTE_WRITABLE | PTE_QUICK);
     mmu_refresh(vm, space, entry, 0);
+    slots_assign(&vm->swap, share->home, SHARED_OWNER, number);
     share->frame = pte->frame;
     share->pool = space->pool;
     share->resident = pte->flags & PTE_MAPPED;
@@ -176,26 +215,39 @@ static bool share_private(struct vm *vm, struct space *space, uint32_t entry)
     return true;
 }
 
+/* Gives a child the same entry, for the same page. */
+static bool inherit(struct vm *vm, struct space *child, struct space *parent, uint32_t entry)
+{
+    uint64_t page = parent->pmt.pages[entry];
+    if (!add_entry(vm, child, page) || (vm->kernel && !tables_cover(vm, child, page)))
+        return false;
+    if (vm->kernel && entry_is_blank(parent, entry)) {
+        child->fmt.homes[entry] = parent->fmt.homes[entry];
+    } else {
+        if (!entry_share(vm, parent, entry) && !share_private(vm, parent, entry))
+            return false;
+        if (!join(vm, child, entry, (uint32_t)(entry_share(vm, parent, entry) - vm->shares.pages)))
+            return false;
+    }
+    struct pte pte = parent->pmt.entries[entry];
+    child->pmt.entries[entry].flags = pte.flags & (PTE_READ_ONLY | PTE_COPY | PTE_SEEN);
+    if (vm->config.verify)
+        child->tokens[entry] = parent->tokens[entry];
+    if (pte.flags & PTE_PRESENT) {
+        page_map(vm, child, entry, pte.frame);
+        mmu_validate(vm, child, entry);
+    }
+    return true;
+}
+
 bool space_fork(struct vm *vm, struct space *child, struct space *parent)
 {
     if (!space_open(vm, child, &parent->image))
         return false;
     child->program = parent->program;
-    for (uint32_t entry = 1; entry < parent->pmt.count; entry++) {
-        if (!entry_share(vm, parent, entry) && !share_private(vm, parent, entry))
+    for (uint32_t entry = 1; entry < parent->pmt.count; entry++)
+        if (!inherit(vm, child, parent, entry))
             return false;
-        struct pte pte = parent->pmt.entries[entry];
-        uint32_t share = (uint32_t)(entry_share(vm, parent, entry) - vm->shares.pages);
-        if (!add_entry(vm, child, parent->pmt.pages[entry]) || !join(vm, child, entry, share))
-            return false;
-        child->pmt.entries[entry].flags = pte.flags & (PTE_READ_ONLY | PTE_COPY | PTE_SEEN);
-        if (vm->config.verify)
-            child->tokens[entry] = parent->tokens[entry];
-        if (pte.flags & PTE_PRESENT) {
-            page_map(vm, child, entry, pte.frame);
-            mmu_validate(vm, child, entry);
-        }
-    }
     return !vm->failed;
 }
 
@@ -211,28 +263,44 @@ static void adopt(struct vm *vm, struct space *space, uint32_t entry)
     vm->mbt.rows[pte->frame].owner = space->pid & SHARED_OWNER;
     vm->mbt.rows[pte->frame].entry = entry;
     space->fmt.homes[entry] = share->home;
+    slots_assign(&vm->swap, share->home, space->pid, entry);
     share_leave(&vm->shares, member);
     pte->flags |= PTE_WRITABLE;
     mmu_refresh(vm, space, entry, 0);
 }
 
-/* Leaves a shared page. The last to leave frees it, unless its file still needs it written. */
+void space_forget_shared(struct vm *vm, struct shared_page *share)
+{
+    if (share->resident)
+        pager_discard(vm, share->frame);
+    swap_release(&vm->swap, share->home);
+    if (home_kind(share->home) == HOME_SWAP)
+        share->home = home_make(HOME_ZERO, 0);
+}
+
+/* Whether a file's page outlives its last member: in Linux's page cache, or to be written. */
+static bool file_needs(const struct vm *vm, const struct shared_page *share)
+{
+    if (share->file == NO_FILE)
+        return false;
+    if (vm->kernel)
+        return !vm->kernel->files[share->file].removed;
+    return share->resident && vm->mbt.bits[share->frame] & FRAME_DIRTY;
+}
+
+/* Leaves a shared page. The last to leave frees it, unless its file needs it. */
 static void abandon(struct vm *vm, struct space *space, uint32_t entry)
 {
-    const struct shared_page *share = entry_share(vm, space, entry);
+    struct shared_page *share = entry_share(vm, space, entry);
     struct pte *pte = &space->pmt.entries[entry];
-    bool unwritten =
-        share->file != NO_FILE && share->resident && vm->mbt.bits[share->frame] & FRAME_DIRTY;
-    if (share->members > 1 || unwritten) {
+    if (share->members > 1 || file_needs(vm, share)) {
         page_leave_shared(vm, space, entry);
     } else {
         if (pte->flags & PTE_PINNED)
             page_unpin(vm, pte);
         if (pte->flags & PTE_MAPPED)
             page_unmap(vm, space, entry);
-        if (share->resident)
-            pager_discard(vm, share->frame);
-        swap_release(&vm->swap, share->home);
+        space_forget_shared(vm, share);
     }
     share_leave(&vm->shares, home_number(space->fmt.homes[entry]));
     space->fmt.homes[entry] = home_make(HOME_ZERO, 0);
@@ -254,6 +322,7 @@ void space_free_tables(struct vm *vm, struct space *space)
     struct working_set *set = &space->working_set;
     if (space->table)
         vm->layout.ops->close(&vm->layout, space->table);
+    tables_free(space);
     pmt_free(&space->pmt);
     free(space->fmt.homes);
     free(space->tokens);
@@ -268,21 +337,39 @@ void space_free_tables(struct vm *vm, struct space *space)
         (struct working_set){.since = set->since, .area = set->area, .exact_area = set->exact_area};
 }
 
+static inline void release_page(struct vm *vm, struct space *space, uint32_t entry)
+{
+    struct pte pte = space->pmt.entries[entry];
+    if (entry_share(vm, space, entry)) {
+        abandon(vm, space, entry);
+        return;
+    }
+    swap_release(&vm->swap, space->fmt.homes[entry]);
+    if (pte.flags & PTE_MAPPED) {
+        page_unmap(vm, space, entry);
+        pager_discard(vm, pte.frame);
+    }
+}
+
+void space_blank_page(struct vm *vm, struct space *space, uint32_t entry)
+{
+    assert(!vm->timed); /* it would have to leave its working set */
+    release_page(vm, space, entry);
+    space->pmt.entries[entry] = (struct pte){0};
+    space->fmt.homes[entry] = home_make(HOME_ZERO, 0);
+}
+
+void space_reset_page(struct vm *vm, struct space *space, uint32_t entry)
+{
+    space_blank_page(vm, space, entry);
+    start_page(vm, space, space_region(space, space->pmt.pages[entry]), entry);
+}
+
 void space_close(struct vm *vm, struct space *space)
 {
     wset_clear(vm, space);
-    for (uint32_t entry = 1; entry < space->pmt.count; entry++) {
-        struct pte pte = space->pmt.entries[entry];
-        if (entry_share(vm, space, entry)) {
-            abandon(vm, space, entry);
-            continue;
-        }
-        swap_release(&vm->swap, space->fmt.homes[entry]);
-        if (pte.flags & PTE_MAPPED) {
-            page_unmap(vm, space, entry);
-            pager_discard(vm, pte.frame);
-        }
-    }
+    for (uint32_t entry = 1; entry < space->pmt.count; entry++)
+        release_page(vm, space, entry);
     for (size_t i = 0; i < space->table_frame_count; i++, vm->os_frames--)
         mbt_give_free(&vm->mbt, space->table_frames[i]);
     space_free_tables(vm, space);

@@ -7,6 +7,7 @@
 #include "vm/fmt.h"
 #include "vm/pmt.h"
 
+struct shared_page;
 struct vm;
 
 static inline bool region_starts_as_zeros(const struct region *region)
@@ -31,6 +32,7 @@ struct claim {
     uint32_t job;
     uint64_t size, priority;
     uint64_t frames; /* 0 when it has no size of its own */
+    uint64_t limit;  /* under Linux: its job's, in pages; 0 for none */
 };
 
 /* A page's place in its process's order of use, for the exact working set. */
@@ -75,10 +77,11 @@ struct space {
     struct claim claim;
     uint64_t weight, fixed; /* its part of its pool's claim */
     uint64_t pff_limit;
-    uint64_t last_fault; /* the references that it had made at its last fault */
-    void *table;         /* its own part of the page table */
-    uint64_t program;    /* under `verify`: gives each program's data its own tokens */
-    uint64_t *tokens;    /* by entry, under `verify`: what it should find in a private page */
+    uint64_t last_fault;             /* the references that it had made at its last fault */
+    void *table;                     /* its own part of the page table */
+    struct page_tables *page_tables; /* under Linux: those that its job is charged for */
+    uint64_t program;                /* under `verify`: gives each program's data its own tokens */
+    uint64_t *tokens; /* by entry, under `verify`: what it should find in a private page */
     size_t token_capacity;
     uint32_t *table_frames; /* under pure paging: the OS frames that hold its PMT */
     size_t table_frame_count;
@@ -93,6 +96,16 @@ const struct region *space_region(const struct space *space, uint64_t page);
 
 /* A page's entry, made if need be, which moves the entries. 0 in no region, or on failure. */
 uint32_t space_touch(struct vm *vm, struct space *space, uint64_t page);
+
+/* The shared page for a page of a file, made if need be. 0 on failure. */
+uint32_t space_file_page(struct vm *vm, uint32_t file, uint64_t page);
+
+/* Frees a page's frame and slot, and leaves it private zeros; or as its region would start it. */
+void space_blank_page(struct vm *vm, struct space *space, uint32_t entry);
+void space_reset_page(struct vm *vm, struct space *space, uint32_t entry);
+
+/* Frees the frame and the slot of a shared page whose contents nobody needs. */
+void space_forget_shared(struct vm *vm, struct shared_page *share);
 
 /* Ends a page's sharing; `keep` says that its frame and home become the process's own. */
 void space_unshare(struct vm *vm, struct space *space, uint32_t entry, bool keep);

@@ -2,6 +2,7 @@
 
 #include "base/array.h"
 #include "vm/io/fetch.h"
+#include "vm/linux/kernel.h"
 #include "vm/mapping.h"
 #include <stdlib.h>
 #include <string.h>
@@ -67,9 +68,21 @@ static void set_up_host(struct vm *vm, uint64_t seed)
     memcpy(vm->host.parameters, vm->config.policy.parameters, sizeof vm->host.parameters);
 }
 
+static void leave_choices_to_linux(struct vm_config *config)
+{
+    config->policy = (struct policy_choice){.policy = config->reclaim == RECLAIM_MGLRU
+                                                          ? &reclaimer_mglru.policy
+                                                          : &reclaimer_classic.policy};
+    config->scope = SCOPE_JOB;
+    config->allocation = ALLOCATION_EQUAL;
+    config->read_ahead = config->free_pool = config->free_pool_high = 0;
+}
+
 static bool set_up(struct vm *vm, uint64_t seed, uint32_t file_count)
 {
     const struct vm_config *config = &vm->config;
+    if (config->reclaim != RECLAIM_POLICY)
+        leave_choices_to_linux(&vm->config);
     vm->policy = config->policy.policy;
     vm->layout = (struct layout){.ops = layouts[config->page_table], .config = config};
     vm->hardware = vm->layout.ops || config->tlb || config->bits != BITS_HARDWARE;
@@ -87,6 +100,7 @@ static bool set_up(struct vm *vm, uint64_t seed, uint32_t file_count)
         pool_set_claim(&vm->pools, pool, 1, 0);
     }
     return shares_init(&vm->shares, file_count) &&
+           (config->reclaim == RECLAIM_POLICY || kernel_create(vm)) &&
            tlb_init(&vm->tlb, (uint32_t)config->tlb, (uint32_t)config->tlb_ways) &&
            tlb_init(&vm->tlb2, config->tlb ? (uint32_t)config->tlb2 : 0,
                     (uint32_t)config->tlb2_ways);
@@ -123,6 +137,7 @@ void vm_destroy(struct vm *vm)
     }
     if (vm->layout.ops && vm->layout.ops->destroy)
         vm->layout.ops->destroy(&vm->layout);
+    kernel_destroy(vm->kernel);
     pools_free(&vm->pools);
     shares_free(&vm->shares);
     mbt_free(&vm->mbt);
@@ -160,6 +175,8 @@ static bool make_room(struct vm *vm, uint32_t frames)
 bool vm_resize(struct vm *vm, uint32_t frames, struct error *err)
 {
     uint32_t before = vm->mbt.frames;
+    if (vm->zram && frames < before)
+        zram_release(vm);
     bool ok = (frames <= vm->mbt.room || make_room(vm, frames)) && mbt_resize(&vm->mbt, frames);
     vm->host.bits = vm->mbt.bits;
     if (!ok)
@@ -172,6 +189,17 @@ bool vm_resize(struct vm *vm, uint32_t frames, struct error *err)
         if (vm->mbt.rows[frame].state >= FRAME_HELD)
             pager_evict(vm, frame);
     return true;
+}
+
+bool vm_grow(struct vm *vm)
+{
+    if (vm->mbt.frames >= MAX_FRAMES) {
+        vm->failed = true;
+        return error_input(&vm->error, "more than the limit of %d pages are in memory at once",
+                           MAX_FRAMES);
+    }
+    return vm_resize(vm, min_u32(2 * vm->mbt.frames, MAX_FRAMES), &vm->error) ||
+           vm_out_of_memory(vm);
 }
 
 uint64_t vm_take_overhead(struct vm *vm)

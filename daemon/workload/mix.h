@@ -51,6 +51,7 @@ struct process_kind {
     uint64_t start;
     uint64_t references;    /* 0: endless, or to the end of its trace */
     uint64_t frames;        /* 0: by `allocation` */
+    uint64_t limit;         /* memory-limit: its job's, in pages; 0 for none */
     uint64_t size;          /* pages in all regions; 0 for a trace of unknown size */
     uint64_t burst, sleep;  /* both 0: never sleeps */
     uint64_t request_ahead; /* request-ahead: names the pages of its next N references */

@@ -1,6 +1,7 @@
 /* Turns [process] sections into kinds, numbers their jobs, and attaches each [region] to one. */
 #include "workload/document.h"
 
+#include "base/units.h"
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -96,6 +97,33 @@ static bool resolve_kind(struct document *document, struct section *process, str
            find_relative(document, process, "exec", values->exec, &kind->exec, err);
 }
 
+/* Gives every kind of a job the `memory-limit` that any of them names. */
+static bool share_limit(struct document *document, const struct section *process, struct error *err)
+{
+    struct mix *mix = &document->mix;
+    place_t place = section_given(process, "memory-limit");
+    uint64_t limit = process->values.memory_limit / mix->system.vm.page_size;
+    if (process->values.memory_limit == 0)
+        return true;
+    if (!section_given(document->sections[0], "reclaim"))
+        return refuse_at(document, place, err,
+                         "memory-limit is Linux's, and needs reclaim = classic or mglru; for "
+                         "other policies, use frames with scope = job");
+    if (limit < LEAST_LIMIT)
+        return refuse_at(document, place, err, "memory-limit must be at least %d pages, or %s",
+                         LEAST_LIMIT, format_size(LEAST_LIMIT * mix->system.vm.page_size).text);
+    for (size_t i = 0; i < mix->kind_count; i++) {
+        struct process_kind *kind = &mix->kinds[i];
+        if (kind->job != mix->kinds[process->kind].job)
+            continue;
+        if (kind->limit && kind->limit != limit)
+            return refuse_at(document, place, err, "the job '%s' has another memory-limit already",
+                             kind->job_name);
+        kind->limit = limit;
+    }
+    return true;
+}
+
 bool resolve_processes(struct document *document, struct error *err)
 {
     struct mix *mix = &document->mix;
@@ -119,6 +147,9 @@ bool resolve_processes(struct document *document, struct error *err)
             (section->type == IN_PROCESS && !resolve_kind(document, section, err)))
             return false;
     }
+    for (size_t i = 0; i < mix->kind_count; i++)
+        if (!share_limit(document, document->processes[i], err))
+            return false;
     return true;
 }
 

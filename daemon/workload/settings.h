@@ -23,6 +23,7 @@ struct values {
     struct level_split levels;
 
     struct process_kind kind;
+    uint64_t memory_limit;
     char *job, *program, *parent, *exec;
     struct trace_choice trace;
 

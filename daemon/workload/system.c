@@ -62,6 +62,12 @@ bool system_check(const struct system_config *system, struct conflict *conflict,
     *conflict = (struct conflict){"tlb2", "tlb"};
     if (vm->tlb2 > 0 && vm->tlb == 0)
         return error_input(err, "tlb2 needs a first level: set tlb too, or tlb2 to 0");
+    *conflict = (struct conflict){"reclaim", "paging"};
+    if (vm->reclaim != RECLAIM_POLICY && system->paging == PAGING_PURE)
+        return error_input(err, "pure paging never evicts, so it has no use for Linux's reclaim");
+    *conflict = (struct conflict){"zram-ratio", "swap-device"};
+    if (vm->zram_ratio == 1)
+        return error_input(err, "with a zram-ratio of 1, swapping would free nothing");
     *conflict = (struct conflict){"scan", "window"};
     if (ceil_div(system->window, system->scan) > MAX_SCANS_PER_WINDOW)
         return error_input(err, "a window of %s is more than the limit of %s scans of %s",
@@ -70,16 +76,23 @@ bool system_check(const struct system_config *system, struct conflict *conflict,
     return true;
 }
 
+void system_disk_times(enum disk_preset disk, uint64_t page_size, uint64_t *first,
+                       uint64_t *further)
+{
+    uint64_t block = disk_presets[disk].further;
+    *further = ceil_div(block * page_size, PRESET_BLOCK);
+    *first = disk_presets[disk].first + max_u64(*further, block) - block;
+}
+
 static void derive_disk(struct section *section)
 {
     struct system_config *system = &section->values.system;
     uint64_t transfer = system->disk_time;
     if (section_given(section, "disk")) {
-        uint64_t further = disk_presets[section->values.disk].further;
-        transfer = ceil_div(further * system->vm.page_size, PRESET_BLOCK);
+        uint64_t first;
+        system_disk_times(section->values.disk, system->vm.page_size, &first, &transfer);
         if (section_derive(section, "disk-time"))
-            system->disk_time =
-                disk_presets[section->values.disk].first + max_u64(transfer, further) - further;
+            system->disk_time = first;
     }
     if (section_derive(section, "disk-transfer"))
         system->disk_transfer = transfer;
@@ -95,6 +108,8 @@ static void derive_rest(struct section *section)
         values->system.scan = max_u64(1, values->system.window / 4);
     if (section_derive(section, "free-pool-high"))
         vm->free_pool_high = min_u64(2 * vm->free_pool, vm->frames - vm->os_frames - 1);
+    if (vm->reclaim != RECLAIM_POLICY && section_derive(section, "load-control"))
+        values->system.load_control = LOAD_NONE;
     vm->levels = values->levels.levels;
     derive_disk(section);
 }
@@ -109,6 +124,11 @@ bool resolve_system(struct document *document, struct error *err)
     else if (section_derive(section, "frames") && !system_size_memory(values, err))
         return document_blame(document, section_blame(section, "memory", "page-size"), err);
     derive_rest(section);
+    for (size_t i = 0; mix_settings[i].name; i++)
+        if (section->given[i] && !section_heeds(section, &mix_settings[i]))
+            return refuse_at(document, section->given[i], err,
+                             "%s is Linux's, and needs reclaim = classic or mglru",
+                             mix_settings[i].name);
 
     struct conflict conflict;
     if (!system_check(&values->system, &conflict, err))

@@ -12,6 +12,10 @@ struct conflict {
 /* Sets `frames` from `memory`. */
 bool system_size_memory(struct values *values, struct error *err);
 
+/* The time of a request for one page, and of each further page, on a kind of disk. */
+void system_disk_times(enum disk_preset disk, uint64_t page_size, uint64_t *first,
+                       uint64_t *further);
+
 bool system_check(const struct system_config *system, struct conflict *conflict, struct error *err);
 
 static inline unsigned page_shift(const struct system_config *system)

@@ -7,6 +7,7 @@
 
 static char text[8192];
 static struct rng rng;
+static unsigned long long page_size;
 
 static unsigned between(unsigned least, unsigned most)
 {
@@ -65,7 +66,8 @@ static void put_system(bool pure)
     unsigned frames = pure ? between(130, 300) : one_in(4) ? between(1, 6) : between(7, 90);
     put("[system]\nframes = %u\nseed = %u\n", frames, between(0, 1000));
     put_policy();
-    PICK("page-size", "256", "4K", "1G");
+    page_size = (unsigned long long[]){256, 4096, 1 << 30}[rng_below(&rng, 3)];
+    put("page-size = %llu\n", page_size);
     PICK("scope", "global", "process", "job");
     PICK("allocation", "equal", "proportional", "priority", "working-set", "pff");
     PICK("load-control", "none", "working-set", "working-set", "free-memory", "l=s", "half-busy");
@@ -97,6 +99,16 @@ static void put_system(bool pure)
         put_hardware();
 }
 
+static void put_linux(void)
+{
+    PICK("reclaim", "classic", "mglru");
+    PICK("swap-device", "disk", "disk", "zram");
+    PICK("swappiness", "0", "60", "60", "200");
+    PICK("page-cluster", "0", "3", "3");
+    PICK("file-read-ahead", "0", "128K", "16M");
+    PICK("zram-ratio", "free", "2", "3");
+}
+
 static void put_usage(unsigned most_pages, bool writes)
 {
     put("pages = %u\n", between(1, most_pages));
@@ -122,12 +134,14 @@ static void put_regions(unsigned kind)
     }
 }
 
-static void put_process(unsigned kind, unsigned kinds)
+static void put_process(unsigned kind, unsigned kinds, bool limited)
 {
     bool forked = kind > 0 && one_in(2);
     put("[process p%u]\ncount = %u\nreferences = %u\npriority = %u\n", kind, between(1, 3),
         between(1, 900), between(1, 5));
     PICK("job", "red", "blue");
+    if (limited && one_in(2))
+        put("memory-limit = %llu\n", between(16, 70) * page_size);
     if (one_in(2))
         put("burst = %uus\nsleep = %uus\n", between(1, 300), one_in(2) ? between(1, 500) : 50000);
     if (one_in(6))
@@ -153,9 +167,13 @@ const char *random_mix(uint64_t seed)
 {
     rng.state = rng_derive(seed, 0);
     text[0] = '\0';
-    put_system(one_in(10));
+    bool pure = one_in(10);
+    bool as_linux = !pure && seed % 3 == 2;
+    put_system(pure);
+    if (as_linux)
+        put_linux();
     unsigned kinds = between(1, 4);
     for (unsigned kind = 0; kind < kinds; kind++)
-        put_process(kind, kinds);
+        put_process(kind, kinds, as_linux && kind == 0);
     return text;
 }

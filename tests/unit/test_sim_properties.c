@@ -42,7 +42,7 @@ static void assert_same_run(const struct trial *a, const struct trial *b, uint64
     assert_int_equal(a->event_count, b->event_count);
 }
 
-/* Ended processes leave nothing behind but file pages that are still to be written. */
+/* Ended processes leave nothing behind but file pages: those to be written, or cached by Linux. */
 static void assert_wound_up(const struct trial *trial)
 {
     const struct counters *totals = &trial->totals;
@@ -50,7 +50,9 @@ static void assert_wound_up(const struct trial *trial)
     assert_true(totals->time_ns < 1000000000000000);
     assert_int_equal(totals->swap_used, 0);
     assert_int_equal(totals->demand + totals->exact_working_set + totals->shared_frames, 0);
-    assert_int_equal(totals->read_ahead_pages, totals->read_ahead_used + totals->read_ahead_wasted);
+    uint64_t undecided =
+        totals->read_ahead_pages - totals->read_ahead_used - totals->read_ahead_wasted;
+    assert_in_range(undecided, 0, trial->sim->vm->kernel ? trial->sim->vm->mbt.room : 0);
     if (trial->mix->file_count == 0)
         assert_int_equal(totals->free_frames + totals->os_frames, totals->frames);
 }

@@ -1,6 +1,7 @@
 #include "vm/io/backing.h"
 
 #include "base/array.h"
+#include "vm/linux/slots.h"
 #include "vm/mmu/mmu.h"
 #include "vm/owners.h"
 #include "vm/verify.h"
@@ -15,7 +16,7 @@ void backing_describe(const struct region *region, uint64_t page, uint32_t home,
     else if (home_kind(home) == HOME_ZERO)
         snprintf(out, size, "zero-fill");
     else
-        snprintf(out, size, "block %" PRIu64 " of its file", page - region->first);
+        snprintf(out, size, "block %" PRIu64 " of its file", region_file_page(region, page));
 }
 
 static NOINLINE void tell_read(struct vm *vm, const struct space *space, uint32_t entry,
@@ -29,11 +30,8 @@ static NOINLINE void tell_read(struct vm *vm, const struct space *space, uint32_
             home);
 }
 
-bool backing_read(struct vm *vm, struct space *space, uint32_t entry, uint32_t frame)
+static inline bool read_home(struct vm *vm, uint32_t home, uint32_t frame)
 {
-    uint32_t home = entry_home(vm, space, entry);
-    if (UNLIKELY(vm->config.verify))
-        vm->frame_tokens[frame] = token_at_home(vm, space, entry);
     if (home_kind(home) == HOME_ZERO) {
         vm->counters.zero_fills++;
         NARRATE(vm, "zero", "frame %" PRIu32 " is filled with zeros", frame);
@@ -41,6 +39,26 @@ bool backing_read(struct vm *vm, struct space *space, uint32_t entry, uint32_t f
     }
     vm->counters.page_ins++;
     vm->counters.swap_reads += home_kind(home) == HOME_SWAP;
+    if (vm->timed && !(UNLIKELY(vm->zram) && home_kind(home) == HOME_SWAP))
+        vm->mbt.rows[frame].state = FRAME_TRANSIT;
+    return true;
+}
+
+bool backing_read_shared(struct vm *vm, const struct shared_page *share, uint32_t frame)
+{
+    if (vm->config.verify)
+        vm->frame_tokens[frame] = home_kind(share->home) == HOME_SWAP
+                                      ? vm->slot_tokens[home_number(share->home)]
+                                      : share->stored;
+    return read_home(vm, share->home, frame);
+}
+
+bool backing_read(struct vm *vm, struct space *space, uint32_t entry, uint32_t frame)
+{
+    if (UNLIKELY(vm->config.verify))
+        vm->frame_tokens[frame] = token_at_home(vm, space, entry);
+    if (!read_home(vm, entry_home(vm, space, entry), frame))
+        return false;
     space->counters.page_ins++;
     if (UNLIKELY(vm->narrate))
         tell_read(vm, space, entry, frame);
@@ -65,6 +83,7 @@ static bool give_slot(struct vm *vm, uint32_t frame, uint32_t *home)
         return vm_out_of_memory(vm);
     if (slot != NO_SLOT) {
         *home = home_make(HOME_SWAP, slot);
+        slots_assign(&vm->swap, *home, vm->mbt.rows[frame].owner, vm->mbt.rows[frame].entry);
         return true;
     }
     struct shared_page *share = frame_share(vm, frame);
@@ -80,7 +99,7 @@ bool backing_write(struct vm *vm, uint32_t frame)
     struct shared_page *share = frame_share(vm, frame);
     struct owner first = first_owner(vm, frame);
     vm->mbt.bits[frame] &= (uint8_t)~FRAME_DIRTY;
-    if (share && share->file != NO_FILE) {
+    if (share && share_is_on_disk(share)) {
         if (vm->config.verify)
             share->stored = vm->frame_tokens[frame];
         NARRATE(vm, "write", "frame %" PRIu32 " is dirty, and is written back to its file", frame);
@@ -113,14 +132,27 @@ static void transfer(struct vm *vm, const uint32_t *frames, size_t count)
         vm_out_of_memory(vm);
 }
 
+/* zram takes the CPU's time for a page, in place of the disk's. */
+static NOINLINE bool zram_transfers(struct vm *vm, uint32_t frame)
+{
+    if (home_kind(*frame_home(vm, frame)) != HOME_SWAP)
+        return false;
+    vm->overhead_taken -= vm->config.zram_time;
+    return true;
+}
+
 void backing_transfer(struct vm *vm, uint32_t frame)
 {
+    if (UNLIKELY(vm->zram) && zram_transfers(vm, frame))
+        return;
     transfer(vm, &frame, 1);
 }
 
 void backing_gather(struct vm *vm, uint32_t frame)
 {
     struct cluster *cluster = &vm->cluster;
+    if (UNLIKELY(vm->zram) && zram_transfers(vm, frame))
+        return;
     if (ARRAY_RESERVE(cluster->frames, cluster->capacity, cluster->count + 1))
         cluster->frames[cluster->count++] = frame;
     else

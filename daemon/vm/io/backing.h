@@ -4,8 +4,12 @@
 
 #include "vm/machine.h"
 
-/* Gives a frame the contents of an entry's page. True if that takes a read. */
+/* Gives a frame the contents of an entry's page. True if that takes a read; if it also takes the
+ * disk's time, the frame is now in TRANSIT. */
 bool backing_read(struct vm *vm, struct space *space, uint32_t entry, uint32_t frame);
+
+/* The same for a shared page that no process has asked for. */
+bool backing_read_shared(struct vm *vm, const struct shared_page *share, uint32_t frame);
 
 /*
  * Saves a dirty frame's page, to a new swap slot if need be, and makes it clean. False if swap is

@@ -7,12 +7,14 @@
 void fetch_arrived(struct vm *vm, uint32_t frame)
 {
     bool pinned = false;
+    /* Linux counts the pages that it read ahead by their minor faults. */
+    bool validates = !vm->kernel || !(vm->mbt.bits[frame] & FRAME_AHEAD);
     vm->mbt.rows[frame].state = FRAME_KEPT;
     FOR_EACH_OWNER (owner, vm, frame) {
         uint16_t flags = owner_pte(owner)->flags;
         if (flags & PTE_PINNED)
             pinned = true;
-        else if (owner.space->active && !(flags & PTE_PRESENT))
+        else if (validates && owner.space->active && !(flags & PTE_PRESENT))
             mmu_validate(vm, owner.space, owner.entry);
     }
     if (!pinned)
@@ -43,9 +45,9 @@ static bool fetch(struct vm *vm, struct space *space, uint32_t entry, uint8_t bi
     if (how == ATTACH_READ) {
         ++*reads;
         backing_gather(vm, frame);
-    } else {
-        fetch_arrived(vm, frame);
     }
+    if (vm->mbt.rows[frame].state != FRAME_TRANSIT)
+        fetch_arrived(vm, frame);
     return true;
 }
 

@@ -1,0 +1,95 @@
+/*
+ * A process's page tables, as a cgroup sees them: kernel memory, which counts against the limit and
+ * cannot be reclaimed. Only their number matters here, and which pages share one.
+ */
+#include "vm/linux/kernel.h"
+
+#include "base/array.h"
+#include <stdlib.h>
+
+enum {
+    TABLE_BITS = 9,
+    /* What every process has besides: the upper tables, its kernel stack, and small records. */
+    PROCESS_PAGES = 8,
+};
+
+struct page_tables {
+    struct pmt index;         /* of the lowest tables, and of those above them, with the top bit */
+    struct table_note *notes; /* by entry of `index` */
+    size_t note_capacity;
+};
+
+static bool add_table(struct space *space, uint64_t key)
+{
+    struct page_tables *tables = space->page_tables;
+    if (pmt_find(&tables->index, key))
+        return true;
+    if (!ARRAY_RESERVE_ZEROED(tables->notes, tables->note_capacity, tables->index.count + 1) ||
+        !pmt_add(&tables->index, key))
+        return false;
+    space->pool->kernel_pages++;
+    return true;
+}
+
+static bool create_tables(struct space *space)
+{
+    struct page_tables *tables = calloc(1, sizeof *tables);
+    if (!tables || !pmt_init(&tables->index, 0)) {
+        free(tables);
+        return false;
+    }
+    space->page_tables = tables;
+    space->pool->kernel_pages += PROCESS_PAGES;
+    return true;
+}
+
+bool tables_cover(struct vm *vm, struct space *space, uint64_t page)
+{
+    return ((space->page_tables || create_tables(space)) && add_table(space, page >> TABLE_BITS) &&
+            add_table(space, page >> 2 * TABLE_BITS | 1ULL << 63)) ||
+           vm_out_of_memory(vm);
+}
+
+void tables_free(struct space *space)
+{
+    struct page_tables *tables = space->page_tables;
+    if (!tables)
+        return;
+    space->pool->kernel_pages -= PROCESS_PAGES + tables->index.count - 1;
+    pmt_free(&tables->index);
+    free(tables->notes);
+    free(tables);
+    space->page_tables = NULL;
+}
+
+struct table_note *tables_note(struct reclaim *reclaim, uint32_t frame)
+{
+    struct owner owner = first_owner(((struct kernel *)reclaim)->vm, frame);
+    if (!owner.space)
+        return NULL;
+    const struct page_tables *tables = owner.space->page_tables;
+    uint64_t page = owner.space->pmt.pages[owner.entry];
+    return &tables->notes[pmt_find(&tables->index, page >> TABLE_BITS)];
+}
+
+size_t tables_used_neighbours(struct reclaim *reclaim, uint32_t frame, uint32_t *frames)
+{
+    const struct vm *vm = ((struct kernel *)reclaim)->vm;
+    struct owner owner = first_owner(vm, frame);
+    if (!owner.space)
+        return 0;
+    const struct pmt *pmt = &owner.space->pmt;
+    uint64_t offset = pmt->pages[owner.entry] % (1 << TABLE_BITS);
+    uint64_t first =
+        pmt->pages[owner.entry] - offset +
+        min_u64(offset - min_u64(offset, NEIGHBOURS / 2), (1 << TABLE_BITS) - NEIGHBOURS);
+    const struct frame_pool *pool = pool_of_frame(vm, frame);
+    size_t count = 0;
+    for (uint64_t i = 0; i < NEIGHBOURS; i++) {
+        struct pte pte = pmt->entries[pmt_find(pmt, first + i)];
+        if (pte.flags & PTE_PRESENT && vm->mbt.bits[pte.frame] & FRAME_USED &&
+            vm->mbt.rows[pte.frame].state == FRAME_HELD && pool_of_frame(vm, pte.frame) == pool)
+            frames[count++] = pte.frame;
+    }
+    return count;
+}
