@@ -1,0 +1,3 @@
+libengine_a_SOURCES += daemon/predict/performer.c daemon/predict/predict.c \
+	daemon/predict/predict.h daemon/predict/script.h daemon/predict/translate.c \
+	daemon/predict/translate.h daemon/predict/writer.c
