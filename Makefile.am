@@ -1,7 +1,7 @@
 # One non-recursive build. Each folder lists its own files in its local.mk.
 
 AM_CPPFLAGS = -include config.h -I$(srcdir) -I$(srcdir)/daemon $(BSD_CFLAGS) $(EVENT_CFLAGS) \
-	$(SQLITE_CFLAGS) $(JANSSON_CFLAGS) $(ARCHIVE_CFLAGS) $(CMOCKA_CFLAGS)
+	$(SQLITE_CFLAGS) $(JANSSON_CFLAGS) $(ARCHIVE_CFLAGS) $(CURSES_INCLUDES) $(CMOCKA_CFLAGS)
 # No fused multiply-add: one seed must give the same numbers on every processor.
 AM_CFLAGS = -std=c11 -pthread -ffp-contract=off -Wall -Wextra
 AM_LDFLAGS = -pthread

@@ -40,6 +40,8 @@ PKG_CHECK_MODULES([SQLITE], [sqlite3 >= 3.34])
 PKG_CHECK_MODULES([JANSSON], [jansson >= 2.11])
 PKG_CHECK_MODULES([ARCHIVE], [libarchive >= 3.3.3 libzstd zlib])
 PKG_CHECK_MODULES([CURSES], [ncursesw])
+dnl Its other flags would change what the C library declares.
+AC_SUBST([CURSES_INCLUDES], [$($PKG_CONFIG --cflags-only-I ncursesw)])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([make check needs cmocka])])
 AC_PATH_PROG([PYTHON], [python3], [python3])
 
