@@ -3,8 +3,8 @@
 EXTRA_DIST += .ci/run .clang-format .clang-tidy .flake8 build-aux/layers build-aux/lint \
 	build-aux/run-test tests/install.sh
 
-PROJECT_TESTS = tests/system/test_checks.py tests/system/test_spellings.py \
-	tests/system/test_tutorial.py
+PROJECT_TESTS = tests/system/test_bootstrap.py tests/system/test_checks.py \
+	tests/system/test_slurm.py tests/system/test_spellings.py tests/system/test_tutorial.py
 EXTRA_DIST += $(PROJECT_TESTS)
 TESTS += $(PROJECT_TESTS)
 
@@ -24,7 +24,7 @@ lint-man: client/workset.1
 $(LINT_CHECKS): config.h $(BUILT_SOURCES)
 	$(AM_V_GEN)CC='$(CC)' ENGINE_SOURCES='$(libengine_a_SOURCES) $(libbase_a_SOURCES)' \
 		$(SHELL) $(srcdir)/build-aux/lint $$(echo $@ | cut -d- -f2) $(srcdir) \
-		$(DEFS) -I. $(AM_CPPFLAGS) $(CPPFLAGS) $(CURSES_CFLAGS) $(AM_CFLAGS)
+		$(DEFS) -I. $(AM_CPPFLAGS) $(CPPFLAGS) $(AM_CFLAGS)
 
 # libFuzzer programs, built with clang in a tree of their own: run fuzz/mix, fuzz/trace or
 # fuzz/protocol on a folder of inputs.

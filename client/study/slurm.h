@@ -15,6 +15,7 @@ struct slurm_job {
     json_t *plan;                /* what the daemon said on checking the sweep */
     json_t *directory;           /* where relative trace paths start, or NULL */
     uint64_t shards, jobs, seeds;
+    uint64_t throttle; /* the most tasks that may run at once; 0 for any number */
     char folder[PATH_MAX], program[PATH_MAX]; /* absolute */
 };
 

@@ -9,6 +9,7 @@ import subprocess
 
 import harness
 from study_support import awkward_sweep, unnumbered
+from test_slurm import COMMENTS
 
 CONFIG = """ClusterName=workset
 SlurmctldHost={host}({address})
@@ -18,11 +19,12 @@ SlurmUser={user}
 SlurmdUser={user}
 AuthType=auth/munge
 CredType=cred/munge
-AuthInfo=socket={folder}/munge.socket
+AuthInfo=socket={folder}/munge.socket,cred_expire=10
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 MpiDefault=none
+MaxArraySize=11
 MailProg=/bin/true
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
@@ -121,6 +123,30 @@ class Slurm(harness.DaemonCase):
         self.assertIn("none is repeated", (out / "shard-1.log").read_text())
         self.assertEqual(unnumbered(rows), unnumbered(self.json("--standalone", *sweep)))
         self.assertEqual(list(self.folder.rglob("owned")), [])
+
+    def test_an_array_is_throttled_and_as_large_as_the_cluster_allows(self):
+        sweep = ["sweep", "thrash", "--vary", "worker.count=1..16", "--slurm", "--sbatch=--hold"]
+        self.assertIn("at most 10 tasks", self.refused(*sweep, "--shards", 11))
+        job = self.json(*sweep, "--shards", "10%3")["job"]
+        self.assertEqual(self.tool("squeue", "--noheader", "--format=%i"), f"{job}_[1-10%3]\n")
+
+    def test_sbatch_reads_each_value_whole(self):
+        for option, comment in COMMENTS:
+            with self.subTest(option):
+                job = self.json("sweep", "thrash", "--vary", "frames=64", "--slurm",
+                                "--sbatch=--hold", f"--sbatch={option}")["job"]
+                self.assertEqual(self.tool("squeue", "--noheader", "--format=%k", "-j", job),
+                                 comment + "\n")
+
+    def test_a_requeued_task_adds_to_its_log(self):
+        log = self.folder / "out" / "shard-1.log"
+        job = self.json("sweep", "thrash", "--set", "duration=1h", "--vary", "frames=1024",
+                        "--slurm", "--output", log.parent)["job"]
+        harness.wait_for(lambda: log.exists() and "try 1" in log.read_text(), self.logs)
+        self.tool("scontrol", "requeue", f"{job}_1")
+        # It starts again when cred_expire has passed.
+        harness.wait_for(lambda: "try 2" in log.read_text(), self.logs)
+        self.assertRegex(log.read_text(), "(?s)try 1.*REQUEUE.*try 2")
 
 
 if __name__ == "__main__":
