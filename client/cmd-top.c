@@ -23,8 +23,7 @@ static bool read_delay(const struct client *client, int *delay_ms, struct error 
 
 static struct layout layout_for(const struct top *top)
 {
-    return layout_screen(top->process_total,
-                         json_array_size(json_object_get(top->narration, "narration")) > 0);
+    return layout_screen(top->process_total, story_rows(top));
 }
 
 /* What is fetched depends on the layout, and the layout on what was fetched. */

@@ -1,13 +1,20 @@
 #include "client/top/layout.h"
 
-enum { TITLE_ROWS = 2, PROCESS_MARGIN = 2, GUTTER = 2, LEAST_LOG = 3, STORY_ROWS = 8 };
+enum {
+    TITLE_ROWS = 2,
+    PROCESS_MARGIN = 2,
+    GUTTER = 2,
+    LEAST_LOG = 3,
+    LEAST_BAND = 6,
+    LEAST_LIST = 3
+};
 
 static int clamp(int value, int least, int most)
 {
     return value > most ? most : value < least ? least : value;
 }
 
-struct layout layout_screen(size_t processes, bool narrating)
+struct layout layout_screen(size_t processes, int story_rows)
 {
     struct layout layout = {LINES < LEAST_ROWS || COLS < LEAST_COLUMNS,
                             .whole = {0, 0, LINES, COLS}};
@@ -15,8 +22,8 @@ struct layout layout_screen(size_t processes, bool narrating)
         return layout;
     int body = LINES - TITLE_ROWS - 1;
     int log =
-        narrating ? clamp(body - 13, LEAST_LOG, STORY_ROWS) : clamp(body / 5, LEAST_LOG, body);
-    int band = clamp(body * 2 / 5, 6, body);
+        clamp(story_rows + 1, clamp(body / 5, LEAST_LOG, body), body - LEAST_BAND - LEAST_LIST);
+    int band = clamp(body * 2 / 5, LEAST_BAND, body - log - LEAST_LIST);
     int list = body - band - log;
 
     /* What a short list does not need goes to the others, in steps that keep the screen still. */

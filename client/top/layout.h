@@ -16,8 +16,8 @@ struct layout {
     struct area whole, title, map, plots, processes, log, footer;
 };
 
-/* `narrating` gives the log more room, for the story of a step. */
-struct layout layout_screen(size_t processes, bool narrating);
+/* The log grows towards `story_rows`, for the story of a step, and the other panels shrink. */
+struct layout layout_screen(size_t processes, int story_rows);
 
 size_t layout_process_rows(const struct layout *layout);
 

@@ -91,6 +91,14 @@ bool process_active(const json_t *process)
     return json_is_true(json_object_get(process, "active"));
 }
 
+bool model_is_active(const struct top *top, uint64_t pid)
+{
+    for (size_t i = 0; !top->windowed && i < json_array_size(top->processes); i++)
+        if (field_count(json_array_get(top->processes, i), "pid") == pid)
+            return process_active(json_array_get(top->processes, i));
+    return true;
+}
+
 const json_t *model_process(const struct top *top, size_t place)
 {
     size_t first = top->windowed ? top->scroll : 0;

@@ -28,4 +28,7 @@ const json_t *model_process(const struct top *top, size_t place);
 
 bool process_active(const json_t *process);
 
+/* The same by pid. When only a window of the processes was fetched, every one counts as active. */
+bool model_is_active(const struct top *top, uint64_t pid);
+
 #endif

@@ -20,15 +20,6 @@ struct cell {
     bool active;
 };
 
-/* When only a window of the processes was fetched, every owner counts as active. */
-static bool owner_is_active(const struct top *top, uint64_t pid)
-{
-    for (size_t i = 0; !top->windowed && i < json_array_size(top->processes); i++)
-        if (field_count(json_array_get(top->processes, i), "pid") == pid)
-            return process_active(json_array_get(top->processes, i));
-    return true;
-}
-
 /* The pages that a waiting process has left behind are reclaimable, but are shown as its own. */
 static struct cell read_cell(const struct top *top, const json_t *json)
 {
@@ -36,7 +27,7 @@ static struct cell read_cell(const struct top *top, const json_t *json)
     while (cell.use + 1 < COUNT_OF(uses) && !field_is(json, "use", uses[cell.use].name))
         cell.use++;
     uint64_t pid = field_count(json, "pid");
-    bool active = !json_is_integer(json_object_get(json, "pid")) || owner_is_active(top, pid);
+    bool active = !json_is_integer(json_object_get(json, "pid")) || model_is_active(top, pid);
     if (cell.use == OWNED || (cell.use == RECLAIMABLE && !active))
         return (struct cell){OWNED, pid, active};
     return cell;
@@ -107,6 +98,8 @@ void draw_map(const struct top *top, struct area area)
     size_t count = min_u64(json_array_size(top->cells),
                            (size_t)(area.rows - MAP_MARGIN) * (size_t)area.columns);
     put_heading(top, pen_at(area, 0), count);
+    if (!top->grouped && draw_frames(top, area))
+        return;
     struct cell *cells = calloc(count + 1, sizeof *cells);
     if (!cells) {
         put_paragraph(area, 1, tone(TONE_BAD), "out of memory");

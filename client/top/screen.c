@@ -205,17 +205,29 @@ void pen_rule(struct pen *pen)
     pen_repeat(pen, A_DIM, glyph("─", "-"), pen->end - pen->column);
 }
 
+/* Words that fall below the area are not drawn, but their rows are counted. */
 int put_paragraph(struct area area, int row, attr_t style, const char *text)
 {
-    struct pen pen = pen_at(area, row);
+    int column = 0;
     while (*text) {
         char word[LONGEST_TEXT];
         size_t length = strcspn(text, " ");
         snprintf(word, sizeof word, "%.*s", (int)length, text);
-        if (pen.column > area.left && pen.column + columns_of(word) > pen.end)
-            pen = pen_at(area, ++row);
-        pen_put(&pen, style, "%s ", word);
+        if (column > 0 && column + columns_of(word) > area.columns) {
+            row++;
+            column = 0;
+        }
+        struct pen pen = pen_at(area, row);
+        pen.column += column;
+        if (row < area.rows)
+            pen_put(&pen, style, "%s ", word);
+        column += columns_of(word) + 1;
         text += length + strspn(text + length, " ");
     }
     return row + 1;
+}
+
+int paragraph_rows(int columns, const char *text)
+{
+    return put_paragraph((struct area){.columns = columns}, 0, A_NORMAL, text);
 }

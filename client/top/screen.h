@@ -56,4 +56,7 @@ void pen_rule(struct pen *pen);
 /* Breaks a text between words from that row down, and gives the next row. */
 int put_paragraph(struct area area, int row, attr_t style, const char *text);
 
+/* The rows that put_paragraph would fill. */
+int paragraph_rows(int columns, const char *text);
+
 #endif

@@ -114,6 +114,26 @@ class Top(harness.DaemonCase):
         self.assertEqual([event["kind"] for event in self.json("events")
                           if event["reason"] == "user"], ["set"] * 3 + ["spawn"] * 2 + ["kill"])
 
+    def test_a_small_memory_shows_pages_bits_and_the_hand(self):
+        # Pages 0 to 3 fill memory. Page 4 sends the hand round once, and replaces page 0.
+        self.start("frames=4", "policy=clock", "load-control=none", "loop.count=1", "loop.writes=1")
+        self.workset("step", "--refs", 5)
+        self.assertRegex(self.top(), r"\n0│ A4'\* >A1\* +A2\* +A3\* ")
+        self.workset("step", "--refs", 1)
+        self.until(lambda screen: re.search(r"A4'\* +A5'\* >A2\*", screen))
+
+    def test_a_step_is_told_in_full_at_80_columns(self):
+        settings = "frames=4", "load-control=none", "loop.count=1", "loop.writes=1", "tlb=2"
+        for _ in range(2):
+            self.start(*settings)
+            self.workset("step", "--refs", 45, "--lines", 0)
+        story = self.json("step", 1, "--fault")["narration"]
+        self.top()
+        told = " ".join(self.press("s", "The last step").split())
+        self.assertGreater(max(len(line["text"]) for line in story), 56)
+        for line in story:
+            self.assertIn(line["text"], told)
+
     def test_a_step_that_meets_no_fault_can_be_ended(self):
         self.start("loop.count=1", step="100ms")
         self.top()
@@ -159,7 +179,7 @@ class Top(harness.DaemonCase):
         self.start("load-control=none", step="1s")
         self.top()
         self.workset("stop")
-        self.assertIn("It thrashed.", self.tty.wait_for("workset report 1"))
+        self.assertIn("It thrashed", self.tty.wait_for("workset report 1"))
         self.press("a", "The run has ended; q quits.")
         self.press("C-c", "status 0")
         self.assertIn("stopped at 1 s", self.top())
