@@ -16,7 +16,13 @@ static bool parse(struct parser *parser, struct line *line, struct access *acces
 {
     struct word words[3];
     size_t count = line_words(line, words, COUNT_OF(words));
-    if (count == 0 || is_message(&words[0])) {
+    /* Lackey has crashed, and the rest is its report: for `record` to explain, else an error. */
+    if (count > 0 && word_among(&words[0], "lackey:")) {
+        if (!parser->messages)
+            return line_refuse(line, NULL, "lackey crashed here, so the log is not whole");
+        parser->recorded.ended = true;
+    }
+    if (count == 0 || is_message(&words[0]) || (parser->messages && parser->recorded.ended)) {
         if (parser->messages)
             fprintf(parser->messages, "%.*s\n", (int)(line->end - line->start), line->start);
         return true;
