@@ -1,0 +1,188 @@
+"""The real programs on which `predict` is compared with a kernel, and their inputs.
+
+Each is sized to take seconds under emulation, even when it pages hard.
+"""
+
+import dataclasses
+import gzip
+import os
+import random
+import shlex
+import sqlite3
+import subprocess
+import typing
+
+ENVIRONMENT = {"PATH": "/usr/bin", "LC_ALL": "C", "HOME": "/nowhere", "TMPDIR": ".",
+               "PERL_HASH_SEED": "0", "PYTHONHASHSEED": "0"}
+CC1 = "/usr/lib/gcc/x86_64-linux-gnu/12/cc1"
+
+
+@dataclasses.dataclass
+class Program:
+    name: str
+    line: str  # it may write only files named scratch*
+    write_inputs: typing.Callable  # given a folder and a random stream
+    needs: tuple = ()  # other programs, and folders
+    # Its footprint is then all that it is charged with no limit, not the least that it survives.
+    maps_its_data: bool = False
+
+    @property
+    def command(self):
+        """With the program's path, since the guest's shell has its own sort and diff."""
+        name, *arguments = shlex.split(self.line)
+        return [os.path.join(ENVIRONMENT["PATH"], name), *arguments]
+
+    def files(self):
+        """What it needs from the host."""
+        return [os.path.join(ENVIRONMENT["PATH"], name) for name in (self.command[0], *self.needs)]
+
+    def lacking(self):
+        return [path for path in self.files() if not os.path.exists(path)]
+
+    def prepare(self, folder):
+        self.write_inputs(folder, random.Random(self.name))
+
+
+def word(draw, longest=9):
+    return "".join(draw.choices("etaoinshrdlucmfwyp", k=draw.randint(3, longest)))
+
+
+def prose(draw, count, vocabulary):
+    """Words, of which a few are common and most are rare."""
+    words = [word(draw) for _ in range(vocabulary)]
+    return [words[int(vocabulary * draw.random() ** 3)] for _ in range(count)]
+
+
+def write_lines(path, lines):
+    path.write_text("".join(f"{line}\n" for line in lines))
+
+
+def orders(folder, draw):
+    write_lines(folder / "orders.txt",
+                (f"{word(draw)} {draw.randrange(10 ** 6)} {word(draw) * 60}" for _ in range(20000)))
+
+
+def essay(folder, draw):
+    write_lines(folder / "essay.txt", prose(draw, 9000, 3000))
+
+
+def counting(upto):
+    return f"WITH RECURSIVE n(i) AS (VALUES (1) UNION ALL SELECT i + 1 FROM n WHERE i < {upto})"
+
+
+def script(name, text):
+    return lambda folder, _: (folder / name).write_text(text)
+
+
+# Squaring a scattered fraction favours the low keys.
+SKEWED_KEY = "1 + (i * 7919 % 10007) * (i * 7919 % 10007) / 10007"
+MEMORY_SQL = f"""
+CREATE TABLE note (id INTEGER PRIMARY KEY, body);
+{counting(10007)} INSERT INTO note SELECT i, printf('%.1100c', 'n') FROM n;
+{counting(9000)} SELECT count(DISTINCT substr(body, 1)) FROM n JOIN note ON id = {SKEWED_KEY};
+"""
+
+INDEX_SQL = f"""
+PRAGMA cache_size = -12000;
+CREATE TABLE mail (id INTEGER PRIMARY KEY, sender, body);
+{counting(9000)} INSERT INTO mail SELECT i, i * 104729 % 9001, printf('%.900c', 'm') FROM n;
+CREATE INDEX by_sender ON mail (sender);
+SELECT sum(length(body)) FROM mail WHERE sender < 6000;
+"""
+
+
+def library(folder, draw):
+    (folder / "library.db").unlink(missing_ok=True)
+    database = sqlite3.connect(folder / "library.db")
+    database.execute("CREATE TABLE book (id INTEGER PRIMARY KEY, body)")
+    database.executemany("INSERT INTO book VALUES (?, ?)",
+                         ((i, word(draw, 3) * 400) for i in range(1, 10008)))
+    database.commit()
+    database.close()
+    (folder / "library.sql").write_text(f"""
+PRAGMA mmap_size = 100000000;
+{counting(6000)} SELECT sum(length(body)) FROM n JOIN book ON id = {SKEWED_KEY};
+""")
+
+
+CACHE_PL = """
+srand 1;
+my (%cache, $letters);
+$cache{"page$_"} = chr(97 + $_ % 26) x 8000 for 0 .. 27999;
+$letters += ord substr $cache{"page" . int 28000 * rand() ** 3}, 4000, 1 for 1 .. 30000;
+print "$letters\\n";
+"""
+
+WORKERS_PY = """
+import posix
+rows = [bytearray(1500) + bytes([i % 251]) for i in range(7000)]
+for worker in range(3):
+    if posix.fork() == 0:
+        for i in range(2500):
+            row = rows[(i * i * 31 + worker * 2000) % (3000 + worker * 2000)]
+            row[700] = row[-1]
+        posix._exit(0)
+    posix.wait()
+print(sum(row[-1] for row in rows))
+"""
+
+
+def access_log(folder, draw):
+    lines = (f"{page} /{page * 40}\n" for page in prose(draw, 24000, 8000))
+    (folder / "access.gz").write_bytes(gzip.compress("".join(lines).encode(), 1, mtime=0))
+
+
+def ledger(folder, draw):
+    write_lines(folder / "ledger.txt",
+                (f"{name} {word(draw) * 40}" for name in prose(draw, 24000, 20000)))
+
+
+def drafts(folder, draw):
+    lines = [f"{i} {word(draw) * 25}" for i in range(30000)]
+    write_lines(folder / "draft1.txt", lines)
+    for _ in range(300):
+        lines[draw.randrange(len(lines))] = word(draw)
+    write_lines(folder / "draft2.txt", lines)
+
+
+def c_source(folder, draw):
+    write_lines(folder / "unit.c", (
+        f"int f{i}(int *v, int n) {{ int s = {draw.randrange(99)}; for (int i = 0; i < n; i++) "
+        f"s += v[i] * {draw.randrange(99)} + f{draw.randint(0, i)}(v, i); return s; }}"
+        for i in range(150)))
+
+
+PROGRAMS = [
+    Program("sort", "sort --parallel=1 -S 40M orders.txt", orders),
+    Program("xz", "xz -T1 -2 -c essay.txt", essay),
+    Program("sqlite-memory", "sqlite3 :memory: '.read memory.sql'",
+            script("memory.sql", MEMORY_SQL)),
+    Program("sqlite-mapped", "sqlite3 -readonly library.db '.read library.sql'", library,
+            maps_its_data=True),
+    Program("awk", "mawk '{ all[$1] = all[$1] $2 } END { for (k in all) print k, all[k] }' "
+            "ledger.txt", ledger),
+    Program("pipeline", "dash -c 'gzip -dc access.gz | sort --parallel=1 -S 40M | uniq -c | "
+            "tail -n 3'", access_log, ("gzip", "sort", "uniq", "tail")),
+    Program("python-forks", "python3 -S -B workers.py", script("workers.py", WORKERS_PY),
+            ("/usr/lib/python3.11/encodings", "/usr/lib/python3.11/os.py")),
+    Program("diff", "dash -c 'diff draft1.txt draft2.txt; [ $? = 1 ]'", drafts, ("diff",)),
+    Program("perl", "perl cache.pl", script("cache.pl", CACHE_PL)),
+    Program("cc1", f"{CC1} -quiet -fpreprocessed -O0 unit.c -o scratch.s", c_source),
+    Program("sqlite-file", "sqlite3 scratch.db '.read index.sql'", script("index.sql", INDEX_SQL)),
+]
+
+
+def run(program, folder, before=()):
+    """Runs it as the guest does, or under the command whose first words are `before`."""
+    for leftover in folder.glob("scratch*"):
+        leftover.unlink()
+    done = subprocess.run([*before, *program.command], cwd=folder, env=ENVIRONMENT, text=True,
+                          stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
+                          stderr=subprocess.PIPE)
+    if done.returncode:
+        raise RuntimeError(f"{program.name} failed: {done.stderr}")
+
+
+def record(program, folder, workset, trace, options=("--thin",)):
+    """`workset` is the start of a command line."""
+    run(program, folder, [*workset, "record", *options, "-o", trace, "--"])

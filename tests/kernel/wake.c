@@ -1,0 +1,13 @@
+/*
+ * Wakes every millisecond, in the guest. Linux clears a page's accessed bit without flushing the
+ * TLB, and with one process on one CPU qemu's TLB would then hide every later use of the page. Each
+ * switch to this process flushes it.
+ */
+#include <time.h>
+
+int main(void)
+{
+    const struct timespec millisecond = {.tv_nsec = 1000000};
+    for (;;)
+        nanosleep(&millisecond, NULL);
+}
