@@ -1,6 +1,7 @@
 #include "proto/message.h"
 
 #include "base/array.h"
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -23,10 +24,27 @@ static int append(const char *text, size_t size, void *context)
     return 0;
 }
 
+/*
+ * Fifteen digits survive any number of trips between text and a double. But a request's id must
+ * come back as it was sent, so a message that names a longer one gets the digits that it needs.
+ */
+static size_t digits_for(const json_t *message)
+{
+    const json_t *id = json_object_get(message, "id");
+    if (!id)
+        id = json_object_get(json_object_get(message, "params"), "request");
+    int digits = 15;
+    for (char text[32]; json_is_real(id) && digits < 17; digits++) {
+        snprintf(text, sizeof text, "%.*g", digits, json_real_value(id));
+        if (strtod(text, NULL) == json_real_value(id))
+            break;
+    }
+    return (size_t)digits;
+}
+
 char *message_line(const json_t *message, size_t *size)
 {
-    /* Fifteen digits survive any number of trips between text and a double. */
-    const size_t flags = JSON_COMPACT | JSON_REAL_PRECISION(15);
+    const size_t flags = JSON_COMPACT | JSON_REAL_PRECISION(digits_for(message));
     struct message_text line = {0};
     if (!message || json_dump_callback(message, append, &line, flags) != 0 ||
         append("\n", sizeof "\n", &line) != 0) {
