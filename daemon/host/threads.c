@@ -5,14 +5,10 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <time.h>
-#include <unistd.h>
 
 /* Less than the usual 8 MiB, so that many threads fit under a cap on address space. */
 enum { STACK_BYTES = 1 << 20 };
-
-enum { WORKER_NICENESS = 10 };
 
 static struct monitor census = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER};
 static unsigned thread_count;
@@ -98,10 +94,7 @@ void threads_wait(void)
 void thread_give_way(void)
 {
 #ifdef SCHED_BATCH
-    /* Linux keeps both of these for each thread. The event thread's id is the process's. */
     pthread_setschedparam(pthread_self(), SCHED_BATCH, &(struct sched_param){0});
-    setpriority(PRIO_PROCESS, (id_t)gettid(),
-                getpriority(PRIO_PROCESS, (id_t)getpid()) + WORKER_NICENESS);
 #endif
 }
 

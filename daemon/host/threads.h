@@ -16,7 +16,10 @@ bool thread_start(void (*function)(void *), void *context, struct error *err);
 /* Waits until every such thread has returned from its function. */
 void threads_wait(void);
 
-/* Lets the event thread go first whenever it and the calling thread both want a core. */
+/*
+ * Marks the calling thread as one that computes: it keeps its full share of the machine, but on
+ * waking takes no core from a thread that is running, such as the event thread.
+ */
 void thread_give_way(void);
 
 /* Monotonic nanoseconds. */
