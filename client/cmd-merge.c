@@ -37,6 +37,18 @@ static void note_gaps(const json_t *merged)
         study_note_missing(json_array_get(studies, i));
 }
 
+static bool show_progress(void *context, const char *method, json_t *params, struct error *err)
+{
+    (void)context, (void)method, (void)err;
+    if (field_is(params, "phase", "waiting"))
+        progress_show(-1, "waiting for another merge");
+    else
+        progress_show(field_real(params, "fraction"), "%s file %" PRIu64 " of %" PRIu64,
+                      field_text(params, "phase"), field_count(params, "file"),
+                      field_count(params, "files"));
+    return true;
+}
+
 static bool run(struct client *client, struct error *err)
 {
     json_t *paths = rpc_pack(err, "[]");
@@ -45,7 +57,10 @@ static bool run(struct client *client, struct error *err)
         char path[PATH_MAX];
         ok = path_absolute(*word, path, err) && rpc_append(paths, path, err);
     }
-    json_t *merged = ok ? rpc_call(client, err, "merge", "{sO}", "paths", paths) : NULL;
+    struct rpc_request request = {"merge", ok ? rpc_pack(err, "{sO}", "paths", paths) : NULL,
+                                  .notified = show_progress};
+    json_t *merged = request.params ? rpc_perform(client, &request, err) : NULL;
+    json_decref(request.params);
     if (merged && client->format == FORMAT_HUMAN)
         put_outcome(merged);
     ok = merged && (client->format == FORMAT_HUMAN || output_object(client, merged, err)) &&
@@ -68,7 +83,7 @@ const struct command cmd_merge = {
         "It adds their runs, studies and curves under new numbers, and names the shards that a "
         "study still lacks. What is here already is not added again, so it can be repeated. The "
         "other files are only read. If one is missing, damaged, not Workset's or from a newer "
-        "version, nothing is merged.",
+        "version, nothing is merged. Runs go on meanwhile, and Ctrl-C undoes it.",
     .example = "workset merge sweep-*/shard-*.db",
     .run = run,
 };

@@ -1,5 +1,14 @@
+#include "client/call/field.h"
 #include "client/call/rpc.h"
 #include "client/output/output.h"
+#include "client/output/terminal.h"
+
+static bool show_progress(void *context, const char *method, json_t *params, struct error *err)
+{
+    (void)context, (void)method, (void)err;
+    progress_show(-1, "%s rows removed", format_count(field_count(params, "rows")).text);
+    return true;
+}
 
 static bool remove_each(struct client *client, json_t *removed, struct error *err)
 {
@@ -12,8 +21,12 @@ static bool remove_each(struct client *client, json_t *removed, struct error *er
             return false;
     for (char **word = client->args; *word; word++) {
         argument_number(what, *word, 0, INT64_MAX, &id, err);
-        json_t *result = rpc_call(client, err, studies ? "rm_study" : "rm", "{sI}",
-                                  studies ? "study" : "run", (json_int_t)id);
+        struct rpc_request request = {
+            studies ? "rm_study" : "rm",
+            rpc_pack(err, "{sI}", studies ? "study" : "run", (json_int_t)id),
+            .notified = show_progress};
+        json_t *result = request.params ? rpc_perform(client, &request, err) : NULL;
+        json_decref(request.params);
         if (!result || (json_array_append_new(removed, result) != 0 && !error_memory(err)))
             return false;
     }
@@ -36,7 +49,8 @@ const struct command cmd_rm = {
     .arguments = "RUN...",
     .least = 1,
     .most = ANY_NUMBER,
-    .description = "It stops at the first run that is missing or still live.",
+    .description = "It gives their room back to the disk, and works when that is full. It stops at "
+                   "the first run that is missing or still live.",
     .options =
         (const struct option_spec[]){
             {.name = "study", .help = "the numbers are studies: remove each with its runs"},

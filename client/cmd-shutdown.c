@@ -2,16 +2,13 @@
 #include "client/output/output.h"
 #include "client/output/terminal.h"
 
-/* The daemon closes the connection last, when its socket and its database are free. */
 static bool shut_down(struct client *client, struct error *err)
 {
-    struct error closed;
-    json_t *message = rpc_call(client, err, "shutdown", NULL);
-    if (!message)
+    json_t *answer = rpc_call(client, err, "shutdown", NULL);
+    if (!answer)
         return false;
-    do
-        json_decref(message);
-    while (channel_receive(client->channel, -1, &message, &closed) != CHANNEL_FAILED);
+    json_decref(answer);
+    channel_drain(client->channel);
     return true;
 }
 
@@ -34,7 +31,8 @@ const struct command cmd_shutdown = {
     .name = "shutdown",
     .group = GROUP_DATA,
     .summary = "stop the daemon, if there is one",
-    .description = "Live runs are stopped and stored. It returns once the database is closed.",
+    .description = "Live runs are stopped and stored, and `workset resume` can take them up again. "
+                   "It returns once the database is closed.",
     .example = "workset shutdown",
     .flags = COMMAND_SHARED,
     .run = run,

@@ -1,4 +1,4 @@
-/* worksetd: its options, and its three ways to start. */
+/* worksetd: its options, and its ways to start. */
 #include "base/portable.h"
 #include "base/suggest.h"
 #include "base/units.h"
@@ -11,16 +11,19 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <getopt.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 
+enum { REPLACE_RETRY_MS = 500 };
+
 #define BACKGROUND_IDLE (1800 * SECOND)
 
 static const char usage[] =
-    "Usage: worksetd [--socket PATH] [--db PATH] [--background] [--idle TIME]\n"
+    "Usage: worksetd [--socket PATH] [--db PATH] [--background] [--idle TIME] [--replace]\n"
     "       worksetd --client-fd N [--db PATH]\n"
     "Runs Workset's simulations and keeps their database. workset starts it when it is needed.\n\n"
     "  --socket PATH  where to listen (WORKSET_SOCKET; default under XDG_RUNTIME_DIR)\n"
@@ -28,22 +31,30 @@ static const char usage[] =
     "  --background   return once the socket answers, and go on in the background\n"
     "  --idle TIME    leave after so long with no client and no live run; 0 for never\n"
     "                 (default: 30min in the background, else never)\n"
+    "  --replace      if a daemon is there already, take its place as soon as it is idle\n"
     "  --client-fd N  serve only the client on this inherited socket, and end with it;\n"
     "                 nothing is stored without --db\n"
     "  --help, --version\n\n"
     "Example: worksetd --socket ~/lab/socket --db ~/lab/runs.db\n";
 
 static const struct option long_options[] = {
-    {"socket", required_argument, NULL, 's'},    {"db", required_argument, NULL, 'd'},
-    {"background", no_argument, NULL, 'b'},      {"idle", required_argument, NULL, 'i'},
-    {"client-fd", required_argument, NULL, 'c'}, {"help", no_argument, NULL, 'h'},
-    {"version", no_argument, NULL, 'V'},         {0},
+    {"socket", required_argument, NULL, 's'},
+    {"db", required_argument, NULL, 'd'},
+    {"background", no_argument, NULL, 'b'},
+    {"idle", required_argument, NULL, 'i'},
+    {"client-fd", required_argument, NULL, 'c'},
+    {"help", no_argument, NULL, 'h'},
+    {"version", no_argument, NULL, 'V'},
+    {"replace", no_argument, NULL, 'r'},
+    {"no-db", required_argument, NULL, 'n'},
+    {"query", required_argument, NULL, 'q'},
+    {0},
 };
 
 struct arguments {
-    const char *socket, *database, *idle, *client;
+    const char *socket, *database, *idle, *client, *refusal, *query;
     const char *answer; /* to print, in place of serving */
-    bool background;
+    bool background, replace;
 };
 
 static bool unknown_option(const char *word, struct error *err)
@@ -76,6 +87,15 @@ static bool read_arguments(int argc, char **argv, struct arguments *out, struct 
         case 'c':
             out->client = optarg;
             break;
+        case 'r':
+            out->replace = true;
+            break;
+        case 'n':
+            out->refusal = optarg;
+            break;
+        case 'q':
+            out->query = optarg;
+            break;
         case 'h':
             out->answer = usage;
             break;
@@ -90,9 +110,9 @@ static bool read_arguments(int argc, char **argv, struct arguments *out, struct 
     }
     if (optind < argc)
         return error_input(err, "unexpected argument '%s'; see worksetd --help", argv[optind]);
-    if (out->client && (out->socket || out->background || out->idle))
+    if (out->client && (out->socket || out->background || out->idle || out->replace))
         return error_input(err, "--client-fd goes with no option but --db");
-    return true;
+    return !out->refusal || out->client || error_input(err, "--no-db needs --client-fd");
 }
 
 static int complain(const struct error *err)
@@ -109,7 +129,8 @@ static int serve(struct server *server)
 }
 
 /* Start-up errors go to the client, which is the one that talks to the user. */
-static int serve_private(const struct arguments *arguments, struct error *err)
+static int serve_private(const struct arguments *arguments, struct server_options options,
+                         struct error *err)
 {
     const char *problem = NULL;
     int fd = (int)strtonum(arguments->client, 0, INT_MAX, &problem);
@@ -120,8 +141,8 @@ static int serve_private(const struct arguments *arguments, struct error *err)
     }
     signal(SIGINT, SIG_IGN);
     char database[PATH_MAX];
-    struct server_options options = {.database = arguments->database ? database : NULL,
-                                     .methods = methods};
+    options.database = arguments->database ? database : NULL;
+    options.refusal = arguments->refusal;
     bool taken = false;
     struct server *server = NULL;
     if (!arguments->database || path_absolute(arguments->database, database, err))
@@ -145,8 +166,46 @@ static void let_go_of_terminal(const struct server_options *options)
         return; /* it only keeps a folder busy */
 }
 
-/* The parent returns 0 once the child listens, or else the child's own status. */
-static int serve_in_background(const struct server_options *options, struct error *err)
+/* Tells the parent, if it still waits on `*ready`, that a daemon answers. */
+static void release_parent(const struct server_options *options, int *ready)
+{
+    if (*ready < 0)
+        return;
+    let_go_of_terminal(options);
+    while (write(*ready, "", 1) < 0 && errno == EINTR)
+        continue;
+    close(*ready);
+    *ready = -1;
+}
+
+/* `ready` is -1 in the foreground. */
+static int start_and_serve(const struct server_options *options, bool replace, int ready,
+                           struct error *err)
+{
+    bool background = ready >= 0;
+    for (;;) {
+        bool taken = false;
+        struct server *server = server_create(options, &taken, err);
+        if (server) {
+            release_parent(options, &ready);
+            return serve(server);
+        }
+        enum departure other =
+            replace ? connect_dismiss(options->socket, options->database) : DEPARTURE_ABSENT;
+        if (other == DEPARTURE_ABSENT && !(replace && taken)) {
+            int status = complain(err);
+            return taken && background ? EXIT_SOCKET_TAKEN : status;
+        }
+        if (other == DEPARTURE_REFUSED)
+            release_parent(options, &ready);
+        if (other != DEPARTURE_DONE)
+            poll(NULL, 0, REPLACE_RETRY_MS);
+    }
+}
+
+/* The parent returns 0 once a daemon answers, or else the child's own status. */
+static int serve_in_background(const struct server_options *options, bool replace,
+                               struct error *err)
 {
     closefrom(STDERR_FILENO + 1);
     int ready[2];
@@ -155,35 +214,26 @@ static int serve_in_background(const struct server_options *options, struct erro
         error_set(err, ERROR_FAILED, "cannot go into the background: %s", strerror(errno));
         return complain(err);
     }
-    char byte = 0;
     close(ready[child > 0]);
-    if (child > 0) {
-        int status = 0;
-        if (read(ready[0], &byte, 1) == 1)
-            return 0;
-        return waitpid(child, &status, 0) > 0 && WIFEXITED(status) ? WEXITSTATUS(status)
-                                                                   : ERROR_FAILED;
+    if (child == 0) {
+        setsid();
+        return start_and_serve(options, replace, ready[1], err);
     }
-    setsid();
-    bool taken = false;
-    struct server *server = server_create(options, &taken, err);
-    if (!server) {
-        int status = complain(err);
-        return taken ? EXIT_SOCKET_TAKEN : status;
-    }
-    let_go_of_terminal(options);
-    while (write(ready[1], &byte, 1) < 0 && errno == EINTR)
-        continue;
-    close(ready[1]);
-    return serve(server);
+    char byte = 0;
+    int status = 0;
+    if (read(ready[0], &byte, 1) == 1)
+        return 0;
+    return waitpid(child, &status, 0) > 0 && WIFEXITED(status) ? WEXITSTATUS(status) : ERROR_FAILED;
 }
 
-static int serve_shared(const struct arguments *arguments, struct error *err)
+static int serve_shared(const struct arguments *arguments, struct server_options options,
+                        struct error *err)
 {
     char socket[PATH_MAX];
     char database[PATH_MAX];
-    struct server_options options = {socket, database, arguments->background ? BACKGROUND_IDLE : 0,
-                                     methods};
+    options.socket = socket;
+    options.database = database;
+    options.idle_ns = arguments->background ? BACKGROUND_IDLE : 0;
     if (arguments->idle && !parse_time(arguments->idle, &options.idle_ns, err)) {
         error_prefix(err, "--idle");
         return complain(err);
@@ -191,11 +241,8 @@ static int serve_shared(const struct arguments *arguments, struct error *err)
     if (!path_socket(arguments->socket, socket, err) ||
         !path_database(arguments->database, database, err))
         return complain(err);
-    if (arguments->background)
-        return serve_in_background(&options, err);
-    bool taken = false;
-    struct server *server = server_create(&options, &taken, err);
-    return server ? serve(server) : complain(err);
+    return arguments->background ? serve_in_background(&options, arguments->replace, err)
+                                 : start_and_serve(&options, arguments->replace, -1, err);
 }
 
 /* Otherwise the database could become descriptor 2, and get the next message. */
@@ -221,5 +268,13 @@ int main(int argc, char **argv)
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     signal(SIGCHLD, SIG_DFL);
-    return arguments.client ? serve_private(&arguments, &err) : serve_shared(&arguments, &err);
+    if (arguments.query) {
+        closefrom(STDERR_FILENO + 1);
+        return sql_serve_query(arguments.query);
+    }
+    char program[PATH_MAX];
+    const struct server_options options = {
+        .methods = methods, .program = portable_program_path(program) ? program : NULL};
+    return arguments.client ? serve_private(&arguments, options, &err)
+                            : serve_shared(&arguments, options, &err);
 }

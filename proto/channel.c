@@ -75,9 +75,10 @@ static bool read_more(struct channel *channel, struct error *err)
     if (!ARRAY_RESERVE(channel->buffer, channel->capacity, channel->end + READ_BYTES))
         return error_memory(err);
     ssize_t got = read(channel->fd, channel->buffer + channel->end, READ_BYTES);
+    channel->lost = got == 0 || (got < 0 && errno == ECONNRESET);
     if (got > 0)
         channel->end += (size_t)got;
-    else if (got == 0 || errno == ECONNRESET)
+    else if (channel->lost)
         return error_failed(err, "lost the connection: the daemon has gone away");
     else if (errno != EINTR)
         return error_failed(err, "cannot read from the daemon: %s", strerror(errno));
@@ -139,6 +140,14 @@ json_t *channel_call(struct channel *channel, const char *method, json_t *params
         message_error(json_object_get(message, "error"), err);
     json_decref(message);
     return result;
+}
+
+void channel_drain(struct channel *channel)
+{
+    struct error closed;
+    json_t *message = NULL;
+    while (channel_receive(channel, -1, &message, &closed) != CHANNEL_FAILED)
+        json_decref(message);
 }
 
 void channel_close(struct channel *channel)

@@ -8,6 +8,7 @@
 struct channel {
     int fd;
     pid_t daemon; /* a private daemon to wait for, or 0 */
+    bool lost;    /* the daemon has closed the connection */
     json_int_t last_id;
     char *buffer;
     size_t start, scanned, end, capacity; /* unread bytes; no newline before `scanned` */
@@ -33,6 +34,9 @@ enum channel_status channel_receive(struct channel *channel, int timeout_ms, jso
 /* Sends a request and gives its result, passing over other messages. Takes `params`. */
 json_t *channel_call(struct channel *channel, const char *method, json_t *params,
                      struct error *err);
+
+/* Waits until the daemon closes the connection, by when its socket and its database are free. */
+void channel_drain(struct channel *channel);
 
 /* Also waits for a private daemon to close its database and end. */
 void channel_close(struct channel *channel);

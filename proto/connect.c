@@ -1,108 +1,29 @@
 #include "proto/connect.h"
 
 #include "base/portable.h"
+#include "proto/holder.h"
 #include <bsd/string.h>
 #include <bsd/unistd.h>
+#include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <poll.h>
-#include <spawn.h>
+#include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/socket.h>
-#include <sys/stat.h>
-#include <sys/wait.h>
 
-#define DAEMON "worksetd"
-
-enum { RETRY_MS = 20, MAX_TRIES = 1000 };
+enum {
+    RETRY_MS = 20,
+    QUIET_TRIES = 25,   /* then the user hears of the wait */
+    HOLDER_TRIES = 150, /* for a daemon that has lost its socket to make another */
+    MAX_TRIES = 10000,  /* for one that is upgrading a large database */
+};
 
 bool connect_peer_is_owner(int fd)
 {
     uid_t user = 0;
     gid_t group = 0;
     return getpeereid(fd, &user, &group) == 0 && user == geteuid();
-}
-
-/* The daemon installed beside this program, or else the one on PATH. */
-static const char *find_daemon(char *path)
-{
-    char *slash = portable_program_path(path) ? strrchr(path, '/') : NULL;
-    if (!slash || (size_t)(slash + 1 - path) + sizeof DAEMON > PATH_MAX)
-        return DAEMON;
-    memcpy(slash + 1, DAEMON, sizeof DAEMON);
-    return access(path, X_OK) == 0 ? path : DAEMON;
-}
-
-/* Runs the daemon with `fd` as its descriptor `target`, and closes `fd`. */
-static bool spawn_daemon(const char *const *argv, int fd, int target, pid_t *pid, struct error *err)
-{
-    char path[PATH_MAX];
-    posix_spawn_file_actions_t actions;
-    int problem = posix_spawn_file_actions_init(&actions);
-    if (!problem) {
-        problem = posix_spawn_file_actions_adddup2(&actions, fd, target);
-        if (!problem)
-            problem =
-                posix_spawnp(pid, find_daemon(path), &actions, NULL, (char *const *)argv, environ);
-        posix_spawn_file_actions_destroy(&actions);
-    }
-    close(fd);
-    return !problem || error_failed(err, "cannot start " DAEMON ": %s", strerror(problem));
-}
-
-static bool connect_private(struct channel *channel, const char *database, struct error *err)
-{
-    int pair[2];
-    if (socketpair(AF_UNIX, SOCK_STREAM, 0, pair) != 0)
-        return error_failed(err, "cannot make a socket: %s", strerror(errno));
-    channel->fd = close_on_exec(pair[0]);
-    char number[16];
-    snprintf(number, sizeof number, "%d", pair[1]);
-    const char *argv[] = {DAEMON, "--client-fd", number, database ? "--db" : NULL, database, NULL};
-    return spawn_daemon(argv, pair[1], pair[1], &channel->daemon, err);
-}
-
-/* Reads to the end, and keeps the first line without the daemon's name. */
-static const char *read_complaint(int fd, char *text, size_t room)
-{
-    size_t size = 0;
-    ssize_t got = 0;
-    while ((got = read(fd, text + size, room - 1 - size)) > 0 || (got < 0 && errno == EINTR))
-        size += got > 0 ? (size_t)got : 0;
-    text[size] = '\0';
-    text[strcspn(text, "\n")] = '\0';
-    size_t prefix = strlen(DAEMON ": ");
-    return strncmp(text, DAEMON ": ", prefix) == 0 ? text + prefix : text;
-}
-
-/* Succeeds without `started` when another daemon is ahead of ours. */
-static bool start_background(const char *named, struct connect_outcome *outcome, struct error *err)
-{
-    char database[PATH_MAX];
-    int ends[2];
-    if (!path_database(named, database, err))
-        return false;
-    if (portable_pipe(ends, 0) != 0)
-        return error_failed(err, "cannot make a pipe: %s", strerror(errno));
-    const char *argv[] = {DAEMON, "--background", "--socket", outcome->socket,
-                          "--db", database,       NULL};
-    pid_t pid = 0;
-    bool spawned = spawn_daemon(argv, ends[1], STDERR_FILENO, &pid, err);
-    char text[sizeof err->text];
-    const char *complaint = read_complaint(ends[0], text, sizeof text);
-    close(ends[0]);
-    if (!spawned)
-        return false;
-    int status = 0;
-    while (waitpid(pid, &status, 0) < 0 && errno == EINTR)
-        continue;
-    int code = WIFEXITED(status) ? WEXITSTATUS(status) : ERROR_FAILED;
-    outcome->started = code == 0;
-    if (code == 0 || code == EXIT_SOCKET_TAKEN)
-        return true;
-    error_set(err, code == ERROR_INPUT ? ERROR_INPUT : ERROR_FAILED, "%s",
-              *complaint ? complaint : DAEMON " ended as it started");
-    return false;
 }
 
 /* Succeeds with no descriptor when nobody listens. */
@@ -123,53 +44,213 @@ static bool try_socket(struct channel *channel, const char *path, struct error *
     return true;
 }
 
-static bool same_file(const char *first, const char *second)
+bool connect_is_listening(const char *socket)
 {
-    struct stat a;
-    struct stat b;
-    return stat(first, &a) == 0 && stat(second, &b) == 0 && a.st_dev == b.st_dev &&
-           a.st_ino == b.st_ino;
+    struct channel probe = {.fd = -1};
+    struct error ignored;
+    bool listening = try_socket(&probe, socket, &ignored) && probe.fd >= 0;
+    channel_close(&probe);
+    return listening;
 }
 
-static bool check_database(struct channel *channel, const char *socket, const char *named,
-                           struct error *err)
+/* A daemon that answers. */
+struct peer {
+    char version[VERSION_BYTES];
+    char database[PATH_MAX]; /* empty if it has none */
+};
+
+/* Succeeds with no descriptor when nobody listens, or the daemon is just leaving. */
+static bool greet(struct channel *channel, const char *socket, struct peer *peer, struct error *err)
 {
-    json_t *version = channel_call(channel, "version", NULL, err);
-    if (!version)
+    if (!try_socket(channel, socket, err))
         return false;
-    const char *used = json_string_value(json_object_get(version, "database"));
-    bool same = used && same_file(used, named);
-    if (!same)
+    if (channel->fd < 0)
+        return true;
+    json_t *answer = channel_call(channel, "version", NULL, err);
+    if (!answer) {
+        bool lost = channel->lost;
+        channel_close(channel);
+        return lost;
+    }
+    const char *version = json_string_value(json_object_get(answer, "version"));
+    const char *database = json_string_value(json_object_get(answer, "database"));
+    strlcpy(peer->version, version ? version : "0", sizeof peer->version);
+    strlcpy(peer->database, database ? database : "", sizeof peer->database);
+    json_decref(answer);
+    return true;
+}
+
+/* Whether a shared daemon of this host has left its note beside the database, and still lives. */
+static bool find_holder(const char *database, struct holder *holder)
+{
+    return holder_read(database, holder) && holder_is_on_this_host(holder) && *holder->socket &&
+           kill(holder->pid, 0) == 0;
+}
+
+/* Sets `socket`, which has room for PATH_MAX bytes, if the daemon that holds the database answers.
+ */
+static bool greet_holder(struct channel *channel, const char *database, char *socket,
+                         struct peer *peer)
+{
+    struct holder holder;
+    struct error ignored;
+    if (find_holder(database, &holder) && greet(channel, holder.socket, peer, &ignored) &&
+        channel->fd >= 0 && path_same_file(peer->database, database)) {
+        strlcpy(socket, holder.socket, PATH_MAX);
+        return true;
+    }
+    channel_close(channel);
+    return false;
+}
+
+/* Version 1.0 cannot be asked whether it is idle. It runs on Linux, with a thread for each job. */
+static bool has_one_thread(pid_t pid)
+{
+    char path[64];
+    snprintf(path, sizeof path, "/proc/%ld/task", (long)pid);
+    DIR *threads = opendir(path);
+    size_t count = 0;
+    for (const struct dirent *entry = NULL; threads && (entry = readdir(threads));)
+        count += *entry->d_name != '.';
+    if (threads)
+        closedir(threads);
+    return count == 1;
+}
+
+/* Ends the daemon if it is idle, and then closes the channel. */
+static bool dismiss(struct channel *channel)
+{
+    struct error err;
+    json_t *answer = channel_call(channel, "shutdown", json_pack("{sb}", "if_idle", true), &err);
+    if (!answer && !channel->lost && has_one_thread(portable_peer_pid(channel->fd)))
+        answer = channel_call(channel, "shutdown", NULL, &err);
+    bool leaves = answer ? !json_object_get(answer, "busy") : channel->lost;
+    json_decref(answer);
+    if (leaves) {
+        channel_drain(channel);
+        channel_close(channel);
+    }
+    return leaves;
+}
+
+enum departure connect_dismiss(const char *socket, const char *database)
+{
+    struct channel channel = {.fd = -1};
+    struct peer peer;
+    struct error ignored;
+    char found[PATH_MAX];
+    enum departure departure = DEPARTURE_ABSENT;
+    if (!greet(&channel, socket, &peer, &ignored))
+        channel_close(&channel);
+    if (channel.fd >= 0 || greet_holder(&channel, database, found, &peer))
+        departure = dismiss(&channel) ? DEPARTURE_DONE : DEPARTURE_REFUSED;
+    channel_close(&channel);
+    return departure;
+}
+
+/* As strcmp does, for versions such as 1.10.0. */
+static int compare_versions(const char *first, const char *second)
+{
+    while (*first || *second) {
+        unsigned long a = strtoul(first, NULL, 10), b = strtoul(second, NULL, 10);
+        if (a != b)
+            return a < b ? -1 : 1;
+        first += strcspn(first, ".");
+        first += *first == '.';
+        second += strcspn(second, ".");
+        second += *second == '.';
+    }
+    return 0;
+}
+
+struct search {
+    const struct connect_options *options;
+    struct connect_outcome *outcome;
+    struct channel *channel;
+    char socket[PATH_MAX], database[PATH_MAX]; /* where a new daemon would be */
+    struct peer peer;
+};
+
+/* `shutdown --socket` is about that socket alone. */
+static bool may_follow_note(const struct connect_options *options)
+{
+    return !options->never_start || !path_named_socket(options->socket);
+}
+
+/* The daemon on the socket, or else the one with the database. No descriptor if there is neither.
+ */
+static bool find_daemon(struct search *search, struct error *err)
+{
+    const struct connect_options *options = search->options;
+    struct peer *peer = &search->peer;
+    strlcpy(search->outcome->socket, search->socket, PATH_MAX);
+    if (!greet(search->channel, search->socket, peer, err))
+        return false;
+    bool answers = search->channel->fd >= 0;
+    if (answers && (!path_named_database(options->database) || options->never_start ||
+                    path_same_file(peer->database, search->database)))
+        return true;
+    if (answers)
         error_set(err, ERROR_INPUT,
                   "the daemon on %s uses the database %s, not %s; add --standalone, name another "
                   "--socket, or end it with 'workset shutdown'",
-                  socket, used ? used : "of another client", named);
-    json_decref(version);
-    return same;
+                  search->socket, peer->database, path_named_database(options->database));
+    channel_close(search->channel);
+    return (may_follow_note(options) &&
+            greet_holder(search->channel, search->database, search->outcome->socket, peer)) ||
+           !answers;
 }
 
-static bool connect_shared(struct channel *channel, const struct connect_options *options,
-                           struct connect_outcome *outcome, struct error *err)
+/* False if the daemon was older and idle, and has left. Its successor is to have its database. */
+static bool keep_daemon(struct search *search)
 {
-    if (!path_socket(options->socket, outcome->socket, err))
-        return false;
-    const char *named = path_named_database(options->database);
+    struct connect_outcome *outcome = search->outcome;
+    outcome->age = compare_versions(search->peer.version, PACKAGE_VERSION);
+    strlcpy(outcome->version, search->peer.version, sizeof outcome->version);
+    if (outcome->age >= 0 || outcome->started || search->options->never_start ||
+        !dismiss(search->channel))
+        return true;
+    strlcpy(outcome->replaced, search->peer.version, sizeof outcome->replaced);
+    if (*search->peer.database)
+        strlcpy(search->database, search->peer.database, sizeof search->database);
+    return false;
+}
+
+/* Many commands need no database, so that none can be had must not stop them. */
+static bool do_without_database(struct search *search, struct error *err)
+{
+    const struct error reason = *err;
+    search->outcome->age = 0;
+    return reason.kind == ERROR_FAILED && !search->options->needs_shared &&
+           launch_private(search->channel, search->database, reason.text, err);
+}
+
+static bool connect_shared(struct search *search, struct error *err)
+{
+    const struct connect_options *options = search->options;
+    struct holder holder;
     for (int tries = 0; tries < MAX_TRIES; tries++) {
-        if (!try_socket(channel, outcome->socket, err))
+        if (!find_daemon(search, err))
             return false;
-        if (channel->fd >= 0)
-            return !named || outcome->started || options->never_start ||
-                   check_database(channel, outcome->socket, named, err);
-        if (options->never_start) {
-            outcome->absent = true;
-            return error_failed(err, "no daemon answers on %s", outcome->socket);
+        if (search->channel->fd >= 0 && keep_daemon(search))
+            return true;
+        enum launch launch = options->never_start ? LAUNCH_FAILED
+                                                  : launch_shared(search->socket, search->database,
+                                                                  options->waiting, err);
+        search->outcome->started |= launch == LAUNCH_STARTED;
+        if (launch == LAUNCH_FAILED && (tries >= HOLDER_TRIES || !may_follow_note(options) ||
+                                        !find_holder(search->database, &holder))) {
+            search->outcome->absent = options->never_start;
+            return options->never_start
+                       ? error_failed(err, "no daemon answers on %s", search->socket)
+                       : do_without_database(search, err);
         }
-        if (!start_background(named, outcome, err))
-            return false;
-        if (!outcome->started)
+        if (tries >= QUIET_TRIES && options->waiting)
+            options->waiting();
+        if (launch != LAUNCH_STARTED)
             poll(NULL, 0, RETRY_MS);
     }
-    return error_failed(err, "%s: a daemon holds the socket but does not answer", outcome->socket);
+    return error_failed(err, "%s: a daemon holds the socket but does not answer", search->socket);
 }
 
 bool connect_daemon(struct channel *channel, const struct connect_options *options,
@@ -177,8 +258,11 @@ bool connect_daemon(struct channel *channel, const struct connect_options *optio
 {
     *channel = (struct channel){.fd = -1};
     *outcome = (struct connect_outcome){0};
-    bool ok = options->standalone ? connect_private(channel, options->database, err)
-                                  : connect_shared(channel, options, outcome, err);
+    struct search search = {options, outcome, .channel = channel};
+    bool ok = options->standalone ? launch_private(channel, options->database, NULL, err)
+                                  : path_socket(options->socket, search.socket, err) &&
+                                        path_database(options->database, search.database, err) &&
+                                        connect_shared(&search, err);
     if (!ok)
         channel_close(channel);
     return ok;

@@ -44,9 +44,14 @@ bool path_absolute(const char *path, char *out, struct error *err)
     return join(folder[1] ? folder : "", path, out, err);
 }
 
+const char *path_named_socket(const char *given)
+{
+    return given ? given : variable("WORKSET_SOCKET");
+}
+
 bool path_socket(const char *given, char *out, struct error *err)
 {
-    const char *named = given ? given : variable("WORKSET_SOCKET");
+    const char *named = path_named_socket(given);
     if (named) {
         if (!path_absolute(named, out, err))
             return false;
@@ -57,10 +62,20 @@ bool path_socket(const char *given, char *out, struct error *err)
     const char *runtime = folder_variable("XDG_RUNTIME_DIR");
     if (runtime && access(runtime, W_OK) == 0)
         return join(runtime, "workset/socket", out, err);
+    return path_spare_socket(out, err);
+}
+
+const char *path_temporary_folder(void)
+{
+    const char *folder = folder_variable("TMPDIR");
+    return folder ? folder : "/tmp";
+}
+
+bool path_spare_socket(char *out, struct error *err)
+{
     char name[64];
     snprintf(name, sizeof name, "workset-%lu/socket", (unsigned long)geteuid());
-    const char *temporary = folder_variable("TMPDIR");
-    return join(temporary ? temporary : "/tmp", name, out, err);
+    return join(path_temporary_folder(), name, out, err);
 }
 
 const char *path_named_database(const char *given)
@@ -84,6 +99,23 @@ bool path_database(const char *given, char *out, struct error *err)
         home = user->pw_dir;
     }
     return join(home, ".local/state/workset/workset.db", out, err);
+}
+
+const char *path_beside(const char *database, const char *suffix, char *out)
+{
+    if (!realpath(database, out))
+        strlcpy(out, database, PATH_MAX);
+    if (strlcat(out, suffix, PATH_MAX) >= PATH_MAX)
+        *out = '\0'; /* which names no file */
+    return out;
+}
+
+bool path_same_file(const char *first, const char *second)
+{
+    struct stat a;
+    struct stat b;
+    return stat(first, &a) == 0 && stat(second, &b) == 0 && a.st_dev == b.st_dev &&
+           a.st_ino == b.st_ino;
 }
 
 bool path_make_parents(const char *path, struct error *err)

@@ -6,9 +6,46 @@
 #include "proto/connect.h"
 #include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* How soon a quiet wait notices that the reader of stdout has gone. */
 enum { GLANCE_MS = 200 };
+
+/* Whether the daemon is older than this program, and was too busy to be replaced. */
+static bool daemon_is_outdated;
+
+static void show_waiting(void)
+{
+    progress_show(-1, "waiting for worksetd, which may be upgrading its database");
+}
+
+static void tell_outcome(const struct connect_outcome *outcome)
+{
+    if (*outcome->replaced)
+        notice("replaced an idle worksetd of version %s with " PACKAGE_VERSION, outcome->replaced);
+    else if (outcome->started)
+        notice("started worksetd on %s", outcome->socket);
+    if (outcome->age < 0)
+        notice(
+            "worksetd is still version %s, not " PACKAGE_VERSION ", and is busy. It will be "
+            "replaced once its work has ended, or after 'workset shutdown', which stops its runs",
+            outcome->version);
+    if (outcome->age > 0)
+        notice("worksetd is version %s, and this workset is only " PACKAGE_VERSION,
+               outcome->version);
+}
+
+/* An outdated daemon may be asked about its own work, but not for results of its old model. */
+static bool check_current(const char *method, struct error *err)
+{
+    static const char *const computing[] = {"run",    "sweep",   "compare", "replay",  "curve",
+                                            "record", "inspect", "predict", "policies"};
+    for (size_t i = 0; daemon_is_outdated && i < COUNT_OF(computing); i++)
+        if (strcmp(method, computing[i]) == 0)
+            return error_failed(err, "an older worksetd would give old results; wait for it (see "
+                                     "'workset runs'), end it, or add --standalone");
+    return true;
+}
 
 /* Starts a daemon only when `absent` is NULL. */
 static bool open_channel(struct client *client, bool *absent, struct error *err)
@@ -16,19 +53,24 @@ static bool open_channel(struct client *client, bool *absent, struct error *err)
     struct connect_options options = {.socket = option_text(client, "socket"),
                                       .database = option_text(client, "db"),
                                       .standalone = option_given(client, "standalone"),
-                                      .never_start = absent != NULL};
+                                      .needs_shared = client->command->flags & COMMAND_SHARED,
+                                      .never_start = absent != NULL,
+                                      .waiting = show_waiting};
     struct connect_outcome outcome = {0};
     struct channel *channel = calloc(1, sizeof *channel);
     if (!channel)
         return error_memory(err);
-    if (!connect_daemon(channel, &options, &outcome, err)) {
+    bool connected = connect_daemon(channel, &options, &outcome, err);
+    progress_clear();
+    if (!connected) {
         free(channel);
         if (absent)
             *absent = outcome.absent;
         return outcome.absent;
     }
-    if (outcome.started)
-        notice("started worksetd on %s", outcome.socket);
+    if (!absent)
+        tell_outcome(&outcome);
+    daemon_is_outdated = outcome.age < 0;
     client->channel = channel;
     err->kind = ERROR_NONE; /* an attempt may have failed before the one that worked */
     return true;
@@ -147,7 +189,7 @@ static bool handle(const struct rpc_request *request, json_int_t id, json_t *mes
 json_t *rpc_perform(struct client *client, const struct rpc_request *request, struct error *err)
 {
     struct channel *channel = rpc_channel(client, err);
-    if (!channel)
+    if (!channel || !check_current(request->method, err))
         return NULL;
     interrupt_catch(request->interrupted != NULL);
     bool ok = channel_request(channel, request->method, json_incref(request->params), request->fds,

@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <event2/event.h>
 #include <fcntl.h>
+#include <libgen.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -43,18 +44,22 @@ static bool take_lock(struct listener *listener, bool *taken, struct error *err)
     return error_failed(err, "%s: %s", listener->lock_path, strerror(errno));
 }
 
+static bool claim_path(struct listener *listener, const char *path, bool *taken, struct error *err)
+{
+    snprintf(listener->lock_path, sizeof listener->lock_path, "%s.lock", path);
+    return path_socket_address(path, &listener->address, err) && path_make_parents(path, err) &&
+           path_trust_socket(path, err) && take_lock(listener, taken, err);
+}
+
 struct listener *listener_claim(struct server *server, bool *taken, struct error *err)
 {
-    const char *path = server->options.socket;
     struct listener *listener = malloc(sizeof *listener);
     if (!listener) {
         (void)error_memory(err);
         return NULL;
     }
     *listener = (struct listener){.server = server, .lock = -1, .fd = -1};
-    snprintf(listener->lock_path, sizeof listener->lock_path, "%s.lock", path);
-    if (path_socket_address(path, &listener->address, err) && path_make_parents(path, err) &&
-        path_trust_socket(path, err) && take_lock(listener, taken, err))
+    if (claim_path(listener, server->options.socket, taken, err))
         return listener;
     free(listener);
     return NULL;
@@ -151,18 +156,55 @@ void listener_stop(struct listener *listener)
         event_free(listener->ready);
     if (listener->retry)
         event_free(listener->retry);
+    listener->ready = listener->retry = NULL;
     close(listener->fd);
     listener->fd = -1;
+    listener->bound = (struct stat){0};
 }
 
-void listener_release(struct listener *listener)
+static void let_go(struct listener *listener)
 {
-    if (!listener)
-        return;
     listener_stop(listener);
+    if (listener->lock < 0)
+        return;
     struct stat file;
     if (fstat(listener->lock, &file) == 0 && still_at(listener->lock_path, &file))
         unlink(listener->lock_path);
     close(listener->lock);
+    listener->lock = -1;
+}
+
+static bool move_to(struct listener *listener, const char *path)
+{
+    struct error ignored;
+    bool taken = false;
+    let_go(listener);
+    return claim_path(listener, path, &taken, &ignored) && listener_start(listener, &ignored);
+}
+
+/* The spare has a name of its own, or clients of other databases would take it for theirs. */
+bool listener_restart(struct listener *listener)
+{
+    const char *first = listener->server->options.socket;
+    char path[PATH_MAX];
+    struct error ignored;
+    snprintf(path, sizeof path, "%s", first);
+    if (access(dirname(path), W_OK) == 0 && move_to(listener, first))
+        return true;
+    if (!path_spare_socket(path, &ignored))
+        return false;
+    snprintf(path + strlen(path), sizeof path - strlen(path), "-%ld", (long)getpid());
+    return move_to(listener, path);
+}
+
+const char *listener_path(const struct listener *listener)
+{
+    return listener->address.sun_path;
+}
+
+void listener_release(struct listener *listener)
+{
+    if (listener)
+        let_go(listener);
     free(listener);
 }

@@ -15,6 +15,11 @@ bool listener_start(struct listener *listener, struct error *err);
 /* False once the socket's file has been removed or replaced. */
 bool listener_reachable(const struct listener *listener);
 
+/* Listens anew: at the first place if its folder is still there, or else at a spare one. */
+bool listener_restart(struct listener *listener);
+
+const char *listener_path(const struct listener *listener);
+
 /* Removes the socket, but keeps the lock. */
 void listener_stop(struct listener *listener);
 

@@ -6,6 +6,7 @@
 #include "net/listener.h"
 #include "proto/json.h"
 #include "runner/runs.h"
+#include "store/remove.h"
 #include <event2/event.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -46,15 +47,25 @@ static void on_grace_over(evutil_socket_t fd, short what, void *context)
         connection_cancel_calls(connection);
 }
 
+/* Its socket has been removed, as by a logout. Clients find the new one beside the database. */
+static void listen_again(struct server *server)
+{
+    if (access(server->options.database, F_OK) == 0 && listener_restart(server->listener))
+        store_announce(server->store, server_socket(server));
+}
+
 static void on_tick(evutil_socket_t fd, short what, void *context)
 {
     (void)fd, (void)what;
     struct server *server = context;
-    if (server->connection_count > 0 || runs_count(server->runs) > 0)
+    uint64_t idle_ns = server->options.idle_ns;
+    bool reachable = listener_reachable(server->listener);
+    if (server->connection_count > 0 || runs_count(server->runs) > 0 || idle_ns == 0)
         server->busy_at = host_now();
-    else if (host_now() - server->busy_at >= server->options.idle_ns ||
-             !listener_reachable(server->listener))
+    else if (host_now() - server->busy_at >= idle_ns || !reachable)
         server_stop(server);
+    if (!reachable && !server->stopping)
+        listen_again(server);
 }
 
 static bool is_ignored(int number)
@@ -90,10 +101,18 @@ static bool start_events(struct server *server)
     server->rung = event_new(server->base, server->bell[0], EV_READ | EV_PERSIST, on_bell, server);
     if (!server->grace || !server->tick || !server->rung || event_add(server->rung, NULL) != 0)
         return false;
-    uint64_t tick_us =
-        max_u64(min_u64(server->options.idle_ns / 4, 2 * SECOND), MILLISECOND) / 1000;
+    uint64_t tick_ns = server->options.idle_ns ? server->options.idle_ns / 4 : SECOND;
+    uint64_t tick_us = max_u64(min_u64(tick_ns, SECOND), MILLISECOND) / 1000;
     struct timeval tick = {(time_t)(tick_us / 1000000), (suseconds_t)(tick_us % 1000000)};
-    return !server->options.idle_ns || event_add(server->tick, &tick) == 0;
+    return !server->options.socket || event_add(server->tick, &tick) == 0;
+}
+
+/* Those of a removal or a merge that the last daemon did not finish. */
+static void remove_leftovers(void *context)
+{
+    struct server *server = context;
+    struct error ignored;
+    remove_orphans(&(struct removal){server->store, .cancel = &server->stopping}, &ignored);
 }
 
 static bool start_parts(struct server *server, bool *taken, struct error *err)
@@ -105,9 +124,16 @@ static bool start_parts(struct server *server, bool *taken, struct error *err)
         if (!server->listener)
             return false;
     }
-    server->store = store_open(server->options.database, err);
+    const struct server_options *options = &server->options;
+    server->store = options->refusal ? store_open_none(options->refusal, err)
+                                     : store_open(options->database, options->socket, err);
     server->runs = server->store ? runs_create(server->store, err) : NULL;
-    return server->runs && (!server->listener || listener_start(server->listener, err));
+    if (!server->runs || (server->listener && !listener_start(server->listener, err)))
+        return false;
+    struct error ignored;
+    if (server->listener)
+        thread_start(remove_leftovers, server, &ignored);
+    return true;
 }
 
 struct server *server_create(const struct server_options *options, bool *taken, struct error *err)
@@ -143,6 +169,16 @@ void server_run(struct server *server)
 {
     if (server->listener || server->connection_count > 0)
         event_base_dispatch(server->base);
+}
+
+const char *server_socket(const struct server *server)
+{
+    return server->listener ? listener_path(server->listener) : NULL;
+}
+
+bool server_is_busy(struct server *server)
+{
+    return server->call_count > 0 || runs_count(server->runs) > 0;
 }
 
 static void end_if_done(struct server *server)

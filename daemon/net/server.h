@@ -32,6 +32,8 @@ struct server_options {
     const char *database; /* NULL to store nothing */
     uint64_t idle_ns;     /* leave after so long with no client and no live run; 0 for never */
     const struct method *const *methods; /* ends with NULL */
+    const char *program;                 /* worksetd itself, to run queries in; may be NULL */
+    const char *refusal; /* if not NULL, the database is left alone, for this reason */
 };
 
 struct server {
@@ -68,6 +70,12 @@ void server_ring(struct server *server);
 
 /* Returns once the server has stopped and its tasks have ended. */
 void server_run(struct server *server);
+
+/* Where it listens now, or NULL. */
+const char *server_socket(const struct server *server);
+
+/* Whether a task or a run is under way. */
+bool server_is_busy(struct server *server);
 
 /* Stops the runs and takes no new work. Tasks get a moment to finish, and are then cancelled. */
 void server_stop(struct server *server);

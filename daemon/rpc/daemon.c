@@ -14,7 +14,7 @@ static json_t *version(struct call *call, struct error *err)
     json_t *result =
         json_pack("{ss si si si}", "version", PACKAGE_VERSION, "protocol", PROTOCOL_VERSION, "pid",
                   (int)getpid(), "cores", (int)portable_cores());
-    result = json_with(result, "socket", json_text(options->socket));
+    result = json_with(result, "socket", json_text(server_socket(call_server(call))));
     return json_with(result, "database", json_text(options->database));
 }
 
@@ -23,11 +23,14 @@ const struct method version_method = {"version", .now = version};
 static json_t *shut_down(struct call *call, struct error *err)
 {
     (void)err;
+    if (call_flag(call, "if_idle") && server_is_busy(call_server(call)))
+        return json_pack("{sb}", "busy", true);
     server_stop(call_server(call));
     return json_object();
 }
 
-const struct method shutdown_method = {"shutdown", .now = shut_down};
+const struct method shutdown_method = {"shutdown", PARAMS({"if_idle", .type = PARAM_FLAG}),
+                                       .now = shut_down};
 
 static json_t *cancel(struct call *call, struct error *err)
 {

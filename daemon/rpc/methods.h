@@ -6,4 +6,7 @@
 
 extern const struct method *const methods[]; /* ends with NULL */
 
+/* All that `worksetd --query` does for the method `sql`. Gives the exit status. */
+int sql_serve_query(const char *database);
+
 #endif

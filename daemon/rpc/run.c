@@ -64,6 +64,8 @@ static bool check_private(struct call *call, const struct mix *mix, struct error
 {
     if (call_server(call)->options.socket)
         return true;
+    if (!store_check(call_store(call), err))
+        return false;
     if (call_flag(call, "detach"))
         return error_input(err, "--detach needs the shared daemon: under --standalone the run "
                                 "would end with the command");
@@ -167,16 +169,14 @@ static bool delete_run(sqlite3 *db, void *context, struct error *err)
     struct call *call = context;
     uint64_t id = call_count(call, "run", 0);
     struct snapshot snapshot;
-    if (!runs_snapshot(call_runs(call), id, &snapshot))
-        return run_result_delete(db, id, err);
-    if (run_state_live(snapshot.result.state))
+    if (runs_snapshot(call_runs(call), id, &snapshot) && run_state_live(snapshot.result.state))
         return error_input(err, "run %" PRIu64 " is live; stop it first", id);
-    return error_failed(err, "run %" PRIu64 " is still waiting to be stored", id);
+    return run_result_delete(db, id, err);
 }
 
 static json_t *remove_run(struct call *call, struct error *err)
 {
-    return store_write(call_store(call), delete_run, call, err)
+    return call_remove(call, delete_run, call, err)
                ? json_with(json_object(), "run", json_count(call_count(call, "run", 0)))
                : NULL;
 }

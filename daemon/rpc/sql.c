@@ -1,119 +1,112 @@
-/* The method that runs a user's query, within bounds. */
-#include "host/threads.h"
+/*
+ * The method that runs a user's query. Nothing stops SQLite in the middle of a function, so the
+ * query runs in a process of its own, `worksetd --query`, which an alarm ends at the time limit.
+ */
+#include "host/child.h"
+#include "net/server.h"
 #include "proto/json.h"
+#include "proto/message.h"
+#include "rpc/methods.h"
 #include "rpc/subject.h"
-#include "store/guard.h"
+#include "store/user_sql.h"
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
-enum {
-    DEFAULT_SECONDS = 10,
-    MAX_RESULT_VALUES = 1000000,
-    MAX_RESULT_BYTES = 64 << 20,
-    STEPS_BETWEEN_CHECKS = 200,
-};
+enum { DEFAULT_SECONDS = 10 };
 
-struct budget {
-    struct call *call;
-    uint64_t seconds, deadline;
-    size_t values, bytes;
-};
-
-static int over_budget(void *context)
+/* A worker thread's mask is inherited, and it blocks every signal. */
+static void set_alarm(uint64_t seconds)
 {
-    const struct budget *budget = context;
-    return *call_cancel(budget->call) || host_now() > budget->deadline;
+    sigset_t none;
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, NULL);
+    signal(SIGALRM, SIG_DFL);
+    alarm((unsigned)max_u64(seconds, 1));
 }
 
-static json_t *hex_json(const unsigned char *bytes, size_t size)
+static json_t *answer_input(const char *database, struct error *err)
 {
-    static const char digits[] = "0123456789abcdef";
-    char *text = bytes || size == 0 ? malloc(2 * size + 1) : NULL;
-    for (size_t i = 0; text && i < size; i++) {
-        text[2 * i] = digits[bytes[i] >> 4];
-        text[2 * i + 1] = digits[bytes[i] & 15];
-    }
-    json_t *value = text ? json_stringn(text, 2 * size) : NULL;
-    free(text);
-    return value;
+    static const atomic_bool never;
+    struct byte_text input = {0};
+    json_t *request = byte_text_read(STDIN_FILENO, &input, NULL, err)
+                          ? json_parse(input.bytes, input.size, NULL)
+                          : NULL;
+    free(input.bytes);
+    const char *query = json_string_value(json_object_get(request, "query"));
+    uint64_t seconds = (uint64_t)json_integer_value(json_object_get(request, "seconds"));
+    set_alarm(seconds);
+    json_t *result = query ? user_sql_answer(database, query, seconds, &never, err) : NULL;
+    alarm(0);
+    json_decref(request);
+    return result;
 }
 
-static json_t *value_json(sqlite3_stmt *statement, int column)
+int sql_serve_query(const char *database)
 {
-    const void *content = NULL;
-    switch (sqlite3_column_type(statement, column)) {
-    case SQLITE_INTEGER:
-        return json_integer(sqlite3_column_int64(statement, column));
-    case SQLITE_FLOAT:
-        return json_figure(sqlite3_column_double(statement, column));
-    case SQLITE_TEXT:
-        content = sqlite3_column_text(statement, column);
-        return content ? json_text(content) : NULL;
-    case SQLITE_BLOB:
-        content = sqlite3_column_blob(statement, column);
-        return hex_json(content, (size_t)sqlite3_column_bytes(statement, column));
-    default:
-        return json_null();
-    }
+    json_set_up();
+    struct error err = {ERROR_FAILED, "out of memory"};
+    json_t *result = answer_input(database, &err);
+    json_t *answer = result
+                         ? json_with(json_object(), "result", result)
+                         : json_pack("{s{si ss}}", "error", "code", err.kind, "message", err.text);
+    size_t size = 0;
+    char *line = message_line(answer, &size);
+    bool ok = line && fwrite(line, 1, size, stdout) == size && fflush(stdout) == 0;
+    free(line);
+    json_decref(answer);
+    return !ok;
 }
 
-static bool add_row(json_t *rows, sqlite3_stmt *statement, struct budget *budget, struct error *err)
+static json_t *read_answer(const struct byte_text *output, struct error *err)
 {
-    json_t *row = json_array();
-    if (json_array_append_new(rows, row) != 0)
-        return error_memory(err);
-    for (int column = 0; column < sqlite3_column_count(statement); column++) {
-        json_t *value = value_json(statement, column);
-        budget->bytes += json_string_length(value);
-        if (json_array_append_new(row, value) != 0)
-            return error_memory(err);
-        if (++budget->values > MAX_RESULT_VALUES || budget->bytes > MAX_RESULT_BYTES)
-            return error_failed(err,
-                                "the result is over the limit of 1,000,000 values or %d MiB; "
-                                "narrow the query, or add a LIMIT",
-                                MAX_RESULT_BYTES >> 20);
-    }
-    return true;
+    json_t *answer = json_parse(output->bytes, output->size, NULL);
+    json_t *result = json_incref(json_object_get(answer, "result"));
+    if (answer && !result)
+        message_error(json_object_get(answer, "error"), err);
+    json_decref(answer);
+    return result;
 }
 
-static bool add_rows(json_t *rows, sqlite3_stmt *statement, struct budget *budget,
-                     struct error *err)
+/* If the program cannot be started, as when it has been uninstalled, the query runs here. */
+static json_t *ask(struct call *call, const char *database, struct error *err)
 {
-    int status = SQLITE_OK;
-    while ((status = sqlite3_step(statement)) == SQLITE_ROW)
-        if (!add_row(rows, statement, budget, err))
-            return false;
-    if (status == SQLITE_INTERRUPT)
-        return !call_cancelled(budget->call, err) &&
-               error_failed(err, "the query was cut off at its time limit of %d s",
-                            (int)budget->seconds);
-    return status == SQLITE_DONE || guard_failed(sqlite3_db_handle(statement), status, err);
-}
-
-static json_t *answer(sqlite3_stmt *statement, struct budget *budget, struct error *err)
-{
-    json_t *columns = json_array();
-    for (int column = 0; column < sqlite3_column_count(statement); column++) {
-        const char *name = sqlite3_column_name(statement, column);
-        columns = json_with_item(columns, name ? json_text(name) : NULL);
-    }
-    json_t *rows = json_array();
-    json_t *result = add_rows(rows, statement, budget, err) ? json_object() : NULL;
-    return json_with(json_with(result, "columns", columns), "rows", rows);
+    const char *query = call_text(call, "query");
+    uint64_t seconds = call_count(call, "seconds", DEFAULT_SECONDS);
+    json_t *request = json_pack("{ss sI}", "query", query, "seconds", (json_int_t)seconds);
+    size_t size = 0;
+    char *line = message_line(request, &size);
+    json_decref(request);
+    if (!line)
+        return NULL;
+    const char *argv[] = {call_server(call)->options.program, "--query", database, NULL};
+    struct byte_text output = {0};
+    enum child_end end =
+        argv[0] ? child_run(argv, line, size, &output, call_cancel(call), err) : CHILD_NOT_STARTED;
+    json_t *result = NULL;
+    if (end == CHILD_ANSWERED)
+        result = read_answer(&output, err);
+    else if (end == CHILD_NOT_STARTED)
+        result = user_sql_answer(database, query, seconds, call_cancel(call), err);
+    else if (end == CHILD_TIMED_OUT)
+        user_sql_cut_off(seconds, err);
+    free(output.bytes);
+    free(line);
+    return result;
 }
 
 static json_t *sql(struct call *call, struct error *err)
 {
-    sqlite3 *db = store_connect(call_store(call), err);
-    if (!db)
+    struct store *store = call_store(call);
+    char copy[PATH_MAX];
+    if (!store_path(store) && !store_export(store, copy, err))
         return NULL;
-    struct budget budget = {call, .seconds = call_count(call, "seconds", DEFAULT_SECONDS)};
-    budget.deadline = host_now() + budget.seconds * SECOND;
-    sqlite3_stmt *statement = guard_prepare(db, call_text(call, "query"), err);
-    sqlite3_progress_handler(db, STEPS_BETWEEN_CHECKS, over_budget, &budget);
-    json_t *result = statement ? answer(statement, &budget, err) : NULL;
-    sqlite3_finalize(statement);
-    sqlite3_close(db);
+    json_t *result = ask(call, store_path(store) ? store_path(store) : copy, err);
+    if (!store_path(store))
+        unlink(copy);
+    if (!result)
+        call_cancelled(call, err);
     return result;
 }
 

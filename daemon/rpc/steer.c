@@ -3,9 +3,10 @@
 #include "proto/json.h"
 #include "results/summary.h"
 #include "rpc/subject.h"
-#include "runner/run.h"
+#include "runner/driver.h"
+#include "runner/rebuild.h"
+#include "runner/steering.h"
 #include <inttypes.h>
-#include <stdio.h>
 
 enum { DEFAULT_LINES = 200, MAX_LINES = 10000 };
 
@@ -34,15 +35,6 @@ static json_t *refused(struct run *run)
     return NULL;
 }
 
-static void log_steering(struct run *run, const char *kind, uint32_t pid, const char *name,
-                         const char *detail)
-{
-    run_refresh(run);
-    const struct counters *now = &run->result.totals;
-    run_log(run, &(struct sim_event){now->time_ns, kind, pid, name, "user", detail,
-                                     .balance_set = now->working_set, .frames = now->frames});
-}
-
 static json_t *enter_state(struct call *call, enum run_state state, struct error *err)
 {
     struct run *run = call_visit(call, err);
@@ -58,13 +50,49 @@ static json_t *pause_run(struct call *call, struct error *err)
     return enter_state(call, RUN_PAUSED, err);
 }
 
+static bool report_rebuild(void *call, double share, struct error *err)
+{
+    if (call_progress_due(call))
+        call_notify(call, "progress", json_with(json_object(), "fraction", json_figure(share)));
+    return !call_cancelled(call, err);
+}
+
+static bool find_cut_short(sqlite3 *db, void *id, struct error *err)
+{
+    return recipe_latest_cut_short(db, id, err);
+}
+
+/* The run that has to be rebuilt, or 0 if the call is not about one. */
+static bool choose_ended(struct call *call, uint64_t *id, struct error *err)
+{
+    struct snapshot held;
+    uint64_t live[MAX_LIVE_RUNS];
+    *id = call_count(call, "run", 0);
+    if (runs_snapshot(call_runs(call), *id, &held))
+        *id = 0;
+    return call_param(call, "run") || runs_live(call_runs(call), live) > 0 ||
+           store_read(call_store(call), find_cut_short, id, err);
+}
+
 static json_t *resume_run(struct call *call, struct error *err)
 {
-    return enter_state(call, RUN_RUNNING, err);
+    struct rebuild_request request = {0, call_flag(call, "paused"), report_rebuild, call};
+    if (!choose_ended(call, &request.id, err))
+        return NULL;
+    if (request.id == 0)
+        return enter_state(call, request.paused ? RUN_PAUSED : RUN_RUNNING, err);
+    struct run *run = run_rebuild(call_runs(call), &request, err);
+    if (!run)
+        return NULL;
+    json_t *progress = call_progress(call, request.id, err);
+    run_launch(run);
+    run_release(run);
+    return json_with(progress, "rebuilt", json_true());
 }
 
 const struct method pause_method = {"pause", PARAMS(RUN_PARAM), .task = pause_run};
-const struct method resume_method = {"resume", PARAMS(RUN_PARAM), .task = resume_run};
+const struct method resume_method = {"resume", PARAMS(RUN_PARAM, {"paused", .type = PARAM_FLAG}),
+                                     .task = resume_run};
 
 struct step {
     uint64_t references, time_ns; /* its length, then where it ends; 0 for not by this */
@@ -166,49 +194,53 @@ const struct method step_method = {
            {"time", .type = PARAM_TEXT}, {"lines", .type = PARAM_COUNT, .most = MAX_LINES}),
     .task = step_run};
 
-/* A row of a study must stay the run that its settings describe. */
+/* Gives a settled run. A row of a study must stay the run that its settings describe. */
 static struct run *visit_to_change(struct call *call, struct error *err)
 {
     struct run *run = call_visit(call, err);
-    if (!run || run->result.study == 0)
-        return run;
-    error_set(err, ERROR_INPUT,
-              "run %" PRIu64 " is part of study %" PRIu64 ", so it cannot be changed", run_id(run),
-              run->result.study);
+    if (!run)
+        return NULL;
+    if (run->result.study) {
+        error_set(err, ERROR_INPUT,
+                  "run %" PRIu64 " is part of study %" PRIu64 ", so it cannot be changed",
+                  run_id(run), run->result.study);
+    } else {
+        run_settle(run);
+        if (run_going(run))
+            return run;
+        error_set(err, ERROR_INPUT,
+                  "run %" PRIu64 " has ended (just now), and this needs a live run", run_id(run));
+        sim_lock_poke(&run->sim_lock);
+    }
     visit_end(run);
     return NULL;
 }
 
-static uint32_t choose_kind(const struct mix *mix, const char *name, struct error *err)
+/* Takes the request, and ends the visit. */
+static json_t *change(struct call *call, struct run *run, json_t *request, struct error *err)
 {
-    if (name)
-        return mix_find_kind(mix, name, err);
-    if (mix->kind_count == 1)
-        return 0;
-    error_set(err, ERROR_INPUT, "the mix has several kinds of process: name one, such as '%s'",
-              mix->kinds[0].name);
-    return NO_KIND;
+    return run_steer(run, request, err) ? steered(call, run, err) : refused(run);
 }
 
 static json_t *spawn(struct call *call, struct error *err)
 {
-    uint32_t count = (uint32_t)call_count(call, "count", 1);
+    uint64_t count = call_count(call, "count", 1);
     if (count == 0 && !error_input(err, "the count to spawn must be at least 1"))
         return NULL;
     struct run *run = visit_to_change(call, err);
     if (!run)
         return NULL;
-    uint32_t kind = choose_kind(run->request.mix, call_text(call, "name"), err);
-    uint32_t first = sim_process_count(run->sim);
-    if (kind == NO_KIND || !sim_spawn(run->sim, kind, count, err))
+    const struct mix *mix = run->request.mix;
+    const char *name = call_text(call, "name");
+    if (!name && mix->kind_count > 1) {
+        error_set(err, ERROR_INPUT, "the mix has several kinds of process: name one, such as '%s'",
+                  mix->kinds[0].name);
         return refused(run);
-    const char *name = run->request.mix->kinds[kind].name;
-    char detail[MAX_NAME + 64];
-    snprintf(detail, sizeof detail, "started %" PRIu32 " more of %s, from pid %" PRIu32, count,
-             name, first);
-    log_steering(run, "spawn", first, name, detail);
-    run->planned_references = 0;
-    json_t *result = json_with(steered(call, run, err), "first_pid", json_count(first));
+    }
+    uint32_t first = sim_process_count(run->sim);
+    json_t *request =
+        json_pack("{ss sI}", "spawn", name ? name : mix->kinds[0].name, "count", (json_int_t)count);
+    json_t *result = json_with(change(call, run, request, err), "first_pid", json_count(first));
     return json_with(result, "count", json_count(count));
 }
 
@@ -219,32 +251,14 @@ const struct method spawn_method = {"spawn",
 
 static json_t *kill_process(struct call *call, struct error *err)
 {
+    json_int_t pid = (json_int_t)call_count(call, "pid", 0);
     struct run *run = visit_to_change(call, err);
-    if (!run)
-        return NULL;
-    if (!sim_kill(run->sim, (uint32_t)call_count(call, "pid", 0), err))
-        return refused(run);
-    run->planned_references = 0;
-    return steered(call, run, err);
+    return run ? change(call, run, json_pack("{sI}", "kill", pid), err) : NULL;
 }
 
 const struct method kill_method = {
     "kill", PARAMS(RUN_PARAM, {"pid", .type = PARAM_COUNT, .required = true, .most = NO_PID - 1}),
     .task = kill_process};
-
-static bool configure(struct run *run, const json_t *assignments, struct error *err)
-{
-    struct system_config settings = *sim_settings(run->sim);
-    for (size_t i = 0; i < json_array_size(assignments); i++)
-        if (!mix_steer(&settings, json_string_value(json_array_get(assignments, i)), err))
-            return false;
-    if (!sim_configure(run->sim, &settings, err))
-        return false;
-    run->sampler.interval_ns = settings.sample;
-    for (size_t i = 0; i < json_array_size(assignments); i++)
-        log_steering(run, "set", NO_PID, NULL, json_string_value(json_array_get(assignments, i)));
-    return true;
-}
 
 static json_t *set(struct call *call, struct error *err)
 {
@@ -255,16 +269,13 @@ static json_t *set(struct call *call, struct error *err)
     struct run *run = visit_to_change(call, err);
     if (!run)
         return NULL;
-    if (assignments && !configure(run, assignments, err))
-        return refused(run);
-    if (call_param(call, "pace")) {
-        char detail[64];
-        run->pace = call_number(call, "pace", 0);
-        run->paced_at = 0;
-        snprintf(detail, sizeof detail, "pace=%g", run->pace);
-        log_steering(run, "set", NO_PID, NULL, detail);
-    }
-    return steered(call, run, err);
+    /* A copy, since the run may keep it after the event thread has freed the call's own. */
+    json_t *request = json_object();
+    if (assignments)
+        request = json_with(request, "set", json_deep_copy(assignments));
+    if (call_param(call, "pace"))
+        request = json_with(request, "pace", json_real(call_number(call, "pace", 0)));
+    return change(call, run, request, err);
 }
 
 const struct method set_method = {

@@ -117,20 +117,18 @@ static json_t *latest(struct call *call, struct error *err)
 
 const struct method latest_method = {"latest", .task = latest};
 
-static bool delete_study(sqlite3 *db, void *context, struct error *err)
+static json_t *delete_study(struct call *call, struct error *err)
 {
-    uint64_t id = call_count(context, "study", 0);
-    if (shard_lock_held(id))
-        return error_input(err, "study %" PRIu64 " is under way; stop its command first", id);
-    return study_delete(db, id, err);
-}
-
-static json_t *remove_study(struct call *call, struct error *err)
-{
-    return store_write(call_store(call), delete_study, call, err)
-               ? json_with(json_object(), "study", json_count(call_count(call, "study", 0)))
-               : NULL;
+    uint64_t id = call_count(call, "study", 0);
+    struct shard_lock lock = {.part.study = id};
+    struct removal removal = call_removal(call, true);
+    bool ok = shard_lock_take(&lock)
+                  ? remove_study(&removal, id, err)
+                  : error_input(err, "study %" PRIu64 " is under way; stop its command first", id);
+    shard_lock_drop(&lock);
+    return ok && remove_orphans(&removal, err) ? json_with(json_object(), "study", json_count(id))
+                                               : NULL;
 }
 
 const struct method rm_study_method = {
-    "rm_study", PARAMS({"study", .type = PARAM_COUNT, .required = true}), .task = remove_study};
+    "rm_study", PARAMS({"study", .type = PARAM_COUNT, .required = true}), .task = delete_study};

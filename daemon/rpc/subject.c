@@ -2,6 +2,7 @@
 
 #include "base/suggest.h"
 #include "net/server.h"
+#include "proto/json.h"
 #include "results/summary.h"
 #include "runner/run.h"
 #include <inttypes.h>
@@ -59,6 +60,9 @@ static bool not_live(struct call *call, uint64_t id, struct error *err)
         enum run_state state = snapshot.result.state;
         error_set(err, ERROR_INPUT, "run %" PRIu64 " has ended (%s), and this needs a live run", id,
                   run_state_live(state) ? "just now" : run_state_names[state]);
+        if (state == RUN_INTERRUPTED)
+            error_set(err, ERROR_INPUT, "%s; 'workset resume %" PRIu64 "' takes it up again",
+                      err->text, id);
     }
     run_result_free(&snapshot.result);
     return false;
@@ -99,6 +103,26 @@ void visit_end(struct run *run)
 {
     sim_lock_leave(&run->sim_lock);
     run_release(run);
+}
+
+static void report_removal(void *call, uint64_t rows)
+{
+    if (call_progress_due(call))
+        call_notify(call, "progress", json_with(json_object(), "rows", json_count(rows)));
+}
+
+struct removal call_removal(struct call *call, bool with_progress)
+{
+    return (struct removal){call_store(call), &call_server(call)->stopping,
+                            with_progress ? report_removal : NULL, .context = call};
+}
+
+bool call_remove(struct call *call, store_work *delete_owner, void *context, struct error *err)
+{
+    struct removal removal = call_removal(call, true);
+    return store_write_as(removal.store, WRITE_FROM_RESERVE, delete_owner, context, err) ==
+               WRITE_DONE &&
+           remove_orphans(&removal, err);
 }
 
 const struct counter_info *counter_named(const struct counter_info *list, const char *name,

@@ -4,6 +4,7 @@
 
 #include "net/method.h"
 #include "runner/runs.h"
+#include "store/remove.h"
 
 /* clang-format off */
 #define RUN_PARAM {"run", .type = PARAM_COUNT}
@@ -26,6 +27,12 @@ void visit_end(struct run *run);
 
 /* The progress object of a held or stored run. */
 json_t *call_progress(struct call *call, uint64_t id, struct error *err);
+
+/* A removal for this call. It goes on if the client leaves. It may send `progress`. */
+struct removal call_removal(struct call *call, bool with_progress);
+
+/* Deletes an owner's row with `delete_owner`, and then its parts. It works on a full disk. */
+bool call_remove(struct call *call, store_work *delete_owner, void *context, struct error *err);
 
 /* The counter of a list that has this name. An error offers the nearest. */
 const struct counter_info *counter_named(const struct counter_info *list, const char *name,

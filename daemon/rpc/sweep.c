@@ -82,6 +82,9 @@ static json_t *carry_out(struct call *call, const struct plan *plan, struct erro
     bool ok = call_shard(call, &job.lock.part, err) && begin(&job, err) &&
               sweep_pool_work(&job.pool, jobs ? jobs : min_u64(portable_cores(), MAX_JOBS), err);
     shard_lock_drop(&job.lock);
+    struct error ignored;
+    struct removal removal = call_removal(call, false);
+    remove_orphans(&removal, &ignored); /* of the unfinished runs that it replaced */
     free(job.pool.run_order.items);
     return ok ? answer(&job.pool, err) : NULL;
 }

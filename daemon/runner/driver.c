@@ -1,5 +1,7 @@
 #include "runner/driver.h"
 
+#include "runner/recipe.h"
+
 #define SAVE_INTERVAL (500 * MILLISECOND)
 #define PACE_TICK (20 * MILLISECOND)
 #define LONG_REST (3600 * SECOND)
@@ -33,7 +35,7 @@ static uint64_t work(struct run *run)
     bool wanted_soon = run_publish(run) && !sampler_empty(&run->sampler);
     uint64_t interval = wanted_soon ? FOLLOWED_SAVE_INTERVAL : SAVE_INTERVAL;
     if (run_going(run) && run->unsaved && now >= run->saved_at + interval) {
-        run_save(run);
+        run_save_if_free(run);
         run_publish(run);
     }
     return rest_until;
@@ -87,16 +89,43 @@ static void drive(void *context)
     finish(run, true);
 }
 
+struct insertion {
+    struct run *run;
+    struct recipe recipe;
+};
+
 /* The run is published before the commit, so that no reader finds it live but not held. */
 static bool insert(sqlite3 *db, void *context, struct error *err)
 {
-    struct run *run = context;
+    const struct insertion *insertion = context;
+    struct run *run = insertion->run;
     struct run_result result = run->result;
-    if (!run_result_insert(db, &result, err))
+    if (!run_result_insert(db, &result, err) ||
+        (insertion->recipe.traces && !recipe_insert(db, result.id, &insertion->recipe, err)))
         return false;
     run->result.id = result.id;
     run_publish(run);
     return true;
+}
+
+/* A row of a study needs no recipe, since the study's command runs it again. */
+static bool store_new(struct run *run, struct error *err)
+{
+    struct insertion insertion = {.run = run};
+    bool resumable = store_path(run->store) && run->request.study == 0;
+    bool ok = (!resumable || recipe_make(&insertion.recipe, run->request.mix, run->pace, err)) &&
+              store_write(run->store, insert, &insertion, err);
+    json_decref(insertion.recipe.traces);
+    return ok;
+}
+
+void run_abandon(struct run *run, const struct error *err)
+{
+    run_fail(run, err);
+    run->result.state = RUN_FAILED;
+    sim_lock_close(&run->sim_lock);
+    runs_remove(run);
+    run_release(run);
 }
 
 struct run *run_create(struct runs *runs, const struct run_request *request, struct error *err)
@@ -108,13 +137,9 @@ struct run *run_create(struct runs *runs, const struct run_request *request, str
         run_free(run);
         return NULL;
     }
-    if (run_make_simulation(run, err) && store_write(runs->store, insert, run, err))
+    if (run_make_simulation(run, err) && store_new(run, err))
         return run;
-    run_fail(run, err);
-    run->result.state = RUN_FAILED;
-    sim_lock_close(&run->sim_lock);
-    runs_remove(run);
-    run_release(run);
+    run_abandon(run, err);
     return NULL;
 }
 

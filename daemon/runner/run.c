@@ -11,7 +11,7 @@ enum {
     FEW_PROCESSES = 256, /* more are saved only now and then */
 };
 
-/* Longer than any slice, and than the store's wait for a lock. */
+#define RETRY_INTERVAL (200 * MILLISECOND) /* after a save found the database busy */
 #define VISIT_PATIENCE (20 * SECOND)
 
 bool run_going(const struct run *run)
@@ -31,6 +31,7 @@ void run_fail(struct run *run, const struct error *err)
 }
 
 struct saving {
+    const struct run *run;
     const struct run_result *result;
     const struct history_batch *batch;
 };
@@ -38,11 +39,14 @@ struct saving {
 static bool write_run(sqlite3 *db, void *context, struct error *err)
 {
     const struct saving *saving = context;
+    const struct run *run = saving->run;
+    uint64_t id = saving->result->id;
     return run_result_update(db, saving->result, err) &&
-           history_write(db, saving->result->id, saving->batch, err);
+           history_write(db, id, saving->batch, err) && acts_write(db, id, &run->acts, err) &&
+           (!run->shut_down || recipe_mark_shut_down(db, id, err));
 }
 
-void run_save(struct run *run)
+static void save(struct run *run, unsigned flags)
 {
     if (run->result.error.kind != ERROR_NONE)
         return;
@@ -58,40 +62,64 @@ void run_save(struct run *run)
                     : sampler_full(&run->sampler) ? FOLLOWED_SAVE_INTERVAL
                                                   : 0;
     bool with_processes = now - run->processes_saved_at >= wait;
-    struct saving saving = {&result, &run->sampler.batch};
-    if ((!with_processes || run_list_processes(run, &result, &err)) &&
-        store_write(run->store, write_run, &saving, &err)) {
+    struct saving saving = {run, &result, &run->sampler.batch};
+    enum write_status status = WRITE_FAILED;
+    run->saving = true;
+    if (!with_processes || run_list_processes(run, &result, &err))
+        status = store_write_as(run->store, flags, write_run, &saving, &err);
+    run->saving = false;
+    if (status == WRITE_DONE) {
         sampler_clear(&run->sampler);
+        acts_clear(&run->acts);
         run->saves++;
         run->unsaved = false;
         run->saved_at = now;
         if (with_processes)
             run->processes_saved_at = now;
+    } else if (status == WRITE_BUSY && !sampler_overflowing(&run->sampler)) {
+        run->retry_at = host_now() + RETRY_INTERVAL;
     } else {
         run_fail(run, &err);
     }
     run_result_free(&result);
 }
 
+void run_save(struct run *run)
+{
+    save(run, 0);
+}
+
+void run_save_if_free(struct run *run)
+{
+    if (sampler_overflowing(&run->sampler))
+        save(run, 0);
+    else if (host_now() >= run->retry_at)
+        save(run, WRITE_IF_FREE | WRITE_IMPATIENT);
+}
+
 bool run_salvage(struct run *run)
 {
     struct error err;
-    struct store *store = run->store;
     struct run_result bare = run->result;
     bare.listed = 0;
     const struct history_batch nothing = {0};
-    struct saving attempts[] = {
-        {&run->result, &run->sampler.batch}, {&run->result, &nothing}, {&bare, &nothing}};
-    for (size_t i = 0; i < COUNT_OF(attempts); i++)
-        if (store_try_write(store, write_run, &attempts[i], &err) || err.kind == ERROR_INPUT)
+    struct saving attempts[] = {{run, &run->result, &run->sampler.batch},
+                                {run, &run->result, &nothing},
+                                {run, &bare, &nothing}};
+    for (size_t i = 0; i < COUNT_OF(attempts); i++) {
+        unsigned flags = WRITE_IMPATIENT | (attempts[i].result == &bare ? WRITE_FROM_RESERVE : 0);
+        if (store_write_as(run->store, flags, write_run, &attempts[i], &err) == WRITE_DONE ||
+            err.kind == ERROR_INPUT)
             return true;
+    }
     return false;
 }
 
 bool run_store_ending(struct run *run)
 {
     struct error err;
-    struct saving saving = {&run->result, &run->sampler.batch};
+    struct saving saving = {run, &run->result, &run->sampler.batch};
+    run->saving = true;
     if (run->result.state != RUN_FAILED) {
         if (store_write(run->store, write_run, &saving, &err))
             return true;
@@ -108,7 +136,7 @@ static void after_sampling(struct run *run, bool ok)
     if (!ok && !error_memory(&err))
         run_fail(run, &err);
     else if (sampler_full(&run->sampler) && run->result.id > 0)
-        run_save(run);
+        run_save_if_free(run);
 }
 
 void run_log(struct run *run, const struct sim_event *event)
@@ -164,6 +192,7 @@ bool run_advance(struct run *run, struct sim_limit limit)
     enum sim_status status = sim_advance(run->sim, &limit, &err);
     run->unsaved = true;
     run->done = status == SIM_DONE;
+    run->unsettled = status == SIM_YIELDED;
     /* A stop also breaks a wait for a pipe, which the engine takes for a failure. */
     if (status == SIM_FAILED && !run->stop)
         run_fail(run, &err);
@@ -270,6 +299,7 @@ void run_free(struct run *run)
     sim_lock_destroy(&run->sim_lock);
     mix_free(run->request.mix);
     run_result_free(&run->result);
+    acts_clear(&run->acts);
     free(run->config);
     free(run->mix_text);
     free(run);
@@ -293,8 +323,9 @@ bool run_visit(struct run *run, const atomic_bool *cancel, struct error *err)
     if (visit == VISIT_GIVEN_UP && cancel && *cancel)
         return error_failed(err, "cancelled");
     if (visit == VISIT_GIVEN_UP)
-        return error_failed(err, "run %" PRIu64 " is busy: it may be waiting for a trace's pipe",
-                            run_id(run));
+        return error_failed(err, "run %" PRIu64 " is waiting for %s", run_id(run),
+                            run->saving ? "the database, which another program may have locked"
+                                        : "a trace's pipe, or is very slow");
     return visit == VISIT_BEGUN;
 }
 

@@ -4,6 +4,7 @@
 
 #include "runner/sampler.h"
 #include "runner/sim_lock.h"
+#include "store/recipes.h"
 #include "store/run_result.h"
 #include "store/store.h"
 #include <bsd/sys/queue.h>
@@ -39,7 +40,8 @@ struct run {
     char name[sizeof((struct snapshot){0}.mix)];
     uint64_t planned_references; /* 0 when not known */
     bool endless_process;        /* its mix has a process that never ends */
-    atomic_bool stop;
+    atomic_bool stop, shut_down; /* it is asked to end; and that by the daemon's own end */
+    atomic_bool saving;
     struct sim_lock sim_lock;
 
     /* For runs.c, under the monitor of `runs`. */
@@ -56,7 +58,10 @@ struct run {
     bool done;                     /* the simulation has reached its end */
     double pace;                   /* 0 for full speed */
     uint64_t paced_at, paced_from; /* a host time, 0 to start afresh, and the simulated time then */
-    uint64_t saves, saved_at, processes_saved_at;
+    bool unsettled;                /* its latest slice ran out of work: see runner/steering.h */
+    uint64_t act_count;
+    struct acts acts; /* not yet stored */
+    uint64_t saves, saved_at, processes_saved_at, retry_at;
     bool unsaved;
     narrator *narrate;
     void *narrate_context;
@@ -106,8 +111,12 @@ void run_fail(struct run *run, const struct error *err);
 
 void run_log(struct run *run, const struct sim_event *event);
 
-/* Writes what is new to the store. A failure fails the run. */
+/*
+ * Writes what is new to the store. A failure fails the run. While the database is merely busy, the
+ * run keeps its history in memory, up to a limit, and goes on.
+ */
 void run_save(struct run *run);
+void run_save_if_free(struct run *run); /* below that limit it does not wait */
 
 /* Writes a run that has ended. If that fails, so does the run, and it is salvaged. */
 bool run_store_ending(struct run *run);

@@ -187,8 +187,10 @@ void runs_stop_all(struct runs *runs)
     struct run *run = NULL;
     monitor_enter(&runs->monitor);
     runs->closed = true;
-    TAILQ_FOREACH (run, &runs->held, link)
+    TAILQ_FOREACH (run, &runs->held, link) {
+        run->shut_down = !run->stop;
         run_stop(run);
+    }
     monitor_wake(&runs->monitor);
     monitor_leave(&runs->monitor);
 }

@@ -13,7 +13,7 @@ enum {
     EVENTS_A_DOUBLING = 5000,
 };
 
-enum { BATCH_SAMPLES = 128, BATCH_PROCESSES = 512, BATCH_EVENTS = 128 };
+enum { BATCH_SAMPLES = 128, BATCH_PROCESSES = 512, BATCH_EVENTS = 128, MOST_BATCHES = 64 };
 
 static uint64_t doubled(uint64_t value, uint64_t times)
 {
@@ -109,11 +109,21 @@ bool sampler_empty(const struct sampler *sampler)
     return sampler->batch.sample_count == 0 && sampler->batch.event_count == 0;
 }
 
+static bool holds_batches(const struct history_batch *batch, size_t count)
+{
+    return batch->sample_count >= count * BATCH_SAMPLES ||
+           batch->process_count >= count * BATCH_PROCESSES ||
+           batch->event_count >= count * BATCH_EVENTS;
+}
+
 bool sampler_full(const struct sampler *sampler)
 {
-    const struct history_batch *batch = &sampler->batch;
-    return batch->sample_count >= BATCH_SAMPLES || batch->process_count >= BATCH_PROCESSES ||
-           batch->event_count >= BATCH_EVENTS;
+    return holds_batches(&sampler->batch, 1);
+}
+
+bool sampler_overflowing(const struct sampler *sampler)
+{
+    return holds_batches(&sampler->batch, MOST_BATCHES);
 }
 
 void sampler_clear(struct sampler *sampler)

@@ -24,7 +24,8 @@ bool sampler_sample(struct sampler *sampler, const struct sim *sim, bool last);
 bool sampler_event(struct sampler *sampler, const struct sim_event *event);
 
 bool sampler_empty(const struct sampler *sampler);
-bool sampler_full(const struct sampler *sampler); /* time to write the batch */
+bool sampler_full(const struct sampler *sampler);        /* time to write the batch */
+bool sampler_overflowing(const struct sampler *sampler); /* it must not grow more */
 void sampler_clear(struct sampler *sampler);
 
 #endif

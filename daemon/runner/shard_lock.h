@@ -12,7 +12,7 @@ struct shard_lock {
     LIST_ENTRY(shard_lock) link;
 };
 
-/* False if another lock may cover one of its rows. Take it inside a write to the store. */
+/* False if another lock may cover one of its rows. */
 bool shard_lock_take(struct shard_lock *lock);
 void shard_lock_drop(struct shard_lock *lock); /* taken or not */
 

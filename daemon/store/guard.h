@@ -6,7 +6,7 @@
 
 enum { MAX_SQL_VALUE_BYTES = 4 << 20 };
 
-/* Locks a connection from store_connect down for good, and prepares one statement on it. */
+/* Locks a connection down for good, and prepares one statement on it. */
 sqlite3_stmt *guard_prepare(sqlite3 *db, const char *sql, struct error *err);
 
 /* Reports a failure of that statement: as wrong input, unless the host is to blame. Gives false. */

@@ -76,6 +76,21 @@ bool history_write(sqlite3 *db, uint64_t run, const struct history_batch *batch,
            (batch->event_count == 0 || write_events(db, run, batch, err));
 }
 
+bool history_find_end(sqlite3 *db, uint64_t run, struct history_end *end, struct error *err)
+{
+    struct query query = query_open(
+        db, "SELECT last, (SELECT max(event) FROM stored_events WHERE run = ?1)" SYSTEM_COUNTERS(
+                SQL_COLUMN) " FROM (SELECT max(sample) AS last FROM stored_samples WHERE run = ?1) "
+                            "LEFT JOIN stored_samples ON run = ?1 AND sample = last - 1");
+    bind_count(&query, run);
+    if (query_next(&query)) {
+        end->sample = column_count(&query);
+        end->event = column_count(&query);
+        column_counters(&query, &end->before, system_counter_info);
+    }
+    return query_close(&query, err);
+}
+
 static struct query open_range(sqlite3 *db, const char *sql, const struct history_range *range)
 {
     struct query query = query_open(db, sql);

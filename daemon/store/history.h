@@ -37,6 +37,14 @@ struct history_batch {
 
 bool history_write(sqlite3 *db, uint64_t run, const struct history_batch *batch, struct error *err);
 
+/* Where a run's stored history ends. */
+struct history_end {
+    uint64_t sample, event; /* the last numbers, or 0 */
+    struct counters before; /* of the sample before the last, if there is one */
+};
+
+bool history_find_end(sqlite3 *db, uint64_t run, struct history_end *end, struct error *err);
+
 struct history_range {
     uint64_t run;
     uint64_t after;       /* a number; reading moves it past each row that is handed over */

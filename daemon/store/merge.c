@@ -3,58 +3,102 @@
 #include "base/array.h"
 #include "store/copier.h"
 #include "store/foreign.h"
+#include "store/journal.h"
 #include "store/studies.h"
+#include <stdlib.h>
 #include <string.h>
 
-/* Each list starts with the table that numbers the owners. */
-static const char *const run_tables[] = {"stored_runs",    "stored_processes",
-                                         "stored_samples", "stored_process_samples",
-                                         "stored_events",  NULL};
-static const char *const study_tables[] = {"stored_studies", "stored_study_rows", NULL};
-static const char *const curve_tables[] = {"stored_curves", "stored_curve_sizes",
-                                           "stored_curve_windows", NULL};
-
-/* The copiers of one list. */
-struct family {
-    struct copier copiers[COUNT_OF(run_tables)];
-    size_t count;
-};
-
-struct joining {
-    sqlite3 *from, *to;
-    struct merge *merge;
-    struct family runs, studies, curves;
-};
+enum { ROWS_BETWEEN_PAUSES = 256 };
 
 /*
- * False on a failure, which family_close reports. Nothing may be written after one: SQLite may have
- * rolled the transaction back, and would then commit each statement by itself.
+ * One walk over the owners in `from`. A function that gives false without an error leaves that to
+ * copier_close. Nothing may be written after a failure: SQLite may have rolled the transaction
+ * back, and would then commit each statement by itself.
  */
-static bool family_open(struct family *family, const struct joining *joining,
-                        const char *const *tables)
+struct pass {
+    struct merge *merge;
+    bool staging;
+    sqlite3 *from;
+    sqlite3 *db;     /* the store's */
+    sqlite3 *owners; /* where owners' rows go: the temporary database, or the store's */
+    struct copier copiers[MAX_TABLES];
+    uint64_t rows, runs, run_count;
+};
+
+static size_t owner_table(const struct pass *pass, const char *kind)
 {
-    bool ok = true;
-    for (; ok && *tables; tables++)
-        ok = copier_open(&family->copiers[family->count++], joining->from, joining->to, *tables);
-    return ok;
+    const struct table *tables = pass->merge->tables.items;
+    size_t index = 0;
+    while (!tables[index].owns || strcmp(tables[index].kind, kind) != 0)
+        index++;
+    return index;
 }
 
-static bool family_close(struct family *family, struct error *err)
+static bool pause_pass(struct pass *pass, struct error *err)
 {
-    bool ok = true;
-    for (size_t i = 0; i < family->count; i++)
-        ok = copier_close(&family->copiers[i], err) && ok;
-    return ok;
+    struct merge *merge = pass->merge;
+    double share = (double)pass->runs / (double)max_u64(pass->run_count, 1);
+    return !pass->staging ||
+           (merge->report(merge->context, share, err) && store_yield(merge->store, err));
 }
 
-/* Gives the new number, or 0 on a failure, which family_close reports. */
-static uint64_t family_copy(struct family *family, uint64_t id, uint64_t study)
+static bool copy_rows(struct pass *pass, size_t table, uint64_t id, uint64_t new_id, uint64_t study,
+                      struct error *err)
 {
-    uint64_t new_id = 0;
-    for (size_t i = 0; i < family->count; i++)
-        if (!copier_copy(&family->copiers[i], id, &new_id, study))
-            return 0;
-    return new_id;
+    struct copier *copier = &pass->copiers[table];
+    copier_start(copier, id);
+    while (copier_next(copier, new_id, study))
+        if (++pass->rows % ROWS_BETWEEN_PAUSES == 0 && !pause_pass(pass, err))
+            return false;
+    return copier_is_sound(copier);
+}
+
+/* Runs a statement whose parameters are a text and a number, and gives its first value. */
+static bool run_with(sqlite3 *db, const char *sql, const char *text, uint64_t *number,
+                     struct error *err)
+{
+    struct query query = query_open(db, sql);
+    bind_text(&query, text);
+    if (sqlite3_bind_parameter_count(query.statement) > 1)
+        bind_count(&query, *number);
+    if (query_next(&query))
+        *number = column_count(&query);
+    return query_close(&query, err);
+}
+
+/* Takes the table's next number, as AUTOINCREMENT would, and notes that its parts are orphans. */
+static bool reserve_number(sqlite3 *db, const struct table *table, uint64_t *id, struct error *err)
+{
+    *id = 1;
+    return run_with(db, "SELECT seq + 1 FROM sqlite_sequence WHERE name = ?", table->name, id,
+                    err) &&
+           run_with(db, "DELETE FROM sqlite_sequence WHERE name = ?", table->name, id, err) &&
+           run_with(db, "INSERT INTO sqlite_sequence VALUES (?, ?)", table->name, id, err) &&
+           run_with(db, "INSERT INTO stored_orphans VALUES (?, ?, 1)", table->kind, id, err);
+}
+
+/* Only a study that was here before staging can lack its note. */
+static bool adopt_parts(sqlite3 *db, const struct table *table, uint64_t id, struct error *err)
+{
+    return run_with(db, "DELETE FROM stored_orphans WHERE kind = ? AND id = ? AND merging",
+                    table->kind, &id, err) &&
+           (sqlite3_changes(db) > 0 ||
+            error_failed(err, "a %s was removed during the merge; try again", table->kind));
+}
+
+/* Takes the owner `id` of a table, and gives its number here. */
+static bool take(struct pass *pass, size_t table, uint64_t id, uint64_t study, uint64_t *new_id,
+                 struct error *err)
+{
+    const struct tables *tables = &pass->merge->tables;
+    const struct table *owner = &tables->items[table];
+    *new_id = id;
+    bool ok = pass->staging ? reserve_number(pass->db, owner, new_id, err)
+                            : adopt_parts(pass->db, owner, id, err);
+    for (size_t i = 0; ok && pass->staging && i < tables->count; i++)
+        if (table_is_part(&tables->items[i], owner->kind))
+            ok = copy_rows(pass, i, id, *new_id, study, err);
+    return ok && copy_rows(pass, table, id, *new_id, study, err);
 }
 
 /* A run of the other database. */
@@ -63,69 +107,55 @@ struct offer {
     const char *uid, *state;
 };
 
-static struct query open_offer(sqlite3 *db, const char *sql, const struct offer *offer)
+/* The runs that are in an offer's way: a copy of itself, or another run of its row. */
+#define RIVALS " FROM stored_runs WHERE (uid = ?1 OR study = ?2 AND study_row = ?3) AND "
+
+/* A rival that should give way: an unfinished run of the row, or an earlier copy of the offer. */
+#define WORSE                                                                                      \
+    "iif(study NOT NULL, study = ?2 AND state NOT IN ('done', ?4), "                               \
+    "state IN ('interrupted', 'stopped', 'failed') AND (time_ns < ?5 OR "                          \
+    "state = 'interrupted' AND ?4 IN ('done', 'stopped', 'failed')))"
+
+static bool ask_about(sqlite3 *db, const char *sql, const struct offer *offer, bool *found,
+                      struct error *err)
 {
     struct query query = query_open(db, sql);
     bind_text(&query, offer->uid);
     bind_count(&query, offer->study);
     bind_count(&query, offer->study_row);
-    if (sqlite3_bind_parameter_count(query.statement) > 3) {
-        bind_text(&query, offer->state);
-        bind_count(&query, offer->time_ns);
-    }
-    return query;
-}
-
-/* Removes what the offer betters: an unfinished run of its row, or an earlier copy of itself. */
-static bool make_way(sqlite3 *db, const struct offer *offer, bool *wanted, struct error *err)
-{
-    struct query query = open_offer(
-        db,
-        "DELETE FROM stored_runs WHERE study = ?2 AND study_row = ?3 AND state NOT IN ('done', ?4) "
-        "OR uid = ?1 AND study IS NULL AND state = 'interrupted' "
-        "AND (time_ns < ?5 OR ?4 IN ('done', 'stopped', 'failed'))",
-        offer);
-    query_next(&query);
-    if (!query_close(&query, err))
-        return false;
-    query = open_offer(
-        db, "SELECT 1 FROM stored_runs WHERE uid = ?1 OR study = ?2 AND study_row = ?3", offer);
-    *wanted = !query_next(&query);
+    bind_text(&query, offer->state);
+    bind_count(&query, offer->time_ns);
+    *found |= query_next(&query);
     return query_close(&query, err);
 }
 
-/* Nothing here would end a run that is live there. */
-static bool mark_interrupted(sqlite3 *db, uint64_t run, struct error *err)
+static bool take_run(struct pass *pass, const struct offer *offer, struct error *err)
 {
-    struct query query =
-        query_open(db, "UPDATE stored_runs SET state = 'interrupted' WHERE run = ? "
-                       "AND state IN ('running', 'paused')");
-    bind_count(&query, run);
-    query_next(&query);
-    return query_close(&query, err);
-}
-
-static bool take_run(struct joining *joining, const struct offer *offer, struct error *err)
-{
-    bool wanted = false;
-    if (*joining->merge->cancel)
-        return error_failed(err, "cancelled");
-    if (!make_way(joining->to, offer, &wanted, err))
+    static const char find_rival[] = "SELECT 1" RIVALS "NOT " WORSE;
+    bool unwanted = false;
+    uint64_t run = 0;
+    pass->runs++;
+    if (!pause_pass(pass, err) || !ask_about(pass->db, find_rival, offer, &unwanted, err) ||
+        (pass->staging && !ask_about(pass->owners, find_rival, offer, &unwanted, err)))
         return false;
-    if (!wanted)
+    if (unwanted)
         return true;
-    uint64_t run = family_copy(&joining->runs, offer->run, offer->study);
-    joining->merge->runs++;
-    return run > 0 && mark_interrupted(joining->to, run, err);
+    pass->merge->runs += !pass->staging;
+    if (!ask_about(pass->owners, "DELETE" RIVALS WORSE, offer, &unwanted, err) ||
+        !take(pass, owner_table(pass, "run"), offer->run, offer->study, &run, err))
+        return false;
+    /* Nothing here would end a run that is live there. */
+    return !run_state_live(run_state_named(offer->state)) ||
+           run_with(pass->owners, "UPDATE stored_runs SET state = ? WHERE run = ?", "interrupted",
+                    &run, err);
 }
 
 /* The runs of their study, as runs of ours; for 0, the runs of no study. */
-static bool take_runs(struct joining *joining, uint64_t theirs, uint64_t ours, struct error *err)
+static bool take_runs(struct pass *pass, uint64_t theirs, uint64_t ours, struct error *err)
 {
-    struct query query =
-        query_open(joining->from,
-                   "SELECT run, study_row, time_ns, uid, state FROM stored_runs WHERE study IS "
-                   "?1 AND (?1 IS NULL OR state IN ('done', 'failed')) ORDER BY study_row, run");
+    struct query query = query_open(
+        pass->from, "SELECT run, study_row, time_ns, uid, state FROM stored_runs WHERE study IS "
+                    "?1 AND (?1 IS NULL OR state IN ('done', 'failed')) ORDER BY study_row, run");
     bind_unless(&query, theirs, 0);
     bool ok = true;
     while (ok && query_next(&query)) {
@@ -134,73 +164,133 @@ static bool take_runs(struct joining *joining, uint64_t theirs, uint64_t ours, s
         offer.time_ns = column_count(&query);
         offer.uid = column_text(&query);
         offer.state = column_text(&query);
-        ok = query.status != SQLITE_OK || take_run(joining, &offer, err);
+        ok = query.status != SQLITE_OK || take_run(pass, &offer, err);
     }
     return query_close(&query, err) && ok;
 }
 
+/* Gives the number here of their study. One that is here already is staged without its parts. */
+static bool take_study(struct pass *pass, uint64_t theirs, const char *fingerprint, uint64_t *ours,
+                       struct error *err)
+{
+    size_t table = owner_table(pass, "study");
+    if (!study_find(pass->owners, fingerprint, ours, err))
+        return false;
+    if (*ours > 0)
+        return true;
+    if (pass->staging && !study_find(pass->db, fingerprint, ours, err))
+        return false;
+    return *ours > 0 ? copy_rows(pass, table, theirs, *ours, 0, err)
+                     : take(pass, table, theirs, 0, ours, err);
+}
+
 static bool note_study(struct merge *merge, uint64_t id, struct error *err)
 {
-    for (size_t i = 0; i < merge->study_count; i++)
-        if (merge->studies[i] == id)
-            return true;
     if (!ARRAY_RESERVE(merge->studies, merge->study_capacity, merge->study_count + 1))
         return error_memory(err);
     merge->studies[merge->study_count++] = id;
     return true;
 }
 
-static bool take_studies(struct joining *joining, struct error *err)
+static bool take_studies(struct pass *pass, struct error *err)
 {
     struct query query = query_open(
-        joining->from, "SELECT study, shards, fingerprint FROM stored_studies ORDER BY study");
+        pass->from, "SELECT study, shards, fingerprint FROM stored_studies ORDER BY study");
     bool ok = true;
     while (ok && query_next(&query)) {
         uint64_t theirs = column_count(&query), ours = 0;
         uint64_t shards = column_count(&query);
-        ok = study_find(joining->to, column_text(&query), &ours, err);
-        if (ok && ours == 0 && query.status == SQLITE_OK)
-            ours = family_copy(&joining->studies, theirs, 0);
-        ok = ok && ours > 0 && study_touch(joining->to, ours, shards, err) &&
-             note_study(joining->merge, ours, err) && take_runs(joining, theirs, ours, err);
+        const char *fingerprint = column_text(&query);
+        ok = query.status == SQLITE_OK && take_study(pass, theirs, fingerprint, &ours, err) &&
+             pass->merge->may_change(ours, err) && study_touch(pass->owners, ours, shards, err) &&
+             (pass->staging || note_study(pass->merge, ours, err)) &&
+             take_runs(pass, theirs, ours, err);
     }
     return query_close(&query, err) && ok;
 }
 
-static bool has_curve(sqlite3 *db, const char *uid, bool *has, struct error *err)
+static bool has_uid(sqlite3 *db, const struct table *table, const char *uid, bool *has,
+                    struct error *err)
 {
-    struct query query = query_open(db, "SELECT 1 FROM stored_curves WHERE uid = ?");
+    struct query query = query_format(db, "SELECT 1 FROM \"%w\" WHERE uid = ?", table->name);
     bind_text(&query, uid);
-    *has = query_next(&query);
+    *has |= query_next(&query);
     return query_close(&query, err);
 }
 
-static bool take_curves(struct joining *joining, struct error *err)
+/* Owners of any other kind, such as curves, never change, and are known by their `uid`. */
+static bool take_others(struct pass *pass, size_t index, struct error *err)
 {
-    struct query query =
-        query_open(joining->from, "SELECT curve, uid FROM stored_curves ORDER BY curve");
-    bool ok = true, has = false;
+    const struct table *table = &pass->merge->tables.items[index];
+    struct query query = query_format(pass->from, "SELECT \"%w\", uid FROM \"%w\" ORDER BY 1",
+                                      table->kind, table->name);
+    bool ok = true;
     while (ok && query_next(&query)) {
-        uint64_t curve = column_count(&query);
-        ok = has_curve(joining->to, column_text(&query), &has, err) &&
-             (has || family_copy(&joining->curves, curve, 0) > 0);
-        joining->merge->curves += !has;
+        uint64_t id = column_count(&query);
+        const char *uid = column_text(&query);
+        bool has = false;
+        ok = query.status == SQLITE_OK && has_uid(pass->db, table, uid, &has, err) &&
+             has_uid(pass->owners, table, uid, &has, err) &&
+             (has || take(pass, index, id, 0, &id, err));
+        pass->merge->curves += !has && !pass->staging && strcmp(table->kind, "curve") == 0;
     }
     return query_close(&query, err) && ok;
 }
 
-bool merge_database(sqlite3 *db, const char *path, struct merge *merge, struct error *err)
+static bool walk(sqlite3 *db, void *context, struct error *err)
 {
-    struct joining joining = {.from = foreign_open(db, path, err), .to = db, .merge = merge};
-    if (!joining.from)
-        return false;
-    bool ok = family_open(&joining.runs, &joining, run_tables) &&
-              family_open(&joining.studies, &joining, study_tables) &&
-              family_open(&joining.curves, &joining, curve_tables) && take_curves(&joining, err) &&
-              take_runs(&joining, 0, 0, err) && take_studies(&joining, err);
-    ok = family_close(&joining.curves, err) && ok;
-    ok = family_close(&joining.studies, err) && ok;
-    ok = family_close(&joining.runs, err) && ok;
-    sqlite3_close(joining.from);
+    struct pass *pass = context;
+    const struct tables *tables = &pass->merge->tables;
+    pass->db = db;
+    pass->owners = pass->staging ? pass->merge->staging : db;
+    bool ok = true;
+    for (size_t i = 0; ok && i < tables->count; i++) {
+        const struct table *table = &tables->items[i];
+        if (table->owns || pass->staging)
+            copier_open(&pass->copiers[i], pass->from, table->owns ? pass->owners : db, table);
+        ok = copier_is_sound(&pass->copiers[i]);
+    }
+    for (size_t i = 0; ok && i < tables->count; i++)
+        if (tables->items[i].owns && i != owner_table(pass, "run") &&
+            i != owner_table(pass, "study"))
+            ok = take_others(pass, i, err);
+    ok = ok && take_runs(pass, 0, 0, err) && take_studies(pass, err);
+    for (size_t i = 0; i < tables->count; i++)
+        ok = copier_close(&pass->copiers[i], err) && ok;
     return ok;
+}
+
+static bool open_staging(struct merge *merge, struct error *err)
+{
+    if (merge->staging)
+        return true;
+    merge->staging = journal_open_writer(NULL, false, err);
+    return merge->staging && sql_run(merge->staging, "PRAGMA journal_mode = OFF; BEGIN", err) &&
+           tables_load(merge->staging, &merge->tables, err);
+}
+
+bool merge_stage(struct merge *merge, const char *path, struct error *err)
+{
+    struct pass pass = {merge, .staging = true};
+    pass.from = open_staging(merge, err) ? foreign_open(path, err) : NULL;
+    if (!pass.from)
+        return false;
+    sqlite3_db_config(pass.from, SQLITE_DBCONFIG_DQS_DML, 0, NULL);
+    sqlite3_db_config(pass.from, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, NULL);
+    bool ok = sql_run(pass.from, "BEGIN", err) &&
+              sql_count(pass.from, "SELECT count(*) FROM stored_runs", &pass.run_count, err) &&
+              store_write(merge->store, walk, &pass, err);
+    sqlite3_close(pass.from);
+    return ok;
+}
+
+bool merge_commit(sqlite3 *db, struct merge *merge, struct error *err)
+{
+    return !merge->staging || walk(db, &(struct pass){merge, .from = merge->staging}, err);
+}
+
+void merge_free(struct merge *merge)
+{
+    sqlite3_close(merge->staging);
+    free(merge->studies);
 }

@@ -16,7 +16,13 @@ enum { APPLICATION_ID = 0x576b5374 }; /* "WkSt" */
 enum { HEADER_BYTES = 100, USER_VERSION_AT = 60, APPLICATION_ID_AT = 68 };
 static const char magic[] = "SQLite format 3";
 
-static uint64_t latest_format(void)
+/*
+ * A new database has nothing to lose yet, and its first user is waiting. With auto_vacuum the file
+ * shrinks as rows are deleted.
+ */
+#define BEGIN_NEW "PRAGMA synchronous = OFF; BEGIN; PRAGMA auto_vacuum = FULL"
+
+uint64_t latest_format(void)
 {
     uint64_t count = 0;
     while (migrations[count].name)
@@ -63,9 +69,7 @@ bool migrate(sqlite3 *db, struct error *err)
     }
     if (format == latest_format())
         return true;
-    /* A new database has nothing to lose yet, and its first user is waiting. */
-    bool ok = (format > 0 || sql_run(db, "PRAGMA synchronous = OFF", err)) &&
-              sql_run(db, "BEGIN IMMEDIATE", err);
+    bool ok = sql_run(db, format > 0 ? "BEGIN IMMEDIATE" : BEGIN_NEW, err);
     for (; ok && migrations[format].name; format++)
         ok = sql_run(db, migrations[format].text, err);
     char mark[128];

@@ -4,6 +4,9 @@
 
 #include "store/query.h"
 
+/* The user_version of a database that has had every migration. */
+uint64_t latest_format(void);
+
 /*
  * Refuses a file that is not ours, or that a newer version wrote, by its header alone: SQLite might
  * change a file merely by opening it. An empty file passes.

@@ -1,17 +1,34 @@
 #include "store/query.h"
 
+#include "proto/json.h"
+#include "proto/message.h"
 #include <bsd/string.h>
 #include <math.h>
+#include <stdlib.h>
 
 bool sql_failed(sqlite3 *db, int status, struct error *err)
 {
     if (status == SQLITE_NOMEM)
         return error_memory(err);
+    if (status == SQLITE_FULL)
+        return error_failed(err, "cannot write to the database: its disk is full; 'workset rm' "
+                                 "gives back the room of old runs");
     const char *cause = sqlite3_errcode(db) == status ? sqlite3_errmsg(db) : sqlite3_errstr(status);
     int system = status == SQLITE_IOERR || status == SQLITE_CANTOPEN ? sqlite3_system_errno(db) : 0;
     if (system)
         return error_failed(err, "cannot use the database: %s (%s)", cause, strerror(system));
     return error_failed(err, "cannot use the database: %s", cause);
+}
+
+sqlite3 *sql_open(const char *path, int flags, struct error *err)
+{
+    sqlite3 *db = NULL;
+    int status = sqlite3_open_v2(path, &db, flags | SQLITE_OPEN_NOMUTEX, NULL);
+    if (status == SQLITE_OK)
+        return db;
+    sql_failed(db, status, err);
+    sqlite3_close(db);
+    return NULL;
 }
 
 bool sql_run(sqlite3 *db, const char *sql, struct error *err)
@@ -40,6 +57,17 @@ struct query query_open(sqlite3 *db, const char *sql)
 {
     struct query query = {.db = db};
     query.status = sqlite3_prepare_v2(db, sql, -1, &query.statement, NULL);
+    return query;
+}
+
+struct query query_format(sqlite3 *db, const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    char *sql = sqlite3_vmprintf(format, args);
+    va_end(args);
+    struct query query = sql ? query_open(db, sql) : (struct query){db, .status = SQLITE_NOMEM};
+    sqlite3_free(sql);
     return query;
 }
 
@@ -75,6 +103,16 @@ void bind_text(struct query *query, const char *text)
     if (query->status == SQLITE_OK)
         query->status =
             sqlite3_bind_text(query->statement, ++query->parameter, text, -1, SQLITE_STATIC);
+}
+
+void bind_value(struct query *query, const json_t *value)
+{
+    size_t size = 0;
+    char *text = value && query->status == SQLITE_OK ? message_line(value, &size) : NULL;
+    query_require(query, text || !value);
+    if (query->status == SQLITE_OK)
+        query->status = sqlite3_bind_text(query->statement, ++query->parameter, text, (int)size - 1,
+                                          text ? free : SQLITE_STATIC);
 }
 
 void bind_counters(struct query *query, const void *counters, const struct counter_info *info)
@@ -133,6 +171,16 @@ const char *column_text(struct query *query)
     const char *text = (const char *)sqlite3_column_text(query->statement, query->column++);
     query_require(query, text != NULL);
     return text;
+}
+
+json_t *column_value(struct query *query)
+{
+    const char *text = column_text(query);
+    json_error_t problem = {0};
+    json_t *value = text ? json_parse(text, strlen(text), &problem) : NULL;
+    if (text && !value && query->status == SQLITE_OK)
+        query->status = *problem.text ? SQLITE_CORRUPT : SQLITE_NOMEM;
+    return value;
 }
 
 void column_copy(struct query *query, char *out, size_t size)

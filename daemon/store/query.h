@@ -7,6 +7,7 @@
 
 #include "base/error.h"
 #include "vm/counters.h"
+#include <jansson.h>
 #include <sqlite3.h>
 
 struct query {
@@ -21,12 +22,17 @@ struct query {
 #define SQL_PARAMETER(name, kind, help) ", ?"
 
 struct query query_open(sqlite3 *db, const char *sql);
+
+/* The statement is made as by sqlite3_mprintf: %w for a name in double quotes, %Q for a string. */
+struct query query_format(sqlite3 *db, const char *format, ...);
+
 bool query_close(struct query *query, struct error *err);
 
 void bind_count(struct query *query, uint64_t count);
 void bind_unless(struct query *query, uint64_t count, uint64_t none); /* NULL for `none` */
 void bind_real(struct query *query, double real);                     /* NULL for NaN */
-void bind_text(struct query *query, const char *text); /* may be NULL; it is not copied */
+void bind_text(struct query *query, const char *text);     /* may be NULL; it is not copied */
+void bind_value(struct query *query, const json_t *value); /* as text; may be NULL */
 void bind_counters(struct query *query, const void *counters, const struct counter_info *info);
 
 /* True with a row. Otherwise the statement is ready to be bound and run again. */
@@ -39,8 +45,12 @@ uint64_t column_count(struct query *query);
 uint64_t column_or(struct query *query, uint64_t none); /* `none` for NULL */
 double column_real(struct query *query);                /* NaN for NULL */
 const char *column_text(struct query *query);           /* or NULL; lasts until the next row */
+json_t *column_value(struct query *query);              /* or NULL; the caller releases it */
 void column_copy(struct query *query, char *out, size_t size); /* empty for NULL */
 void column_counters(struct query *query, void *counters, const struct counter_info *info);
+
+/* A connection for one thread at a time. `flags` are sqlite3_open_v2's. */
+sqlite3 *sql_open(const char *path, int flags, struct error *err);
 
 /* Runs statements that give no rows. */
 bool sql_run(sqlite3 *db, const char *sql, struct error *err);

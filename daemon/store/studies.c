@@ -1,11 +1,8 @@
 #include "store/studies.h"
 
 #include "proto/json.h"
-#include "proto/message.h"
 #include <inttypes.h>
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
 
 /*
  * The rows of a part; open_part binds the parameters. Each round of N rows is dealt one shard
@@ -43,28 +40,6 @@ bool study_find(sqlite3 *db, const char *fingerprint, uint64_t *id, struct error
     return query_close(&query, err);
 }
 
-/* Gives the text, for the caller to free once the statement has run. `value` may be NULL. */
-static char *bind_json(struct query *query, const json_t *value)
-{
-    size_t size = 0;
-    char *text = value ? message_line(value, &size) : NULL;
-    query_require(query, text || !value);
-    if (text)
-        text[size - 1] = '\0';
-    bind_text(query, text);
-    return text;
-}
-
-static json_t *column_json(struct query *query)
-{
-    const char *text = column_text(query);
-    json_error_t problem = {0};
-    json_t *value = text ? json_parse(text, strlen(text), &problem) : NULL;
-    if (text && !value && query->status == SQLITE_OK)
-        query->status = *problem.text ? SQLITE_CORRUPT : SQLITE_NOMEM;
-    return value;
-}
-
 static bool insert_rows(sqlite3 *db, const struct plan *plan, uint64_t id, struct error *err)
 {
     struct query query =
@@ -76,11 +51,9 @@ static bool insert_rows(sqlite3 *db, const struct plan *plan, uint64_t id, struc
         bind_count(&query, i + 1);
         bind_unless(&query, row->baseline_kind == NO_KIND ? row->point + 1 : 0, 0);
         bind_text(&query, json_string_value(json_array_get(plan->kinds, row->baseline_kind)));
-        char *settings = bind_json(&query, row->settings);
-        char *baselines = bind_json(&query, row->baselines);
+        bind_value(&query, row->settings);
+        bind_value(&query, row->baselines);
         query_next(&query);
-        free(settings);
-        free(baselines);
     }
     return query_close(&query, err);
 }
@@ -96,11 +69,9 @@ bool study_insert(sqlite3 *db, const struct plan *plan, uint64_t *id, struct err
     bind_text(&query, PACKAGE_VERSION);
     bind_unless(&query, plan->request.seeds, 0);
     bind_text(&query, plan->mix_text);
-    char *varied = bind_json(&query, plan->axes);
-    char *kinds = bind_json(&query, plan->kinds);
+    bind_value(&query, plan->axes);
+    bind_value(&query, plan->kinds);
     query_next(&query);
-    free(varied);
-    free(kinds);
     *id = (uint64_t)sqlite3_last_insert_rowid(db);
     return query_close(&query, err) && insert_rows(db, plan, *id, err);
 }
@@ -163,7 +134,7 @@ json_t *study_load(sqlite3 *db, uint64_t id, bool with_text, struct error *err)
 {
     struct query query = query_open(db, STUDY_JSON " WHERE study = ?");
     bind_count(&query, id);
-    json_t *study = query_next(&query) ? column_json(&query) : NULL;
+    json_t *study = query_next(&query) ? column_value(&query) : NULL;
     if (study && with_text)
         query_require(&query,
                       json_object_set_new(study, "mix_text", json_text(column_text(&query))) == 0);
@@ -176,7 +147,7 @@ json_t *study_load_all(sqlite3 *db, struct error *err)
     json_t *studies = json_array();
     query_require(&query, studies != NULL);
     while (query_next(&query))
-        query_require(&query, json_array_append_new(studies, column_json(&query)) == 0);
+        query_require(&query, json_array_append_new(studies, column_value(&query)) == 0);
     return kept_if(query_close(&query, err), studies);
 }
 
@@ -217,8 +188,8 @@ bool study_visit_ended(sqlite3 *db, const struct study_part *part, uint64_t afte
         row.point = column_count(&query);
         row.run = column_count(&query);
         row.done = column_count(&query);
-        row.settings = column_json(&query);
-        row.baselines = column_json(&query);
+        row.settings = column_value(&query);
+        row.baselines = column_value(&query);
         ok = query.status != SQLITE_OK || visit(db, &row, context, err);
         json_decref(row.settings);
         json_decref(row.baselines);
@@ -242,6 +213,6 @@ json_t *latest_load(sqlite3 *db, struct error *err)
 {
     struct query query = query_open(db, "SELECT json_object('kind', kind, 'id', id), max(turn) "
                                         "FROM stored_latest");
-    json_t *latest = query_next(&query) ? column_json(&query) : NULL;
+    json_t *latest = query_next(&query) ? column_value(&query) : NULL;
     return kept_if(query_close(&query, err), latest);
 }

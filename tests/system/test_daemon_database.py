@@ -23,7 +23,7 @@ class Database(harness.DaemonCase):
         self.assertCountEqual(views, re.findall(r"^\| `(\w+)` \|", PAGE, re.M))
         for view in views:
             cell = re.search(rf"^\| `{view}` \|.*?\|(.*)\|$", PAGE, re.M)[1]
-            expected = set(re.findall(r"`([a-z_]+)`", cell))
+            expected = set(re.findall(r"`([a-z_0-9]+)`", cell))
             for owner in re.findall(r"the (\w+) counters", cell):
                 expected |= {counter["name"] for counter in counters[owner]} | {"refs"}
             self.assertEqual(set(self.client.call("sql", query=f"SELECT * FROM {view}")["columns"]),

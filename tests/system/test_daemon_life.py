@@ -28,7 +28,7 @@ class Life(harness.Case):
             self.daemon.send_signal(number)
             summary = list(iter(client.receive, None))[-1]["result"]
             self.assertEqual(self.daemon.wait(), 0)
-            self.assertEqual(os.listdir(self.folder), ["runs.db"])
+            self.assertCountEqual(os.listdir(self.folder), ["runs.db", "runs.db-reserve"])
             self.assertEqual(query(self.db, "SELECT state, refs FROM runs")[-1],
                              {"state": "stopped", "refs": summary["references"]})
 
@@ -46,7 +46,7 @@ class Life(harness.Case):
         waiting.receive()
         self.assertEqual(client.call("shutdown"), {})
         self.assertIsNone(client.receive())
-        self.assertEqual(sorted(os.listdir(self.folder)), ["runs.db", "silent"])
+        self.assertCountEqual(os.listdir(self.folder), ["runs.db", "runs.db-reserve", "silent"])
         self.assertIn("shutting down", waiting.receive()["error"]["message"])
         self.assertEqual(self.daemon.wait(), 0)
 

@@ -108,8 +108,8 @@ static void *serve(void *server)
 static bool start(struct rig *rig, struct error *err)
 {
     bool taken = false;
-    rig->server = server_create(&(struct server_options){rig->socket, rig->database, 0, methods},
-                                &taken, err);
+    rig->server = server_create(
+        &(struct server_options){rig->socket, rig->database, .methods = methods}, &taken, err);
     if (rig->server)
         assert_int_equal(pthread_create(&rig->thread, NULL, serve, rig->server), 0);
     return rig->server != NULL;
@@ -172,7 +172,7 @@ static uint64_t count_whole_runs(const struct rig *rig)
 {
     struct error err;
     uint64_t done = 0;
-    struct store *store = store_open(rig->database, &err);
+    struct store *store = store_open(rig->database, NULL, &err);
     if (!store || !store_read(store, check_database, &done, &err))
         fail_msg("%s", err.text);
     store_close(store);
