@@ -49,27 +49,38 @@ static json_t *cancel(struct call *call, struct error *err)
 const struct method cancel_method = {
     "cancel", PARAMS({"request", .type = PARAM_ANY, .required = true}), .now = cancel};
 
+/* `words` has the values of a parameter that is typed as a word, and `default` is then one of them.
+ */
+static json_t *describe_parameter(const struct policy_parameter *parameter)
+{
+    const struct policy_word *words = parameter->words;
+    bool ruled = parameter->fallback < parameter->least || parameter->fallback > parameter->most;
+    json_t *list = words ? json_array() : json_null();
+    for (uint64_t i = 0; words && i <= parameter->most; i++)
+        list = json_with_item(
+            list, json_pack("{ssss}", "word", words[i].word, "meaning", words[i].meaning));
+    return json_pack("{sssososososo}", "name", parameter->name, "least",
+                     words ? json_null() : json_count(parameter->least), "most",
+                     words ? json_null() : json_count(parameter->most), "default",
+                     words   ? json_text(words[parameter->fallback].word)
+                     : ruled ? json_null()
+                             : json_count(parameter->fallback),
+                     "help", json_text(parameter->help), "words", list);
+}
+
 static json_t *describe_policy(const struct policy *policy)
 {
     json_t *parameters = json_array();
-    for (size_t i = 0; i < POLICY_MAX_PARAMETERS && policy->parameters[i].name; i++) {
-        const struct policy_parameter *parameter = &policy->parameters[i];
-        json_t *item = json_pack("{ss}", "name", parameter->name);
-        item = json_with(item, "least", json_count(parameter->least));
-        item = json_with(item, "most", json_count(parameter->most));
-        bool ruled =
-            parameter->fallback < parameter->least || parameter->fallback > parameter->most;
-        item = json_with(item, "default", ruled ? json_null() : json_count(parameter->fallback));
-        parameters =
-            json_with_item(parameters, json_with(item, "help", json_text(parameter->help)));
-    }
+    for (size_t i = 0; i < POLICY_MAX_PARAMETERS && policy->parameters[i].name; i++)
+        parameters = json_with_item(parameters, describe_parameter(&policy->parameters[i]));
     json_t *row = json_with(json_object(), "name", json_text(policy->name));
     row = json_with(row, "alias", json_text(policy->alias));
     row = json_with(row, "help", json_text(policy->help));
     row = json_with(row, "replay_only",
                     json_boolean(policy->flags & (POLICY_FUTURE | POLICY_VARIABLE)));
     row = json_with(row, "variable_space", json_boolean(policy->flags & POLICY_VARIABLE));
-    return json_with(row, "parameters", parameters);
+    row = json_with(row, "parameters", parameters);
+    return json_with(row, "caution", json_text(policy->caution));
 }
 
 static json_t *list_policies(struct call *call, struct error *err)
