@@ -122,7 +122,7 @@ class Merge(harness.DaemonCase):
         script = self.workset(*sweep, "--slurm", "--dry-run", "--shards", 3, "--output", out,
                               "--sbatch=--comment=$(touch owned)").stdout
         self.assertIn("#SBATCH --array=1-3\n", script)
-        self.assertIn("#SBATCH --comment=$(touch owned)\n", script)
+        self.assertIn('#SBATCH --comment="$(touch owned)"\n', script)
         self.assertEqual((out.exists(), self.json("runs")), (False, []))
         local = self.apart("all.db", *sweep)
         self.write(sweep[1], "edited while the job is queued")
