@@ -5,10 +5,25 @@
 #include "replay/reading.h"
 #include "workload/settings.h"
 #include <stdio.h>
+#include <string.h>
 
-enum { MOST_LIMITS = 1000 };
+enum { MOST_LIMITS = 1000, MOST_FINDINGS = 3, FINDING_SIZE = 160 };
 
 enum predict_swap { PREDICT_DISK, PREDICT_ZRAM, PREDICT_NO_SWAP };
+
+/* The words for a prediction's choices, in the order of their enums. Each list ends with NULL. */
+#define RECLAIM_WORDS ((const char *const[]){"", "classic", "mglru", NULL})
+#define SWAP_WORDS ((const char *const[]){"disk", "zram", "none", NULL})
+#define DISK_WORDS ((const char *const[]){"hdd", "ssd", "nvme", NULL})
+
+/* The place of a word in such a list; that of its NULL if it is not there. */
+static inline unsigned word_index(const char *const *words, const char *word)
+{
+    unsigned index = 0;
+    while (words[index] && strcmp(words[index], word) != 0)
+        index++;
+    return index;
+}
 
 struct predict_settings {
     enum reclaim_kind reclaim;
@@ -34,7 +49,7 @@ struct prediction {
 
     /* In bytes. Only the first is known when the limits were given; the others are then 0. */
     uint64_t peak;         /* with no limit, page cache and all */
-    uint64_t paging_below; /* under this it reads back what it had; 0 if it never does */
+    uint64_t paging_below; /* under this it reads back what it had */
     uint64_t steep_below;  /* under this its faults rise fastest; 0 if they rise evenly */
     uint64_t killed_below; /* with no swap */
 
@@ -48,5 +63,8 @@ struct prediction {
  */
 bool predict(struct reading *reading, const char *name, FILE *scratch, const uint64_t *limits,
              size_t limit_count, struct prediction *prediction, struct error *err);
+
+/* Where paging starts, gets steep and kills, a sentence or two each. None if limits were given. */
+size_t prediction_findings(const struct prediction *prediction, char out[][FINDING_SIZE]);
 
 #endif

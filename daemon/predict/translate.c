@@ -278,12 +278,13 @@ static void translate(struct translator *t, const struct trace_event *event)
 static bool translate_all(struct translator *t, struct reading *reading,
                           struct event_reader *events, struct error *err)
 {
-    for (uint64_t count = 0; !t->vm->failed; count++) {
+    for (uint64_t count = 0; !t->vm->failed && reading->references < reading->limit; count++) {
         struct trace_event event;
         if (!event_reader_next(events, &event, err))
             return false;
         if (event.kind == EVENT_END)
             break;
+        event.refs.count = min_u64(event.refs.count, reading->limit - reading->references);
         reading->references += event.refs.count + event.skipped;
         if (follow_process(t, &event))
             translate(t, &event);

@@ -1,0 +1,1 @@
+workset_SOURCES += client/predict/predict_view.c client/predict/predict_view.h
