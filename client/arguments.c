@@ -144,6 +144,7 @@ static bool parse_words(struct parser *parser)
             options_open && word[0] == '-' && word[1] && !isdigit((unsigned char)word[1]);
         if (is_option && strcmp(word, "--") == 0) {
             options_open = false;
+            client->after_dashes = client->arg_count == 0;
             parser->list = NULL;
         } else if (is_option) {
             if (!(word[1] == '-' ? parse_long(parser, word + 2) : parse_letters(parser, word + 1)))

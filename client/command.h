@@ -81,6 +81,7 @@ struct client {
     const struct command *command; /* NULL when none was named */
     char **args;                   /* ends with NULL */
     size_t arg_count;
+    bool after_dashes; /* its first argument came after "--" */
     struct given_option *options;
     size_t option_count;
     enum output_format format;

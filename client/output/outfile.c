@@ -68,3 +68,23 @@ void outfile_discard(struct outfile *file)
         unlink(file->draft);
     close(file->fd);
 }
+
+bool outfile_write(const char *path, bool (*put)(FILE *out, const void *context),
+                   const void *context, struct error *err)
+{
+    struct outfile file;
+    if (!outfile_open(&file, path, err))
+        return false;
+    int fd = dup(file.fd);
+    FILE *out = fd < 0 ? NULL : fdopen(fd, "w");
+    bool whole = out && put(out, context) && fflush(out) == 0 && !ferror(out);
+    int cause = errno;
+    if (out)
+        fclose(out);
+    else if (fd >= 0)
+        close(fd);
+    if (whole)
+        return outfile_keep(&file, err);
+    outfile_discard(&file);
+    return cause != EPIPE && error_failed(err, "cannot write %s: %s", path, strerror(cause));
+}

@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include <limits.h>
+#include <stdio.h>
 
 struct outfile {
     int fd;
@@ -17,5 +18,12 @@ bool outfile_open(struct outfile *file, const char *path, struct error *err);
 /* One of these two ends it. */
 bool outfile_keep(struct outfile *file, struct error *err);
 void outfile_discard(struct outfile *file);
+
+/*
+ * Opens the file, has `put` write it, and keeps it only if it is whole. `put` gives false when
+ * memory runs out, and need not check its writes.
+ */
+bool outfile_write(const char *path, bool (*put)(FILE *out, const void *context),
+                   const void *context, struct error *err);
 
 #endif
