@@ -6,10 +6,12 @@ workset_SOURCES = client/arguments.c client/command.h client/commands.c client/c
 nodist_workset_SOURCES =
 
 # A file for each command
+workset_SOURCES += client/cmd-access-time.c
 workset_SOURCES += client/cmd-compare.c
 workset_SOURCES += client/cmd-curve.c
 workset_SOURCES += client/cmd-events.c
 workset_SOURCES += client/cmd-help.c
+workset_SOURCES += client/cmd-jobs.c
 workset_SOURCES += client/cmd-kill.c
 workset_SOURCES += client/cmd-merge.c
 workset_SOURCES += client/cmd-metrics.c
@@ -34,6 +36,7 @@ workset_SOURCES += client/cmd-stop.c
 workset_SOURCES += client/cmd-studies.c
 workset_SOURCES += client/cmd-study.c
 workset_SOURCES += client/cmd-sweep.c
+workset_SOURCES += client/cmd-table-size.c
 workset_SOURCES += client/cmd-tables.c
 workset_SOURCES += client/cmd-top.c
 workset_SOURCES += client/cmd-translate.c
@@ -49,6 +52,7 @@ include client/replay/local.mk
 include client/curve/local.mk
 include client/record/local.mk
 include client/study/local.mk
+include client/teach/local.mk
 include client/top/local.mk
 include client/report/local.mk
 

@@ -1,3 +1,4 @@
+libengine_a_SOURCES += daemon/replay/search.c daemon/replay/search.h
 libengine_a_SOURCES += daemon/replay/future.c daemon/replay/future.h \
 	daemon/replay/helper_thread.h \
 	daemon/replay/reading.c daemon/replay/reading.h daemon/replay/replay.c daemon/replay/replay.h \

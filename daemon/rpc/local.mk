@@ -18,3 +18,4 @@ libserver_a_SOURCES += daemon/rpc/subject.c daemon/rpc/subject.h
 libserver_a_SOURCES += daemon/rpc/sweep.c
 libserver_a_SOURCES += daemon/rpc/sweep_pool.c daemon/rpc/sweep_pool.h
 libserver_a_SOURCES += daemon/rpc/trace_task.c daemon/rpc/trace_task.h
+libserver_a_SOURCES += daemon/rpc/jobs.c daemon/rpc/search.c

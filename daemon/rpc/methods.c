@@ -35,6 +35,8 @@
     X(curve) \
     X(stored_curve) \
     X(rm_curve) \
+    X(jobs) \
+    X(find_string) \
     X(sweep) \
     X(compare) \
     X(study) \

@@ -11,3 +11,4 @@ libengine_a_SOURCES += daemon/vm/access.c daemon/vm/check.c daemon/vm/config.h \
 
 include daemon/policy/linux/local.mk
 include daemon/vm/linux/local.mk
+libengine_a_SOURCES += daemon/vm/jobs.c daemon/vm/jobs.h
