@@ -21,6 +21,7 @@ include daemon/sched/local.mk
 include daemon/sched/control/local.mk
 include daemon/replay/local.mk
 include daemon/replay/curve/local.mk
+include daemon/predict/local.mk
 include daemon/host/local.mk
 include daemon/plan/local.mk
 include daemon/store/local.mk

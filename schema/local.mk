@@ -3,6 +3,7 @@ MIGRATIONS = $(srcdir)/schema/001-runs.sql
 MIGRATIONS += $(srcdir)/schema/002-curves.sql
 MIGRATIONS += $(srcdir)/schema/003-upkeep.sql
 MIGRATIONS += $(srcdir)/schema/004-summaries.sql
+MIGRATIONS += $(srcdir)/schema/005-predictions.sql
 
 migrations.c: $(MIGRATIONS) $(srcdir)/build-aux/embed
 	$(AM_V_GEN)$(SHELL) $(srcdir)/build-aux/embed migrations $(MIGRATIONS) >$@.tmp && mv $@.tmp $@
