@@ -4,6 +4,7 @@ import contextlib
 import sqlite3
 import unittest
 from pathlib import Path
+from unittest import mock
 
 import harness
 
@@ -59,6 +60,43 @@ def write_old_database(path, format):
                 db.execute(f"DROP {kind} {name}")
             db.executescript("DELETE FROM stored_latest WHERE kind = 'curve';"
                              "PRAGMA user_version = 1")
+
+
+def change(path, script):
+    with contextlib.closing(sqlite3.connect(path, timeout=harness.PATIENCE)) as db:
+        db.executescript(script)
+
+
+def row_counts(path, kind="table"):
+    """How many rows each of the product's tables, or each view, has."""
+    names = query(path, "SELECT name FROM sqlite_master WHERE type = ? AND name NOT LIKE 'sqlite%'",
+                  kind)
+    return {row["name"]: query(path, f"SELECT count(*) AS n FROM {row['name']}")[0]["n"]
+            for row in names}
+
+
+def multiply_run(path, copies):
+    """Adds copies of run 1, with its samples, to a database that has no other run."""
+    script = "BEGIN; CREATE TEMP TABLE copies AS WITH n (i) AS (SELECT 2 UNION ALL "
+    script += f"SELECT i + 1 FROM n WHERE i <= {copies}) SELECT i FROM n;"
+    for table in ("stored_runs", "stored_samples"):
+        special = {"run": "i", "uid": "hex(randomblob(16))"}
+        values = [special.get(column["name"], f'"{column["name"]}"')
+                  for column in query(path, f"PRAGMA table_info({table})")]
+        script += (f"INSERT INTO {table} SELECT {', '.join(values)} "
+                   f"FROM copies CROSS JOIN {table} WHERE run = 1;")
+    change(path, script + "COMMIT")
+
+
+def daemon_of_version(case, version):
+    """A copy of worksetd that takes itself, and its model, for another version of equal length."""
+    own = case.workset("--version", program=harness.WORKSETD).stdout.split()[-1]
+    content = Path(harness.WORKSETD).read_bytes()
+    for end in "\0+":
+        content = content.replace(f"{own}{end}".encode(), f"{version}{end}".encode())
+    program = case.write(f"worksetd-{version}", content)
+    program.chmod(0o700)
+    return mock.patch.object(harness, "WORKSETD", str(program))
 
 
 def refusal(case, rpc, method, code=2, **params):

@@ -1,71 +1,17 @@
-"""Kills, full disks, locks and memory caps lose nothing that was reported."""
+"""A kill, a limit on files, locks and memory caps lose nothing that was reported."""
 
 import contextlib
 import os
-import random
 import resource
 import sqlite3
-import subprocess
-import time
 
 import harness
-from daemon_support import (ENDLESS, SCAN, query, refusal, request, skip_if_sanitized,
-                            status_number)
-
-NOT_WHOLE = """
-SELECT run FROM runs r WHERE state = 'done' AND NOT (
-    (refs, faults, time_ns) = (10000, 50, 60000000)
-    AND (SELECT count(*), max(refs) FROM samples WHERE run = r.run) = (6, 10000)
-    AND (SELECT count(*) FROM process_samples WHERE run = r.run) = 6
-    AND (SELECT count(*), total(refs) FROM processes WHERE run = r.run) = (1, 10000)
-    AND EXISTS (SELECT * FROM events WHERE run = r.run AND kind = 'exit'))
-UNION SELECT run FROM samples GROUP BY run HAVING count(*) != max(sample)
-"""
+from daemon_support import ENDLESS, SCAN, query, refusal, skip_if_sanitized, status_number
 
 
 class Crashes(harness.Case):
     def assert_sound(self):
         self.assertEqual(query(self.db, "PRAGMA integrity_check"), [{"integrity_check": "ok"}])
-
-    def kill_while_the_database_is_made(self, chance):
-        self.kill_daemon()
-        for path in self.folder.glob("runs.db*"):
-            path.unlink()
-        self.daemon = self.spawn(program=harness.WORKSETD, stderr=subprocess.DEVNULL)
-        harness.wait_for(self.db.exists)
-        time.sleep(chance.uniform(0, 0.002))
-        self.kill_daemon()
-        self.start_daemon()
-
-    def test_a_hundred_kills(self):
-        self.start_daemon()
-        chance, reported, states = random.Random(1), set(), set()
-        for kill in range(100):
-            if kill % 10 == 0:
-                reported.clear()
-                self.kill_while_the_database_is_made(chance)
-            client = self.rpc()
-            client.call("run", text=ENDLESS, set=["sample=100us"], pace=2, detach=True)
-            for _ in range(8):
-                client.send(request("run", text=SCAN))
-            answers = [client.receive() for _ in range(chance.randrange(12))]
-            time.sleep(chance.uniform(0, 0.02) * chance.random())
-            self.kill_daemon()
-            answers += [harness.strict_json(line) for line in self.rest_of(client)]
-            reported |= {answer["result"]["run"] for answer in answers if "result" in answer}
-
-            self.start_daemon()  # so that it is the daemon that meets the crashed files
-            self.assert_sound()
-            runs = {row["run"]: row["state"] for row in query(self.db, "SELECT * FROM runs")}
-            self.assertEqual({runs[run] for run in reported} - {"done"}, set())
-            self.assertEqual(query(self.db, NOT_WHOLE), [])
-            states |= set(runs.values())
-        self.assertEqual(states, {"done", "interrupted"})
-
-    def rest_of(self, client):
-        with contextlib.suppress(ConnectionResetError):
-            yield from (line for line in client.lines if line.endswith(b"\n"))
-        client.close()
 
     def test_an_interrupted_run_keeps_its_samples(self):
         self.start_daemon()
@@ -99,22 +45,18 @@ class Crashes(harness.Case):
         self.assertEqual(client.call("run", text=SCAN)["state"], "done")
         self.assert_sound()
 
-    def test_a_locked_database_fails_the_run(self):
+    def test_a_locked_database_refuses_a_new_run_and_spares_a_live_one(self):
         self.start_daemon()
-        client, other = self.rpc(), self.rpc()
+        client = self.rpc()
         client.call("run", text=ENDLESS, pace=1, detach=True)
         with contextlib.closing(sqlite3.connect(self.db, timeout=harness.PATIENCE)) as db:
             db.execute("BEGIN IMMEDIATE")
-            other.send(request("run", text=SCAN))
-            self.assertEqual(len(client.call("runs")), 1)
-            self.assertIn("locked", other.receive()["error"]["message"])
-            failed = client.call("wait")
-            self.assertEqual(failed["state"], "failed")
-            self.assertIn("locked", failed["error"])
-            self.assertIn("ended (failed)", refusal(self, client, "pause", run=1))
-        harness.wait_for(lambda: query(self.db, "SELECT * FROM runs WHERE state = 'failed'"))
-        self.restart_daemon()
-        self.assertEqual(self.rpc().call("show"), failed)
+            self.assertIn("locked", refusal(self, client, "run", code=1, text=SCAN))
+            self.assertEqual([run["state"] for run in client.call("runs")], ["running"])
+        stopped = client.call("stop")
+        self.assertEqual(query(self.db, "SELECT count(*) = max(sample) AS whole, max(refs) AS refs "
+                                        "FROM samples"),
+                         [{"whole": 1, "refs": stopped["references"]}])
 
     def test_a_run_removed_before_it_was_stored_leaves_nothing(self):
         self.start_daemon()

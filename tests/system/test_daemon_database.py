@@ -3,7 +3,7 @@
 import re
 
 import harness
-from daemon_support import CROWD, SCAN, query, refusal, write_old_database
+from daemon_support import CROWD, SCAN, query, refusal, request, write_old_database
 
 PAGE = (harness.SOURCE / "docs/database.md").read_text()
 
@@ -85,6 +85,22 @@ class Database(harness.DaemonCase):
         rows = self.client.call("sql", query="SELECT NULL, -1, 0.5, 1e999, x'00ff', x'', "
                                              "CAST(x'61ff' AS TEXT)")["rows"]
         self.assertEqual(rows, [[None, -1, 0.5, None, "00ff", "", "a\\xff"]])
+
+    def test_a_seed_of_64_bits_is_itself(self):
+        seeds = [2**63 - 1, str(2**63), str(2**64 - 1)]
+        for seed in seeds:
+            self.assertEqual(self.client.call("run", text=SCAN, set=[f"seed={seed}"])["seed"], seed)
+        self.assertEqual([row["seed"] for row in self.sql("SELECT seed FROM runs")], seeds)
+
+    def test_one_function_cannot_outlast_the_limit(self):
+        text = "printf('%.*c', {}, 'a')".format  # instr takes minutes over these two
+        slow = f"SELECT instr({text(4000000)}, {text(2000000)} || 'b')"
+        self.assertIn("time limit of 1 s", refusal(self, self.client, "sql", 1, query=slow,
+                                                   seconds=1))
+        self.client.send(request("sql", "slow", query=slow, seconds=3600))
+        self.client.send(request("cancel", request="slow"))
+        answers = {answer["id"]: answer for answer in (self.client.receive() for _ in range(2))}
+        self.assertEqual(answers["slow"]["error"]["message"], "cancelled")
 
     def test_names_stay_text(self):
         name = "x'); DROP TABLE stored_runs; --"

@@ -1,11 +1,10 @@
 """Shards, merge, and the Slurm script as the shell reads it. check_slurm.py has the real Slurm."""
 
-import contextlib
 import os
-import sqlite3
 
 import harness
-from daemon_support import ENDLESS, query, write_old_database
+from daemon_support import (CROWD, ENDLESS, change, multiply_run, query, request, row_counts,
+                            write_old_database)
 from study_support import CHANCE, LOOP, awkward_sweep, unnumbered
 
 SWEEP = ["sweep", "chance.ini", "--vary", "frames=20..60:10", "--vary", "scope=global,process"]
@@ -24,8 +23,7 @@ class Merge(harness.DaemonCase):
                 if path.is_file() and not path.name.startswith(("runs.db", "socket"))}
 
     def altered(self, name, sql):
-        with contextlib.closing(sqlite3.connect(self.folder / name)) as db:
-            db.executescript(sql)
+        change(self.folder / name, sql)
         return name
 
     def test_shards_add_up_to_the_sweep(self):
@@ -115,6 +113,69 @@ class Merge(harness.DaemonCase):
                 self.assertRegex(self.refused("merge", "good.db", name, status=status),
                                  f"{name}: .*{message}.*nothing was merged")
         self.assertEqual((self.json("runs"), self.json("studies"), self.files()), ([], [], before))
+
+    def fill_with_everything(self, name):
+        other = ["--socket", self.folder / "other", "--db", self.folder / name]
+        self.addCleanup(self.end_daemon_on, other[1])
+        self.workset(*other, "run", self.write("crowd.ini", CROWD), "--paused")
+        for words in (["spawn"], ["resume"], ["wait"], SWEEP, ["curve", self.write("t", "1 2 1 3")],
+                      ["shutdown"]):
+            self.workset(*other, *words)
+        return row_counts(self.folder / name)
+
+    def test_every_table_is_merged_and_removed(self):
+        counts = self.fill_with_everything("other.db")
+        self.workset("merge", "other.db")
+        self.assertEqual(row_counts(self.db), counts)
+        self.rpc().call("rm_curve", curve=1)
+        self.workset("rm", "--study", 1)
+        self.workset("rm", 1)
+        self.assertEqual(set(row_counts(self.db).values()), {0})
+
+    def test_no_view_shows_the_parts_of_a_missing_owner(self):
+        self.fill_with_everything("other.db")
+        self.altered("other.db", "DELETE FROM stored_runs; DELETE FROM stored_studies;"
+                                 "DELETE FROM stored_curves")
+        self.assertGreater(row_counts(self.folder / "other.db")["stored_samples"], 0)
+        shown = row_counts(self.folder / "other.db", "view")
+        self.assertEqual([view for view in shown if shown[view]], [])
+
+    def start_long_merge(self):
+        self.apart("big.db", "run", self.write("big", ENDLESS), "--set", "duration=3s")
+        multiply_run(self.folder / "big.db", 299)
+        merger = self.rpc()
+        merger.send(request("merge", paths=[str(self.folder / "big.db")]))
+        return merger
+
+    def test_runs_go_on_during_a_merge_and_see_none_of_it(self):
+        merger, client, own = self.start_long_merge(), self.rpc(), []
+        while not (seen := query(self.db, "SELECT count(*) AS n FROM samples WHERE run NOT IN "
+                                          "(SELECT run FROM runs WHERE mix != 'big')")[0]["n"]):
+            own.append(client.call("run", text=LOOP)["run"])
+        self.assertEqual(seen, 300 * 300)
+        merged = [row["run"] for row in client.call("runs") if row["mix"] == "big"]
+        self.assertTrue(any(merged[0] < run < merged[-1] for run in own))
+        self.assertEqual(merger.receive()["params"]["phase"], "checking")
+
+    def test_a_cancelled_merge_leaves_nothing(self):
+        merger = self.start_long_merge()
+        harness.wait_for(lambda: query(self.db, "SELECT 1 FROM stored_samples LIMIT 1"))
+        merger.send(request("cancel", 2, request=1))
+        while (answer := merger.receive()).get("id") != 1:
+            pass
+        self.assertIn("nothing was merged", answer["error"]["message"])
+        self.assertEqual(set(row_counts(self.db).values()), {0})
+
+    def test_rm_shrinks_a_database_of_the_first_release(self):
+        self.stop_daemon()
+        self.db.unlink()
+        write_old_database(self.db, 2)
+        self.workset("run", self.write("big", ENDLESS), "--set", "duration=50s")
+        self.workset("shutdown")
+        size = self.db.stat().st_size
+        self.workset("rm", 5)
+        self.assertLess(self.db.stat().st_size, size / 2)
+        self.assertEqual(self.json("show", 1)["faults"], 50)
 
     def test_the_script_keeps_text_as_text(self):
         sweep = ["sweep", *awkward_sweep(self)]

@@ -4,11 +4,9 @@ import math
 import os
 import signal
 import statistics
-from pathlib import Path
-from unittest import mock
 
 import harness
-from daemon_support import ENDLESS, SYSTEM, query, refusal
+from daemon_support import ENDLESS, daemon_of_version, SYSTEM, query, refusal
 from study_support import AWKWARD, CHANCE, LOOP, unnumbered
 
 # The first row is over at once, and the second never is.
@@ -146,12 +144,9 @@ class Sweep(harness.DaemonCase):
         command = ["sweep", "loop.ini", "--vary", "frames=40,60"]
         self.workset(*command)
         old = self.rpc().call("version")["version"]
-        new = old.translate(str.maketrans("0123456789", "1234567890"))
-        program = self.write("worksetd", Path(harness.WORKSETD).read_bytes().replace(
-            f"{old}\0".encode(), f"{new}\0".encode()))
-        program.chmod(0o700)
+        new = "9.9.9"
         self.stop_daemon()
-        with mock.patch.object(harness, "WORKSETD", program):
+        with daemon_of_version(self, new):
             self.start_daemon()
         self.assertEqual({row["version"] for row in self.json(*command)}, {new})
         self.assertEqual([(study["version"], study["done"]) for study in self.json("studies")],
