@@ -8,4 +8,5 @@ libserver_a_SOURCES += \
 	daemon/store/reserve.c daemon/store/reserve.h daemon/store/run_result.c \
 	daemon/store/run_result.h daemon/store/store.c daemon/store/store.h daemon/store/studies.c \
 	daemon/store/studies.h daemon/store/tables.c daemon/store/tables.h daemon/store/user_sql.c \
-	daemon/store/user_sql.h
+	daemon/store/user_sql.h daemon/store/predictions.c daemon/store/predictions.h \
+	daemon/store/trace_facts.h

@@ -33,7 +33,7 @@ class Protocol(harness.DaemonCase):
                          (1, str(self.socket), str(self.db)))
 
     def test_ids_come_back_as_sent(self):
-        for id in (0, -7, 2**63 - 1, 1.5, "a\nb", "", None):
+        for id in (0, -7, 2**63 - 1, 1.5, 0.1 + 0.2, 1766000000.123456, "a\nb", "", None):
             self.assertEqual(self.answer(request("version", id))["id"], id)
 
     def test_junk(self):
