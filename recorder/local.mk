@@ -20,7 +20,6 @@ RECORDER_PATHS = $(srcdir)/recorder/*.c
 
 pkglibexec_SCRIPTS = $(RECORDER)
 CLEANFILES += $(RECORDER)
-AM_CPPFLAGS += -DRECORDER_PLATFORM='"$(VALGRIND_ARCH)-linux"' -DRECORDER_FOLDER='"$(pkglibexecdir)"'
 
 $(RECORDER): $(RECORDER_C) recorder/tool.h daemon/trace/recorded/events.h \
 		daemon/trace/recorded/packet.h

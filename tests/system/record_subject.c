@@ -86,7 +86,7 @@ static void turns(void)
         memory[turn * PAGE] = 1;
         must(write(child ? to_child[1] : to_parent[1], &token, 1) == 1);
     }
-    while (!child)
+    if (!child)
         pause();
     must(read(to_parent[0], &token, 1) == 1 && kill(child, SIGKILL) == 0 && wait(NULL) == child);
 }

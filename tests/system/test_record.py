@@ -122,17 +122,18 @@ class RealValgrind(Recording):
         harness.need("valgrind")
         super().setUp()
 
-    def test_a_fork_adds_nothing_of_the_child(self):
+    def test_children_may_be_left_out(self):
         # If the child were recorded, its loop would add over half as many references again.
         script = "(i=0; while [ $i -lt 20 ]; do i=$((i + 1)); done; echo child); exit 3"
-        result = self.workset("--json", "record", "--no-children", "-o", "t", "sh", "-c", script, status=3)
+        alone = "record", "--no-children", "-o", "t", "sh", "-c"
+        result = self.workset("--json", *alone, script, status=3)
         self.assertIn("child\n", result.stderr)
         summary = harness.strict_json(result.stdout)
         references, pages = self.replay("t")
         self.assertEqual(references, summary["references"])
         self.assertGreater(pages, 20)
         self.assertLess(summary["bytes"], references * 1.2)
-        idle = self.json("record", "--no-children", "-o", "t", "sh", "-c", script.replace("20", "00"), status=3)
+        idle = self.json(*alone, script.replace("20", "00"), status=3)
         self.assertAlmostEqual(references / idle["references"], 1, delta=0.01)
 
     def test_a_missing_program(self):

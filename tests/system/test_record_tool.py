@@ -49,8 +49,8 @@ class Tool(harness.DaemonCase):
         folder = tempfile.mkdtemp(prefix="workset-")
         cls.addClassCleanup(shutil.rmtree, folder)
         cls.subject = Path(folder) / "subject"
-        subprocess.run([harness.need("cc"), "-O1", "-static", "-pthread", "-o", cls.subject, SOURCE],
-                       check=True)
+        subprocess.run([harness.need("cc"), "-O1", "-static", "-pthread", "-o", cls.subject,
+                        SOURCE], check=True)
 
     def record(self, scene, *options):
         self.summary = self.json("record", "-o", "t", *options, "--", self.subject, scene)
@@ -174,7 +174,8 @@ class Tool(harness.DaemonCase):
         self.assertTrue(self.json("replay", "t", "--frames", 9, "--policy", "lru"))
 
     def test_a_mix_and_a_curve_read_it_and_it_may_go_down_a_pipe(self):
-        pages = len({one.page for one in only(recorded.Reference, self.record("scatter", "--thin"))})
+        references = only(recorded.Reference, self.record("scatter", "--thin"))
+        pages = len({one.page for one in references})
         self.write("mix.ini", "[process p]\ntrace = t\n")
         self.assertEqual(self.json("run", "mix.ini")["references"], self.summary["references"])
         client = self.spawn("record", "--thin", "-o", "-", self.subject, "scatter")
