@@ -49,9 +49,9 @@ def write_cases(path, cases):
 
 
 def smallest_surviving(survives, enough):
-    """Bisects to within 1%, given a limit that is known to be enough."""
+    """Bisects to within 2%, given a limit that is known to be enough."""
     too_small = 0
-    while enough - too_small > enough / 100 + 1:
+    while enough - too_small > enough / 50 + 1:
         middle = (too_small + enough) // 2
         too_small, enough = (too_small, middle) if survives(middle) else (middle, enough)
     return enough

@@ -17,8 +17,9 @@ import programs
 HERE = Path(__file__).resolve().parent
 PAGE = 4096
 PATIENCE = 900  # seconds for one case
-# The timer check fails on a busy host.
-KERNEL_OPTIONS = "console=ttyS0 loglevel=1 panic=-1 no_timer_check transparent_hugepage=never"
+KERNEL_OPTIONS = ("console=ttyS0 loglevel=1 panic=-1 transparent_hugepage=never "
+                  "no_timer_check "  # it fails on a busy host
+                  "mitigations=off init_on_alloc=0")  # these only slow the emulator
 # In the order of loading.
 MODULES = ["virtio_ring", "virtio", "virtio_pci_legacy_dev", "virtio_pci_modern_dev", "virtio_pci",
            "virtio_blk", "lzo", "lzo-rle", "zsmalloc", "zram"]

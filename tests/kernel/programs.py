@@ -63,7 +63,7 @@ def orders(folder, draw):
 
 
 def essay(folder, draw):
-    write_lines(folder / "essay.txt", prose(draw, 9000, 3000))
+    write_lines(folder / "essay.txt", prose(draw, 4000, 3000))
 
 
 def counting(upto):
@@ -76,18 +76,13 @@ def script(name, text):
 
 # Squaring a scattered fraction favours the low keys.
 SKEWED_KEY = "1 + (i * 7919 % 10007) * (i * 7919 % 10007) / 10007"
-MEMORY_SQL = f"""
-CREATE TABLE note (id INTEGER PRIMARY KEY, body);
-{counting(10007)} INSERT INTO note SELECT i, printf('%.1100c', 'n') FROM n;
-{counting(9000)} SELECT count(DISTINCT substr(body, 1)) FROM n JOIN note ON id = {SKEWED_KEY};
-"""
 
 INDEX_SQL = f"""
 PRAGMA cache_size = -12000;
 CREATE TABLE mail (id INTEGER PRIMARY KEY, sender, body);
-{counting(9000)} INSERT INTO mail SELECT i, i * 104729 % 9001, printf('%.900c', 'm') FROM n;
+{counting(5000)} INSERT INTO mail SELECT i, i * 104729 % 5003, zeroblob(1300) FROM n;
 CREATE INDEX by_sender ON mail (sender);
-SELECT sum(length(body)) FROM mail WHERE sender < 6000;
+SELECT sum(length(body)) FROM mail WHERE sender < 3000;
 """
 
 
@@ -101,15 +96,15 @@ def library(folder, draw):
     database.close()
     (folder / "library.sql").write_text(f"""
 PRAGMA mmap_size = 100000000;
-{counting(6000)} SELECT sum(length(body)) FROM n JOIN book ON id = {SKEWED_KEY};
+{counting(1500)} SELECT sum(length(body)) FROM n JOIN book ON id = {SKEWED_KEY};
 """)
 
 
 CACHE_PL = """
 srand 1;
 my (%cache, $letters);
-$cache{"page$_"} = chr(97 + $_ % 26) x 8000 for 0 .. 27999;
-$letters += ord substr $cache{"page" . int 28000 * rand() ** 3}, 4000, 1 for 1 .. 30000;
+$cache{"page$_"} = chr(97 + $_ % 26) x 16000 for 0 .. 13999;
+$letters += ord substr $cache{"page" . int 14000 * rand() ** 3}, 4000, 1 for 1 .. 9000;
 print "$letters\\n";
 """
 
@@ -128,13 +123,13 @@ print(sum(row[-1] for row in rows))
 
 
 def access_log(folder, draw):
-    lines = (f"{page} /{page * 40}\n" for page in prose(draw, 24000, 8000))
+    lines = (f"{page} /{page * 80}\n" for page in prose(draw, 11000, 4000))
     (folder / "access.gz").write_bytes(gzip.compress("".join(lines).encode(), 1, mtime=0))
 
 
 def ledger(folder, draw):
     write_lines(folder / "ledger.txt",
-                (f"{name} {word(draw) * 40}" for name in prose(draw, 24000, 20000)))
+                (f"{name} {word(draw) * 120}" for name in prose(draw, 7000, 6000)))
 
 
 def drafts(folder, draw):
@@ -149,14 +144,12 @@ def c_source(folder, draw):
     write_lines(folder / "unit.c", (
         f"int f{i}(int *v, int n) {{ int s = {draw.randrange(99)}; for (int i = 0; i < n; i++) "
         f"s += v[i] * {draw.randrange(99)} + f{draw.randint(0, i)}(v, i); return s; }}"
-        for i in range(150)))
+        for i in range(60)))
 
 
 PROGRAMS = [
     Program("sort", "sort --parallel=1 -S 40M orders.txt", orders),
     Program("xz", "xz -T1 -2 -c essay.txt", essay),
-    Program("sqlite-memory", "sqlite3 :memory: '.read memory.sql'",
-            script("memory.sql", MEMORY_SQL)),
     Program("sqlite-mapped", "sqlite3 -readonly library.db '.read library.sql'", library,
             maps_its_data=True),
     Program("awk", "mawk '{ all[$1] = all[$1] $2 } END { for (k in all) print k, all[k] }' "

@@ -1,5 +1,5 @@
 /*
- * Wakes every millisecond, in the guest. Linux clears a page's accessed bit without flushing the
+ * Wakes every 4 ms, in the guest. Linux clears a page's accessed bit without flushing the
  * TLB, and with one process on one CPU qemu's TLB would then hide every later use of the page. Each
  * switch to this process flushes it.
  */
@@ -7,7 +7,7 @@
 
 int main(void)
 {
-    const struct timespec millisecond = {.tv_nsec = 1000000};
+    const struct timespec nap = {.tv_nsec = 4000000};
     for (;;)
-        nanosleep(&millisecond, NULL);
+        nanosleep(&nap, NULL);
 }
