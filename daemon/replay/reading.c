@@ -34,6 +34,8 @@ bool reading_next(struct reading *reading, size_t most, struct refs *batch, stru
     if (!rest->count) {
         if (!reading_wanted(reading, err) || !trace_read(reading->trace, rest, err))
             return false;
+        for (const char *text; reading->warn && (text = trace_next_warning(reading->trace));)
+            reading->warn(reading->context, text);
         if (!rest->count)
             return true;
         reading_report(reading, "reading", share_read(reading));

@@ -10,6 +10,7 @@ struct reading {
     const atomic_bool *cancel; /* may be NULL */
     /* May be NULL. Called often, on the caller's thread; `share` is negative when unknown. */
     void (*report)(void *context, const char *phase, double share, uint64_t references);
+    void (*warn)(void *context, const char *warning); /* may be NULL */
     void *context;
 
     uint64_t references; /* handed out so far */

@@ -63,12 +63,18 @@ static bool find_folder(struct call *call, struct mix_source *source, struct err
     return true;
 }
 
+static void warn(void *call, const char *warning)
+{
+    call_warn(call, warning);
+}
+
 bool call_mix(struct call *call, struct mix_source *source, struct error *err)
 {
     const json_t *set = call_param(call, "set");
     size_t count = json_array_size(set);
     *source = (struct mix_source){.overrides = calloc(count + 1, sizeof *source->overrides)};
-    if (!source->overrides)
+    source->input.sink = warning_sink_create(warn, call);
+    if (!source->overrides || !source->input.sink)
         return error_memory(err);
     for (size_t i = 0; i < count; i++)
         source->overrides[i] = json_string_value(json_array_get(set, i));
@@ -80,6 +86,7 @@ bool call_mix(struct call *call, struct mix_source *source, struct error *err)
 
 void mix_source_free(struct mix_source *source)
 {
+    warning_sink_leave(source->input.sink);
     free(source->text);
     free(source->folder);
     free(source->overrides);

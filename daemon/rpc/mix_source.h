@@ -17,7 +17,8 @@ struct mix_source {
     const char **overrides;
 };
 
-/* Reads MIX_PARAMS. Call mix_source_free whatever the result. */
+/* Reads MIX_PARAMS. Call mix_source_free whatever the result; until then, the warnings of the mix's
+ * traces go to the call. */
 bool call_mix(struct call *call, struct mix_source *source, struct error *err);
 void mix_source_free(struct mix_source *source);
 

@@ -12,6 +12,11 @@ static void report(void *call, const char *phase, double share, uint64_t referen
                               json_count(references)));
 }
 
+static void warn(void *call, const char *warning)
+{
+    call_warn(call, warning);
+}
+
 bool trace_task_open(struct call *call, struct trace_task *task, struct error *err)
 {
     struct input input;
@@ -22,6 +27,8 @@ bool trace_task_open(struct call *call, struct trace_task *task, struct error *e
         .text = input.text,
         .fd = input.fd,
         .format = call_text(call, "format"),
+        .columns = call_text(call, "columns"),
+        .base = (unsigned)call_count(call, "base", 0),
         .page_size = call_count(call, "page_size", 0),
         .split = call_flag(call, "split"),
         .threaded = true,
@@ -33,6 +40,7 @@ bool trace_task_open(struct call *call, struct trace_task *task, struct error *e
         .limit = call_count(call, "limit", UINT64_MAX),
         .cancel = options.cancel,
         .report = report,
+        .warn = warn,
         .context = call,
     };
     return task->reading.trace != NULL;

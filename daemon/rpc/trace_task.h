@@ -1,4 +1,5 @@
-/* What the methods that read a trace share: its parameters, its progress and its description. */
+/* What the methods that read a trace share: its parameters, its progress, its warnings and its
+ * description. */
 #ifndef RPC_TRACE_TASK_H
 #define RPC_TRACE_TASK_H
 
@@ -8,6 +9,7 @@
 /* clang-format off */
 #define TRACE_PARAMS INPUT_PARAMS, \
     {"format", .type = PARAM_TEXT}, {"page_size", .type = PARAM_COUNT}, \
+    {"columns", .type = PARAM_TEXT}, {"base", .type = PARAM_COUNT, .most = 16}, \
     {"split", .type = PARAM_FLAG}, {"limit", .type = PARAM_COUNT}
 /* clang-format on */
 

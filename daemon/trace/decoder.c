@@ -3,8 +3,6 @@
 #include "trace/trace.h"
 #include <string.h>
 
-enum { LARGEST_ACCESS = 1 << 20 };
-
 _Static_assert(TRACE_MOST_PIDS == 65536 && TRACE_MOST_NAMES == 65536 && TRACE_LONGEST_NAME == 64,
                "the messages state these limits");
 
@@ -48,15 +46,34 @@ static bool make_pending(struct decoder *decoder, struct access *access, struct 
         return false;
     if (access->name.text && !look_up_name(decoder, access, err))
         return false;
-    uint64_t last = access->place;
-    if (parser->split && access->size > LARGEST_ACCESS)
-        return refuse(decoder, NULL, "the access is larger than the limit of 1 MiB", err);
-    if (parser->split && access->size > 0 && __builtin_add_overflow(last, access->size - 1, &last))
-        return refuse(decoder, NULL, "the access runs past the last 64-bit address", err);
-    decoder->pending.page = page_of(parser, access->place);
-    decoder->pending.count = page_of(parser, last) - decoder->pending.page + 1;
+    const char *problem =
+        access_pages(parser, access, &decoder->pending.page, &decoder->pending.count);
     decoder->pending.write = access->write;
-    return true;
+    return !problem || refuse(decoder, NULL, problem, err);
+}
+
+static bool remark_once(struct decoder *decoder, const char *remark, struct error *err)
+{
+    size_t i = 0;
+    while (i < COUNT_OF(decoder->remarks) && decoder->remarks[i] && decoder->remarks[i] != remark)
+        i++;
+    if (i == COUNT_OF(decoder->remarks) || decoder->remarks[i])
+        return true;
+    struct error note;
+    decoder->remarks[i] = remark;
+    refuse(decoder, NULL, remark, &note);
+    parser_warn(&decoder->parser, "%s", note.text);
+    return !decoder->parser.warnings->lost || error_memory(err);
+}
+
+/* Says how the line that is refused was being read. Gives false. */
+static bool name_format(const struct parser *parser, struct error *err)
+{
+    if (parser->columns)
+        error_set(err, err->kind, "%s (read as --columns %s)", err->text, parser->columns);
+    else
+        error_set(err, err->kind, "%s (read as --format %s)", err->text, parser->format->name);
+    return false;
 }
 
 static void add_pending(struct decoder *decoder, struct batch *batch)
@@ -87,13 +104,14 @@ static bool parse_record(struct decoder *decoder, struct error *err)
     if (decoder->ended)
         return true;
     struct access access = {0};
-    while (!decoder->format->parse(&decoder->parser, &lines->line, &access)) {
-        if (lines->line.goes_on ? lines_extend(lines, err) : lines_complain(lines, err))
-            continue;
-        error_set(err, err->kind, "%s (read as --format %s)", err->text, decoder->format->name);
-        return false;
+    while (!decoder->parser.format->parse(&decoder->parser, &lines->line, &access)) {
+        if (!(lines->line.goes_on ? lines_extend(lines, err) : lines_complain(lines, err)))
+            return name_format(&decoder->parser, err);
     }
-    decoder->line_open = decoder->format->list && lines->line.at < lines->line.end;
+    decoder->line_open =
+        access.more || (decoder->parser.format->list && lines->line.at < lines->line.end);
+    if (access.remark && !remark_once(decoder, access.remark, err))
+        return false;
     if (access.tick && ++decoder->ticks == 0)
         return refuse(decoder, NULL, "more ticks in a row than the limit of 255", err);
     return !access.found || make_pending(decoder, &access, err);
@@ -118,7 +136,7 @@ static void try_fast_path(struct decoder *decoder, struct batch *batch)
         return;
     }
     size_t before = batch->count;
-    decoder->format->scan(&decoder->parser, batch);
+    decoder->parser.format->scan(&decoder->parser, batch);
     if (batch->count >= before + WORTH_A_TRY)
         decoder->misses = 0;
     else if (++decoder->misses > MISSES_ALLOWED)
@@ -129,8 +147,8 @@ static bool fill_from_text(struct decoder *decoder, struct batch *batch, struct 
 {
     add_pending(decoder, batch);
     while (!should_hand_over(decoder, batch)) {
-        if (decoder->format->scan && !decoder->line_open && !decoder->parser.lines.unfinished &&
-            decoder->ticks == 0) {
+        if (decoder->parser.format->scan && !decoder->line_open &&
+            !decoder->parser.lines.unfinished && decoder->ticks == 0) {
             try_fast_path(decoder, batch);
             if (should_hand_over(decoder, batch))
                 break;
@@ -146,11 +164,11 @@ bool decoder_fill(struct decoder *decoder, struct batch *batch, struct error *er
 {
     batch->count = 0;
     batch->has_ticks = false;
-    if (decoder->format->parse)
+    if (decoder->parser.format->parse)
         return fill_from_text(decoder, batch, err);
     while (!should_hand_over(decoder, batch)) {
         size_t before = batch->count;
-        if (!decoder->format->decode(&decoder->parser, batch, err))
+        if (!decoder->parser.format->decode(&decoder->parser, batch, err))
             return false;
         decoder->ended = batch->count == before;
     }

@@ -13,15 +13,15 @@
 #include "trace/interning.h"
 
 struct decoder {
-    const struct trace_format *format;
     struct parser parser;
     struct interning pids, names;
     bool may_wait;  /* for input: a batch then goes out as soon as the input runs dry */
-    bool line_open; /* a list's line has more words */
+    bool line_open; /* the line may have more records */
     bool ended;
-    uint8_t ticks;         /* since the last reference */
-    unsigned misses;       /* tries of the fast path in a row that took little */
-    unsigned slow_records; /* to be parsed before the fast path is tried again */
+    uint8_t ticks;                            /* since the last reference */
+    const char *remarks[TRACE_MOST_WARNINGS]; /* those given */
+    unsigned misses;                          /* tries of the fast path in a row that took little */
+    unsigned slow_records;                    /* to be parsed before the fast path is tried again */
     struct {
         uint64_t page, count;
         bool write;

@@ -1,10 +1,13 @@
 /*
  * Detection. Every text format is tried on the first lines. Rows of bare numbers fit several, so
- * their layout rules some out. What is left must be one format that fits every line.
+ * their layout rules some out. What is left must be one format that fits every line. That it fits
+ * is not yet proof: doubt.c then weighs the reading.
  */
+#include "trace/doubt.h"
 #include "trace/survey.h"
 
 #include <bsd/string.h>
+#include <inttypes.h>
 #include <stdio.h>
 
 enum {
@@ -21,6 +24,7 @@ struct layout {
     size_t blank_pairs; /* with only blanks between */
     size_t addressed;   /* the second word looks like an address */
     size_t wide;        /* so, and there are few words */
+    size_t escapes;     /* the first word is 3 or 4, which are rare labels in din */
     size_t barred;      /* a "|" among other text */
     size_t words, words_with_0x;
     struct radix_vote vote;
@@ -48,6 +52,7 @@ static void measure_line(struct layout *layout, const struct lines *lines)
     struct word second = {0};
     size_t count = 0;
     for (struct word word; line_word(&line, &word); count++) {
+        layout->escapes += count == 0 && word_among(&word, "3 4");
         if (count == 1)
             second = word;
         layout->words_with_0x += word_has_0x(&word);
@@ -90,11 +95,12 @@ static bool measure(struct layout *layout, struct lines *sample, struct lines *a
 static bool line_fits(const struct trace_format *format, struct parser *parser)
 {
     struct line *line = &parser->lines.line;
+    struct access access;
     do {
-        struct access access = {0};
+        access = (struct access){0};
         if (!format->parse(parser, line, &access))
             return false;
-    } while (format->list && line->at < line->end);
+    } while (access.more || (format->list && line->at < line->end));
     return true;
 }
 
@@ -106,7 +112,7 @@ static void try_format(const struct trace_format *format, const struct parser *f
     struct error unused;
     parser.lines.stream = &view;
     *trial = (struct trial){.misfits = SIZE_MAX};
-    if (!format->parse)
+    if (!format->parse || (fresh->base && !format->radix))
         return;
     if (!trace_format_start(format, &parser, &unused)) {
         /* A header that is refused for one of its words is still a header. */
@@ -141,7 +147,7 @@ static struct trial *trial_of(struct trial *trials, const struct trace_format *f
     return &trials[i];
 }
 
-static void rule_out_by_layout(const struct layout *layout, struct trial *trials)
+static void rule_out_by_layout(const struct layout *layout, unsigned base, struct trial *trials)
 {
     size_t *pages = &trial_of(trials, &pages_format)->misfits;
     size_t *addresses = &trial_of(trials, &addresses_format)->misfits;
@@ -149,13 +155,20 @@ static void rule_out_by_layout(const struct layout *layout, struct trial *trials
     size_t *pid_page = &trial_of(trials, &pid_page_format)->misfits;
     size_t half = layout->lines / 2;
 
-    /* A header settles it. */
-    for (size_t i = 0; i < TRACE_FORMATS; i++)
-        if (trial_of(trials, &csv_format)->misfits != SIZE_MAX && trace_formats[i] != &csv_format)
+    /* A header settles it, and so do the columns of a published table. */
+    for (size_t i = 0; i < TRACE_FORMATS; i++) {
+        if (trace_formats[i]->undetected ||
+            (trial_of(trials, &csv_format)->misfits != SIZE_MAX && trace_formats[i] != &csv_format))
             trials[i].misfits = SIZE_MAX;
+        if (trace_formats[i]->table.columns && trials[i].misfits == 0)
+            *din = *pages = *addresses = SIZE_MAX;
+    }
+    if (layout->escapes > 0 && (*pid_page <= half || *pages == 0 ||
+                                (layout->escapes > 1 && layout->escapes * 20 > layout->lines)))
+        *din = SIZE_MAX;
 
     /* Bare decimal numbers are pages, and hexadecimal ones addresses. A mixture is either. */
-    if (layout->words_with_0x == 0 && radix_vote_result(&layout->vote) == 10)
+    if (!base && layout->words_with_0x == 0 && radix_vote_result(&layout->vote) == 10)
         *addresses = SIZE_MAX;
     if (layout->words_with_0x == layout->words)
         *pages = SIZE_MAX;
@@ -188,6 +201,11 @@ static void refuse_unknown(const struct layout *layout, const struct stream *vie
     struct lines first = layout->first;
     line_refuse(&first.line, NULL, "this fits no trace format");
     lines_complain(&first, err);
+    if (line_has(&first.line, "page-faults") || line_has(&first.line, "cycles"))
+        strlcpy(names,
+                "perf, which needs data addresses: use `perf record -d`, then `perf script -F "
+                "+addr,+pid`",
+                sizeof names);
     if (memchr(view->at, 0, size))
         error_set(err, ERROR_INPUT, "this is not text, and fits no binary trace format");
     error_set(err, ERROR_INPUT, "%s; --format takes %s", err->text, names);
@@ -204,8 +222,11 @@ static void refuse_misfit(const struct trace_format *format, const struct lines 
                       : "");
 }
 
-static void refuse_ambiguous(const struct trial *trials, struct error *err)
+static void refuse_ambiguous(const struct trial *trials, const struct layout *layout,
+                             struct error *err)
 {
+    const struct line *first = &layout->first.line;
+    char text[QUOTED_BYTES];
     char choices[512] = "";
     for (size_t i = 0; i < TRACE_FORMATS; i++) {
         size_t used = strlen(choices);
@@ -213,7 +234,11 @@ static void refuse_ambiguous(const struct trial *trials, struct error *err)
             snprintf(choices + used, sizeof choices - used, "%s--format %s (%s)",
                      used ? " or " : "", trace_formats[i]->name, trace_formats[i]->shape);
     }
-    error_set(err, ERROR_INPUT, "the trace can be read in more than one way; say %s", choices);
+    error_set(err, ERROR_INPUT,
+              "the trace can be read in more than one way, as line %" PRIu64 " is \"%s\"; say %s",
+              layout->first.number,
+              quote_text(text, sizeof text, first->start, (size_t)(first->end - first->start)),
+              choices);
 }
 
 /* Whether a list, which may be the only line, went wrong after some good words. */
@@ -232,13 +257,43 @@ static bool fits_better(const struct trial *a, const struct trial *b)
                                     : a->first_misfit.number > b->first_misfit.number;
 }
 
-static const struct trace_format *choose(const struct parser *fresh, const struct layout *layout,
-                                         struct error *err)
+/* Whether the name is like "cc1.din" or "cc1.din.gz". */
+static bool has_suffix(const char *name, const char *suffix)
+{
+    const char *slash = strrchr(name, '/');
+    const char *found = suffix ? strstr(slash ? slash : name, suffix) : NULL;
+    return found && (found[strlen(suffix)] == '\0' || found[strlen(suffix)] == '.');
+}
+
+static bool decide(struct detection *detection, const struct trace_format *format,
+                   const struct layout *layout)
+{
+    detection->format = format;
+    if (format == &csv_format)
+        strlcpy(detection->reason, "a header names its columns", sizeof detection->reason);
+    else
+        snprintf(detection->reason, sizeof detection->reason,
+                 "%s%zu line%s %s, and no other format is as likely",
+                 layout->lines > 1 ? "its first " : "its ", layout->lines,
+                 layout->lines > 1 ? "s are" : " is", format->shape);
+    return true;
+}
+
+static bool choose(struct parser *fresh, const struct layout *layout, const char *name,
+                   struct detection *detection, struct error *err)
 {
     struct trial trials[TRACE_FORMATS];
-    for (size_t i = 0; i < TRACE_FORMATS; i++)
-        try_format(trace_formats[i], fresh, &trials[i]);
-    rule_out_by_layout(layout, trials);
+    for (size_t i = 0; i < TRACE_FORMATS; i++) {
+        const struct trace_format *format = trace_formats[i];
+        try_format(format, fresh, &trials[i]);
+        if (trials[i].misfits == 0 && has_suffix(name, format->suffix)) {
+            detection->format = format;
+            snprintf(detection->reason, sizeof detection->reason,
+                     "its name has %s, and its first lines are %s", format->suffix, format->shape);
+            return true;
+        }
+    }
+    rule_out_by_layout(layout, fresh->base, trials);
     size_t best = 0;
     size_t fitting = 0;
     for (size_t i = 0; i < TRACE_FORMATS; i++) {
@@ -247,16 +302,18 @@ static const struct trace_format *choose(const struct parser *fresh, const struc
             best = i;
     }
     if (fitting == 1)
-        return trace_formats[best];
-    if (fitting > 1) {
-        refuse_ambiguous(trials, err);
-    } else if (trials[best].misfits < layout->lines ||
-               is_broken_list(trace_formats[best], &trials[best])) {
+        return decide(detection, trace_formats[best], layout);
+    bool damaged = trials[best].misfits * 8 < layout->lines;
+    if (fitting > 1)
+        refuse_ambiguous(trials, layout, err);
+    else if (trials[best].misfits < layout->lines ||
+             is_broken_list(trace_formats[best], &trials[best]))
         refuse_misfit(trace_formats[best], &trials[best].first_misfit, layout, err);
-    } else {
+    else
         refuse_unknown(layout, fresh->lines.stream, err);
-    }
-    return NULL;
+    if (fitting > 1 || !damaged || trials[best].first_misfit.number == layout->first.number)
+        doubt_add_guess(fresh, err);
+    return false;
 }
 
 static bool is_tar(const struct stream *stream)
@@ -265,27 +322,29 @@ static bool is_tar(const struct stream *stream)
            memcmp(stream->at + TAR_MAGIC_AT, "ustar", 5) == 0 && stream->at[TAR_MAGIC_AT - 1] == 0;
 }
 
-const struct trace_format *trace_detect_text(struct parser *parser, bool *empty, struct error *err)
+bool trace_detect_text(struct parser *parser, const char *name, struct detection *detection,
+                       struct error *err)
 {
     struct stream *stream = parser->lines.stream;
-    if (is_tar(stream)) {
-        error_set(err, ERROR_INPUT, "this is a tar archive: unpack it first");
-        return NULL;
-    }
+    if (!stream_fill(stream, STREAM_SMALL, err))
+        return false;
+    if (is_tar(stream))
+        return error_input(err, "this is a tar archive: unpack it first");
     for (;;) {
-        struct parser fresh = *parser;
+        struct parser fresh;
         struct stream view;
         struct layout layout;
         struct lines after;
-        fresh.detecting = true;
-        if (!lines_sample(&parser->lines, &fresh.lines, &view, err) ||
+        if (!parser_sample(parser, &fresh, &view, err) ||
             !measure(&layout, &fresh.lines, &after, err))
-            return NULL;
+            return false;
+        fresh.detecting = true;
         if (layout.lines > 0)
-            return choose(&fresh, &layout, err);
-        *empty = stream_held(&view) == 0;
-        if (*empty)
-            return &pages_format;
+            return choose(&fresh, &layout, name, detection, err);
+        if (stream_held(&view) == 0) {
+            *detection = (struct detection){&pages_format, true, "it has no records"};
+            return true;
+        }
         /* Only comments and blank lines so far. */
         stream->at = view.end;
         parser->lines.number = after.number;

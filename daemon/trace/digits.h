@@ -51,6 +51,16 @@ static ALWAYS_INLINE uint64_t find_bytes(const char *at, char wanted)
 #endif
 }
 
+/* A bit for each byte, lowest first, of the result of comparing vectors. */
+static ALWAYS_INLINE uint64_t mask_of(numeral truths)
+{
+#ifdef __x86_64__
+    return (uint32_t)_mm_movemask_epi8((__m128i)truths);
+#else
+    return find_bytes_portably((const char *)&truths, (char)0xff);
+#endif
+}
+
 /* False unless [start, end) is 1 to 16 bytes. Which they are is checked on conversion. */
 static ALWAYS_INLINE bool numeral_load(const char *start, const char *end, numeral *digits)
 {

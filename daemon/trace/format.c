@@ -2,11 +2,15 @@
 
 #include "base/suggest.h"
 #include <bsd/string.h>
+#include <stdarg.h>
+#include <stdlib.h>
 
 const struct trace_format *const trace_formats[TRACE_FORMATS] = {
-    &pages_format,    &addresses_format, &addr_rw_format,  &lackey_format,
-    &din_format,      &pin_format,       &ls_pid_format,   &ls_format,
-    &pid_page_format, &csv_format,       &recorded_format, &oracle_format,
+    &pages_format,     &addresses_format, &addr_rw_format,    &lackey_format,   &din_format,
+    &pin_format,       &ls_pid_format,    &ls_format,         &pid_page_format, &csv_format,
+    &arc_format,       &spc_format,       &msr_format,        &twitter_format,  &dramsim_format,
+    &ramulator_format, &perf_format,      &drmemtrace_format, &recorded_format, &oracle_format,
+    &champsim_format,
 };
 
 const char *trace_format_names(char *out, size_t size)
@@ -38,7 +42,54 @@ bool trace_format_start(const struct trace_format *format, struct parser *parser
 {
     parser->addresses = format->addresses;
     parser->pids = format->pids;
-    parser->radix = 10;
+    parser->format = format;
+    parser->radix = parser->base ? parser->base : format->radix ? format->radix : 10;
     parser->lines.in_pieces = format->list;
     return !format->start || format->start(parser, err);
+}
+
+const char *access_pages(const struct parser *parser, const struct access *access, uint64_t *first,
+                         uint64_t *count)
+{
+    uint64_t last = access->place;
+    uint64_t size = parser->split ? access->size : 0;
+    if (size > (parser->requests ? UINT64_C(1) << 32 : 1 << 20))
+        return parser->requests ? "the request is larger than the limit of 4 GiB"
+                                : "the access is larger than the limit of 1 MiB";
+    if (size > 0 && __builtin_add_overflow(last, size - 1, &last))
+        return "the access runs past the last 64-bit address";
+    *first = page_of(parser, access->place);
+    *count = access->run ? access->run : page_of(parser, last) - *first + 1;
+    if (access->run > 1 << 24)
+        return "the run is longer than the limit of 16,777,216 pages";
+    return *first + (*count - 1) < *first ? "the run goes past the last 64-bit page" : NULL;
+}
+
+void parser_warn(const struct parser *parser, const char *format, ...)
+{
+    struct warnings *warnings = parser->warnings;
+    if (!warnings || warnings->count == TRACE_MOST_WARNINGS)
+        return;
+    struct error *warning = malloc(sizeof *warning);
+    warnings->lost |= !warning;
+    if (!warning)
+        return;
+    char text[sizeof warning->text];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    error_set(warning, ERROR_INPUT, "%s", text);
+    error_prefix(warning, "%s", warnings->name);
+    warnings->items[warnings->count] = warning;
+    warnings->count++;
+}
+
+bool parser_sample(struct parser *parser, struct parser *copy, struct stream *view,
+                   struct error *err)
+{
+    *copy = *parser;
+    copy->warnings = NULL;
+    copy->messages = NULL;
+    return lines_sample(&parser->lines, &copy->lines, view, err);
 }

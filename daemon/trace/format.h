@@ -2,8 +2,10 @@
 #ifndef TRACE_FORMAT_H
 #define TRACE_FORMAT_H
 
+#include "trace/interning.h"
 #include "trace/lines.h"
 #include "trace/recorded/layout.h"
+#include "trace/table/layout.h"
 #include <stdio.h>
 
 /* Room for references, being filled. */
@@ -23,18 +25,35 @@ struct access {
     bool tick;      /* in place of a record, a clock tick was found */
     uint64_t place; /* an address, or a page */
     uint64_t size;  /* 0 when the record has none */
+    uint64_t run;   /* the pages from `place` on; 0 when the record has no count */
     uint64_t pid;
-    struct word name; /* in place of `place`, if it has a text */
+    struct word name;   /* in place of `place`, if it has a text */
+    bool more;          /* the line has another record */
+    const char *remark; /* a static warning, which is given for the first line that has it */
 };
 
-enum csv_column { CSV_PAGE, CSV_ADDRESS, CSV_OPERATION, CSV_PID, CSV_SIZE, CSV_COLUMNS };
+enum { TRACE_MOST_WARNINGS = 8 };
+
+/* One thread adds to them at a time; any may read those that `count` covers. */
+struct warnings {
+    const char *name; /* of the trace */
+    atomic_size_t count;
+    struct error *items[TRACE_MOST_WARNINGS];
+    bool lost; /* for want of memory */
+};
 
 /* All that a format knows of one trace. It owns nothing, so detection tries formats on copies. */
 struct parser {
     struct lines lines;
+    const struct trace_format *format;
+    const char *columns;       /* as the user gave them, or NULL */
+    unsigned base;             /* as the user gave it, or 0 */
+    struct warnings *warnings; /* NULL in a copy that only looks ahead */
+    struct interning *processes;
     bool detecting;       /* accept only what is typical of the format, not all that it allows */
     bool page_size_given; /* by the user */
     bool split;
+    bool requests;  /* records are block requests: always split, and perhaps large */
     bool addresses; /* places are addresses, not pages */
     bool pids;
     unsigned radix;        /* of numbers with no "0x", where the format leaves it open */
@@ -49,11 +68,11 @@ struct parser {
         struct {
             bool numbers, names;
         } seen;
+        struct table table;
         struct {
-            char delimiter;
-            size_t cells;
-            size_t cell[CSV_COLUMNS]; /* from 1; 0 for a column that is absent */
-        } csv;
+            bool call_chains;
+            uint64_t first_id; /* plus 1 */
+        } perf;
         struct recorded_reader recorded;
         uint64_t records;
     };
@@ -64,11 +83,26 @@ static inline uint64_t page_of(const struct parser *parser, uint64_t place)
     return parser->page_divisor ? place / parser->page_divisor : place >> parser->page_shift;
 }
 
+/* The pages that a record covers. Gives what is wrong with it, or NULL. */
+const char *access_pages(const struct parser *parser, const struct access *access, uint64_t *first,
+                         uint64_t *count);
+
+void parser_warn(const struct parser *parser, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Makes `copy` a parser of the first lines ahead, which uses none of them up and warns of nothing.
+ */
+bool parser_sample(struct parser *parser, struct parser *copy, struct stream *view,
+                   struct error *err);
+
 struct trace_format {
     const char *name;
     const char *shape;    /* of a line, for messages */
     bool addresses, pids; /* the parser's first values */
     bool list;            /* any number of records a line; `parse` takes one a call */
+    unsigned radix;       /* of addresses, unless --base is given; 0 if --base does not apply */
+    bool undetected;      /* nothing in its lines tells it from other tables */
+    const char *suffix;   /* may be NULL; a file so named has this format, if it fits */
+    struct published_table table; /* for a format that is a row in table/published.c */
 
     /* Reads a header, or looks ahead. May be NULL. */
     bool (*start)(struct parser *parser, struct error *err);
@@ -85,10 +119,14 @@ struct trace_format {
 };
 
 extern const struct trace_format pages_format, addresses_format, addr_rw_format, lackey_format,
-    din_format, pin_format, ls_pid_format, ls_format, pid_page_format, csv_format, oracle_format,
-    recorded_format;
+    din_format, pin_format, ls_pid_format, ls_format, pid_page_format, csv_format, arc_format,
+    spc_format, msr_format, twitter_format, dramsim_format, ramulator_format, perf_format,
+    drmemtrace_format, recorded_format, oracle_format, champsim_format;
 
-enum { TRACE_FORMATS = 12 };
+/* What --columns describes. It has no name that --format takes. */
+extern const struct trace_format columns_format;
+
+enum { TRACE_FORMATS = 21 };
 extern const struct trace_format *const trace_formats[TRACE_FORMATS];
 
 const struct trace_format *trace_format_find(const char *name, struct error *err);
@@ -103,7 +141,14 @@ bool trace_format_start(const struct trace_format *format, struct parser *parser
 /* The binary format of the bytes that the stream holds, or NULL. */
 const struct trace_format *trace_detect_binary(const struct stream *stream);
 
-/* The format of the text ahead, or NULL and an error. `*empty` tells that it has no records. */
-const struct trace_format *trace_detect_text(struct parser *parser, bool *empty, struct error *err);
+struct detection {
+    const struct trace_format *format;
+    bool empty;       /* the text has no records */
+    char reason[160]; /* why it is this format */
+};
+
+/* Finds the format of the text ahead. `name` is the file's. */
+bool trace_detect_text(struct parser *parser, const char *name, struct detection *detection,
+                       struct error *err);
 
 #endif

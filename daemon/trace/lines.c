@@ -4,8 +4,6 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { QUOTED_BYTES = 80 };
-
 static bool is_line_end(char c)
 {
     return c == '\n' || c == '\r';
@@ -110,6 +108,13 @@ bool lines_extend(struct lines *lines, struct error *err)
     return lines_complain(lines, err);
 }
 
+void lines_put_back(struct lines *lines)
+{
+    lines->stream->at = lines->line.start;
+    lines->number--;
+    lines->joined = 0;
+}
+
 bool lines_sample(struct lines *lines, struct lines *sample, struct stream *view, struct error *err)
 {
     struct stream *stream = lines->stream;
@@ -135,8 +140,8 @@ bool lines_sample(struct lines *lines, struct lines *sample, struct stream *view
     return true;
 }
 
-/* The start of some text, as a C string. error_set escapes all that is unprintable but NUL. */
-static const char *quote(char *out, size_t size, const char *text, size_t length)
+/* error_set escapes all that is unprintable but NUL. */
+const char *quote_text(char *out, size_t size, const char *text, size_t length)
 {
     size_t used = 0;
     size_t i = 0;
@@ -155,10 +160,10 @@ bool lines_complain(const struct lines *lines, struct error *err)
     const struct line *line = &lines->line;
     char text[QUOTED_BYTES];
     char word[QUOTED_BYTES / 2];
-    quote(text, sizeof text, line->start, (size_t)(line->end - line->start));
+    quote_text(text, sizeof text, line->start, (size_t)(line->end - line->start));
     if (!line->culprit.text)
         return error_input(err, "line %" PRIu64 ": %s: \"%s\"", lines->number, line->problem, text);
-    quote(word, sizeof word, line->culprit.text, line->culprit.length);
+    quote_text(word, sizeof word, line->culprit.text, line->culprit.length);
     return error_input(err, "line %" PRIu64 ": '%s' %s: \"%s\"", lines->number, word, line->problem,
                        text);
 }

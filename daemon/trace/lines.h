@@ -5,7 +5,7 @@
 #include "base/ascii.h"
 #include "trace/stream.h"
 
-enum { LINE_LIMIT = 16384 };
+enum { LINE_LIMIT = 16384, QUOTED_BYTES = 80 };
 #define LINE_TOO_LONG "the line is longer than the limit of 16384 bytes"
 
 struct word {
@@ -40,12 +40,18 @@ bool lines_next(struct lines *lines, struct error *err);
 /* Joins the next line to one that goes on, to be parsed anew. With none, that is the error. */
 bool lines_extend(struct lines *lines, struct error *err);
 
+/* Makes the current line, which is whole, the next one too. */
+void lines_put_back(struct lines *lines);
+
 /* Makes `sample` read the whole lines in the next STREAM_SMALL bytes, without using them up. */
 bool lines_sample(struct lines *lines, struct lines *sample, struct stream *view,
                   struct error *err);
 
 /* Sets the error from the current line's problem, with its number and text. Gives false. */
 bool lines_complain(const struct lines *lines, struct error *err);
+
+/* The start of some text, as a C string for a message. Gives `out`. */
+const char *quote_text(char *out, size_t size, const char *text, size_t length);
 
 /* Notes the problem, a static text. `culprit` may be NULL. Gives false. */
 static inline bool line_refuse(struct line *line, const struct word *culprit, const char *problem)
@@ -63,6 +69,9 @@ bool line_word(struct line *line, struct word *word);
 
 /* Takes all the words. Stores the first `room`, and gives the count of all. */
 size_t line_words(struct line *line, struct word *words, size_t room);
+
+/* Whether the line holds this text. */
+bool line_has(const struct line *line, const char *text);
 
 /* The length of the blank at `at`, or 0. No-break spaces and stray byte-order marks are blanks. */
 size_t blank_length(const char *at, const char *end);

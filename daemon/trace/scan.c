@@ -1,15 +1,13 @@
 #include "trace/scan.h"
 
 /* Turns addresses into pages, up to the first access that crosses one. */
-static size_t within_pages(const struct parser *parser, uint64_t *places, const uint8_t *sizes,
-                           size_t count)
+static size_t within_pages(const struct parser *parser, uint64_t *restrict places,
+                           const uint8_t *sizes, size_t count)
 {
-    const struct parser scale = {.page_shift = parser->page_shift,
-                                 .page_divisor = parser->page_divisor};
     size_t i = 0;
     for (; i < count; i++) {
-        uint64_t page = page_of(&scale, places[i]);
-        if (sizes && page_of(&scale, places[i] + sizes[i] - 1) != page)
+        uint64_t page = page_of(parser, places[i]);
+        if (sizes && page_of(parser, places[i] + sizes[i] - 1) != page)
             break;
         places[i] = page;
     }

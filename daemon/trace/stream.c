@@ -68,6 +68,7 @@ struct file_stream {
     int fd;
     bool regular, nonblocking;
     bool trickling; /* the last read gave little */
+    struct stat status;
 };
 
 bool stream_may_go_on(const struct stream_watch *watch, struct error *err)
@@ -100,6 +101,23 @@ static bool await_bytes(const struct file_stream *file, bool *over, struct error
     return false;
 }
 
+/* A mix may read more traces at once than it has descriptors. */
+static bool read_reopened(const struct file_stream *file, char *out, size_t room, ssize_t *count,
+                          struct error *err)
+{
+    struct stat status;
+    int fd = open(file->watch->reopen, O_RDONLY | O_NONBLOCK | O_CLOEXEC | O_NOCTTY);
+    if (fd < 0)
+        return error_failed(err, "cannot open it again: %s", strerror(errno));
+    bool same = fstat(fd, &status) == 0 && status.st_dev == file->status.st_dev &&
+                status.st_ino == file->status.st_ino;
+    *count = same ? pread(fd, out, room, (off_t)atomic_load(&file->watch->bytes_read)) : 0;
+    int cause = errno;
+    close(fd);
+    errno = cause;
+    return same || error_input(err, "the file was replaced while it was being read");
+}
+
 static bool read_file(struct stream *stream, char *out, size_t room, size_t *got, struct error *err)
 {
     struct file_stream *file = (struct file_stream *)stream;
@@ -108,7 +126,10 @@ static bool read_file(struct stream *stream, char *out, size_t room, size_t *got
         bool over = false;
         if (!await_bytes(file, &over, err))
             return false;
-        count = over ? 0 : read(file->fd, out, room);
+        if (!file->watch->reopen)
+            count = over ? 0 : read(file->fd, out, room);
+        else if (!read_reopened(file, out, room, &count, err))
+            return false;
         if (count < 0 && errno != EINTR && errno != EAGAIN)
             return error_failed(err, "cannot read: %s", strerror(errno));
     }
@@ -135,6 +156,7 @@ bool stream_push_file(struct stream **top, int fd, size_t capacity, struct strea
     struct file_stream *file = (struct file_stream *)*top;
     file->watch = watch;
     file->fd = fd;
+    file->status = status;
     file->regular = S_ISREG(status.st_mode);
     file->nonblocking = (fcntl(fd, F_GETFL) & O_NONBLOCK) != 0;
     off_t start = file->regular ? lseek(fd, 0, SEEK_CUR) : -1;

@@ -38,7 +38,8 @@ struct stream {
 /* What the reader of a file shares with other threads. */
 struct stream_watch {
     const atomic_bool *cancel; /* may be NULL */
-    int until; /* -1, or a descriptor: once it is readable, an empty pipe has ended */
+    int until;          /* -1, or a descriptor: once it is readable, an empty pipe has ended */
+    const char *reopen; /* as in struct trace_options */
     atomic_bool closing;
     _Atomic uint64_t bytes_read;
     uint64_t bytes_total; /* 0 for a pipe */

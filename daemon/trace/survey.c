@@ -60,7 +60,7 @@ bool survey_list(struct parser *parser, struct error *err)
             radix_vote_add(&vote, &word);
         count += vote.words > before;
     }
-    parser->radix = radix_vote_result(&vote);
+    parser->radix = parser->base ? parser->base : radix_vote_result(&vote);
     if (parser->detecting || !grouped || !telling || count < 2)
         return true;
     line_refuse(&example.line, NULL,

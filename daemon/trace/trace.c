@@ -1,7 +1,10 @@
 #include "trace/trace.h"
 
+#include "trace/doubt.h"
+#include "trace/preview.h"
 #include "trace/ring.h"
 #include "trace/text.h"
+#include <bsd/string.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,6 +17,10 @@ struct trace {
     struct decoder *decoder; /* the ring's thread uses it; others may only look up pids and names */
     struct ring *ring;
     struct trace_info info;
+    struct detection detection;
+    struct warnings warnings;
+    size_t warnings_given;
+    char first_line[QUOTED_BYTES]; /* the first that is not blank, until a reference is read */
     char name[];
 };
 
@@ -42,12 +49,13 @@ static bool open_file(struct trace *trace, const struct trace_options *options, 
 
 static bool open_string(struct trace *trace, const char *text, struct error *err)
 {
-    const struct trace_format **format = &trace->decoder->format;
+    const struct trace_format **format = &trace->decoder->parser.format;
     if (!*format)
         *format = &pages_format;
     /* A string is typed on one line, so semicolons part its records. */
     char line_end =
-        (*format)->list || (*format == &csv_format && strpbrk(text, "\r\n")) ? '\0' : ';';
+        (*format)->list || ((*format)->parse == csv_format.parse && strpbrk(text, "\r\n")) ? '\0'
+                                                                                           : ';';
     return stream_push_string(&trace->stream, text, line_end, &trace->watch, err);
 }
 
@@ -63,24 +71,48 @@ static bool check_binary(const struct stream *stream, const struct trace_format 
                            (*format)->name);
     /* Any 24 bytes make a record, so this mistake would pass unnoticed. */
     size_t judged = min_u64(stream_held(stream), TEXT_SNIFF_BYTES);
-    if (*format == &oracle_format && !binary && judged > 0 && !memchr(stream->at, 0, judged))
-        return error_input(err, "this is text, but the oracle format is binary");
+    if ((*format == &oracle_format || *format == &champsim_format) && !binary && judged > 0 &&
+        !memchr(stream->at, 0, judged))
+        return error_input(err, "this is text, but the %s format is binary", (*format)->name);
     return true;
 }
 
-static bool start_format(struct trace *trace, bool *empty, struct error *err)
+static bool keep_first_line(struct trace *trace, struct error *err)
 {
-    struct decoder *decoder = trace->decoder;
-    if (!check_binary(trace->stream, &decoder->format, err))
+    struct stream *stream = trace->stream;
+    if (!stream_fill(stream, QUOTED_BYTES, err))
         return false;
-    if ((!decoder->format || decoder->format->parse) && !stream_push_text(&trace->stream, err))
+    const char *start = stream->at;
+    while (start < stream->end && (unsigned char)*start <= ' ')
+        start++;
+    const char *end = start;
+    while (end < stream->end && *end != '\n' && *end != '\r')
+        end++;
+    quote_text(trace->first_line, sizeof trace->first_line, start, (size_t)(end - start));
+    return true;
+}
+
+static bool start_format(struct trace *trace, struct error *err)
+{
+    struct parser *parser = &trace->decoder->parser;
+    struct detection *detection = &trace->detection;
+    if (!check_binary(trace->stream, &parser->format, err))
+        return false;
+    if ((!parser->format || parser->format->parse) &&
+        !(stream_push_text(&trace->stream, err) && keep_first_line(trace, err)))
         return false;
     const char *compression = trace->info.compression;
-    decoder->parser.lines.stream = trace->stream;
-    decoder->parser.lines.must_finish = compression && strcmp(compression, "compress") == 0;
-    if (!decoder->format)
-        decoder->format = trace_detect_text(&decoder->parser, empty, err);
-    return decoder->format && trace_format_start(decoder->format, &decoder->parser, err);
+    parser->lines.stream = trace->stream;
+    parser->lines.must_finish = compression && strcmp(compression, "compress") == 0;
+    detection->format = parser->format;
+    if (!parser->format && !trace_detect_text(parser, trace->name, detection, err))
+        return false;
+    if (parser->base && !detection->format->radix && !detection->empty)
+        return error_input(err,
+                           "--base does not apply to the %s format; describe the trace with "
+                           "--columns in place of --format",
+                           detection->format->name);
+    return trace_format_start(detection->format, parser, err);
 }
 
 /* A recorded trace has a page size of its own, from which larger ones follow. */
@@ -102,10 +134,10 @@ static bool scale_recorded(struct trace *trace, const struct trace_options *opti
     return true;
 }
 
-static bool set_page_size(struct trace *trace, const struct trace_options *options, bool empty,
+static bool set_page_size(struct trace *trace, const struct trace_options *options,
                           struct error *err)
 {
-    const struct trace_format *format = trace->decoder->format;
+    const struct trace_format *format = trace->decoder->parser.format;
     struct parser *parser = &trace->decoder->parser;
     if (format == &recorded_format)
         return trace_check_page_size(options->page_size, err) &&
@@ -119,14 +151,55 @@ static bool set_page_size(struct trace *trace, const struct trace_options *optio
         trace->info.page_size = size;
         return true;
     }
-    if (!parser->page_size_given || empty)
+    if (!parser->page_size_given || trace->detection.empty)
         return true;
     const char *advice = format == &pages_format
                              ? "; if they are byte addresses, say --format addresses"
-                         : format == &csv_format ? "; name a column of byte addresses 'address'"
-                                                 : "";
+                         : format == &csv_format     ? "; name a column of byte addresses 'address'"
+                         : format == &columns_format ? "; call a column of byte addresses address"
+                                                     : "";
     return error_input(err, "--page-size does not apply: the %s format holds page numbers%s",
                        format->name, advice);
+}
+
+static bool take_options(struct parser *parser, const struct trace_options *options,
+                         struct error *err)
+{
+    parser->columns = options->columns;
+    parser->base = options->base;
+    parser->split = options->split;
+    parser->messages = options->messages;
+    parser->page_size_given = options->page_size && !options->page_size_is_default;
+    if (options->format && !(parser->format = trace_format_find(options->format, err)))
+        return false;
+    if (options->columns && parser->format && parser->format != &csv_format)
+        return error_input(err,
+                           "--format %s has columns of its own: give it or --columns, not both",
+                           parser->format->name);
+    if (options->columns)
+        parser->format = &columns_format;
+    if (options->base != 0 && options->base != 10 && options->base != 16)
+        return error_input(err, "--base is 10 or 16");
+    return options->page_size <= UINT64_C(1) << TRACE_MOST_PAGE_SHIFT ||
+           error_input(err, "the page size is larger than the limit of 1 GiB");
+}
+
+static bool weigh_reading(struct trace *trace, const struct trace_options *options,
+                          struct error *err)
+{
+    struct parser *parser = &trace->decoder->parser;
+    enum chooser chooser = options->format || options->columns ? CHOSEN_BY_USER
+                           : options->text                     ? CHOSEN_BY_DEFAULT
+                                                               : CHOSEN_BY_DETECTION;
+    trace->info.reason = options->columns           ? "its columns were given"
+                         : options->format          ? "it was given"
+                         : options->text            ? "a reference string is a list of pages"
+                         : *trace->detection.reason ? trace->detection.reason
+                                                    : "its first bytes are those of this format";
+    /* Looking ahead would hold back the first references of a slow pipe. */
+    if (!parser->format->parse || (chooser == CHOSEN_BY_USER && trace->decoder->may_wait))
+        return true;
+    return doubt_reading(parser, chooser, err);
 }
 
 static bool start(struct trace *trace, const struct trace_options *options, struct error *err)
@@ -134,21 +207,19 @@ static bool start(struct trace *trace, const struct trace_options *options, stru
     struct decoder *decoder = trace->decoder = malloc(sizeof *decoder);
     if (!decoder)
         return error_memory(err);
-    *decoder = (struct decoder){.pids = {INTERNING_EMPTY},
-                                .names = {INTERNING_EMPTY, .ignore_case = true}};
-    decoder->parser.split = options->split;
-    decoder->parser.messages = options->messages;
-    decoder->parser.page_size_given = options->page_size && !options->page_size_is_default;
-    if (options->format && !(decoder->format = trace_format_find(options->format, err)))
-        return false;
-    bool empty = false;
-    if (options->page_size > UINT64_C(1) << TRACE_MOST_PAGE_SHIFT)
-        return error_input(err, "the page size is larger than the limit of 1 GiB");
-    if (!(options->text ? open_string(trace, options->text, err)
+    *decoder =
+        (struct decoder){.parser = {.warnings = &trace->warnings, .processes = &decoder->pids},
+                         .pids = {INTERNING_EMPTY},
+                         .names = {INTERNING_EMPTY, .ignore_case = true}};
+    if (!take_options(&decoder->parser, options, err) ||
+        !(options->text ? open_string(trace, options->text, err)
                         : open_file(trace, options, err)) ||
-        !start_format(trace, &empty, err) || !set_page_size(trace, options, empty, err))
+        !start_format(trace, err) || !set_page_size(trace, options, err) ||
+        !weigh_reading(trace, options, err))
         return false;
-    trace->info.format = decoder->format->name;
+    if (trace->warnings.lost)
+        return error_memory(err);
+    trace->info.format = decoder->parser.format->name;
     trace->info.has_pids = decoder->parser.pids;
     trace->info.bytes_total = trace->watch.bytes_total;
     trace->ring = ring_create(decoder, options->threaded, err);
@@ -162,6 +233,8 @@ struct trace *trace_open(const struct trace_options *options, struct error *err)
     struct trace *trace = calloc(1, sizeof *trace + name_size);
     if (trace) {
         memcpy(trace->name, name, name_size);
+        trace->warnings.name = trace->name;
+        trace->watch.reopen = options->reopen;
         trace->watch.cancel = options->cancel;
         trace->watch.until = options->until ? *options->until : -1;
     }
@@ -183,20 +256,37 @@ void trace_close(struct trace *trace)
         interning_free(&trace->decoder->pids);
         interning_free(&trace->decoder->names);
     }
+    for (size_t i = 0; i < trace->warnings.count; i++)
+        free(trace->warnings.items[i]);
     free(trace->decoder);
     free(trace);
+}
+
+static bool warn_of_no_references(struct trace *trace, struct error *err)
+{
+    const struct parser *parser = &trace->decoder->parser;
+    uint64_t lines = parser->lines.number;
+    bool marked = trace->first_line[0] == '#' && strpbrk(trace->first_line, "0123456789");
+    parser_warn(parser,
+                "%" PRIu64 " line%s skipped, and no reference is left. The first is \"%s\"%s",
+                lines, lines == 1 ? " was" : "s were", trace->first_line,
+                marked ? ", a comment. If each record starts with #, say so first in --columns, as "
+                         "in --columns '#,op,address,-'"
+                       : "");
+    return !trace->warnings.lost || error_memory(err);
 }
 
 bool trace_read(struct trace *trace, struct refs *batch, struct error *err)
 {
     const struct batch *next =
         stream_may_go_on(&trace->watch, err) ? ring_next(trace->ring, err) : NULL;
-    if (!next) {
+    if (!next || (next->count == 0 && *trace->first_line && !warn_of_no_references(trace, err))) {
         error_prefix(err, "%s", trace->name);
         return false;
     }
     *batch = (struct refs){next->count, next->page, next->write, next->process,
                            next->has_ticks ? next->ticks : NULL};
+    trace->first_line[0] = '\0';
     if (next->count == 0)
         trace->info.last_ticks = trace->decoder->ticks;
     return true;
@@ -208,9 +298,28 @@ void trace_describe(const struct trace *trace, struct trace_info *info)
     info->bytes_read = atomic_load(&trace->watch.bytes_read);
 }
 
+const char *trace_next_warning(struct trace *trace)
+{
+    return trace->warnings_given < trace->warnings.count
+               ? trace->warnings.items[trace->warnings_given++]->text
+               : NULL;
+}
+
+bool trace_preview(struct trace *trace, struct trace_record *records, size_t *count,
+                   struct error *err)
+{
+    struct parser *parser = &trace->decoder->parser;
+    if (!parser->format->parse)
+        *count = 0;
+    if (*count == 0 || preview_records(parser, records, count, err))
+        return true;
+    error_prefix(err, "%s", trace->name);
+    return false;
+}
+
 uint64_t trace_pid(const struct trace *trace, uint32_t process)
 {
-    if (trace->decoder->format == &recorded_format)
+    if (trace->decoder->parser.format == &recorded_format)
         return process + UINT64_C(1);
     uint64_t pid = 0;
     const char *key = interning_key(&trace->decoder->pids, process);
@@ -233,7 +342,7 @@ bool trace_page_number(struct trace *trace, const char *text, uint64_t *page, st
 {
     struct decoder *decoder = trace->decoder;
     struct parser numbered = {.seen.numbers = true};
-    struct parser *parser = decoder->format == &pages_format ? &decoder->parser : &numbered;
+    struct parser *parser = decoder->parser.format == &pages_format ? &decoder->parser : &numbered;
     /* The parser may look at the byte before a line. */
     char copy[1 + TRACE_LONGEST_NAME + 1];
     if (snprintf(copy, sizeof copy, " %s", text) >= (int)sizeof copy)

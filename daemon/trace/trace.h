@@ -19,21 +19,27 @@ struct parser;
 struct trace;
 
 struct trace_options {
-    const char *name;          /* for messages */
-    const char *text;          /* the trace itself, or NULL to read `fd` */
-    int fd;                    /* stays open, and the caller's */
-    const char *format;        /* NULL to detect it; for `text`, NULL means "pages" */
-    uint64_t page_size;        /* any, up to 1 GiB; 0 when not given: 4096 for addresses */
+    const char *name;    /* for messages */
+    const char *text;    /* the trace itself, or NULL to read `fd` */
+    int fd;              /* stays open, and the caller's */
+    const char *format;  /* NULL to detect it; for `text`, NULL means "pages" */
+    const char *columns; /* NULL, or a table's columns, as "-,page,op"; must outlive the trace */
+    unsigned base;       /* of addresses with no "0x": 10, 16, or 0 when not given */
+    uint64_t page_size;  /* any, up to 1 GiB; 0 when not given: 4096 for addresses */
     bool page_size_is_default; /* formats of page numbers ignore it, in place of refusing it */
     bool split;                /* an access that crosses pages is a reference to each */
     bool threaded;             /* decode ahead on a second thread when the trace is long */
     const atomic_bool *cancel; /* may be NULL; once set, a read fails soon, even on a silent pipe */
+    /* May be NULL. The path of `fd`, a file: the trace then opens it for each read, and the caller
+     * may close `fd` once the trace is open. */
+    const char *reopen;
     const int *until; /* may be NULL; once this descriptor is readable, an empty pipe has ended */
     FILE *messages;   /* may be NULL; gets Valgrind's own lines from a lackey log */
 };
 
 struct trace_info {
     const char *format;
+    const char *reason;      /* why it is that format; lasts as long as the trace */
     const char *compression; /* NULL for none */
     uint64_t page_size;      /* 0 for a format of page numbers */
     bool has_pids;
@@ -54,6 +60,26 @@ void trace_close(struct trace *trace);
 bool trace_read(struct trace *trace, struct refs *batch, struct error *err);
 
 void trace_describe(const struct trace *trace, struct trace_info *info);
+
+/*
+ * The next warning not yet given, or NULL. It starts with the trace's name, and lasts as long as
+ * the trace. Most are known once the trace is open, and the rest once its end has been read.
+ */
+const char *trace_next_warning(struct trace *trace);
+
+/* A record of a text trace, as it is read. */
+struct trace_record {
+    uint64_t line;
+    char text[80];                     /* the start of that line */
+    char name[TRACE_LONGEST_NAME + 8]; /* of the page; "" where pages are numbers */
+    uint64_t pid, address;             /* they mean something if the trace has them */
+    uint64_t page, pages;              /* the run that it covers */
+    bool write;
+};
+
+/* Before the first read: up to `*count` first records, which stay unread. None if it is binary. */
+bool trace_preview(struct trace *trace, struct trace_record *records, size_t *count,
+                   struct error *err);
 
 /* The pid that the trace gives to a process of a batch already read. */
 uint64_t trace_pid(const struct trace *trace, uint32_t process);

@@ -1,6 +1,7 @@
 /*
- * Decompression. libarchive's raw reader does all but gzip, for which it checks neither the CRC nor
- * the length: a damaged file would be misread silently. zlib checks both.
+ * Decompression. libarchive's raw reader does all but two. For gzip it checks neither the CRC nor
+ * the length, so a damaged file would be misread silently. For zstd it refuses the large windows of
+ * `zstd --long`, in which long traces are often published.
  */
 #include "trace/stream.h"
 
@@ -9,20 +10,21 @@
 #include <string.h>
 #define ZLIB_CONST
 #include <zlib.h>
+#include <zstd.h>
+#include <zstd_errors.h>
 
 struct packing {
     const char *name;
     const char *magic;
     size_t magic_size;
-    int (*enable)(struct archive *archive); /* NULL for gzip */
+    int (*enable)(struct archive *archive); /* NULL for gzip and zstd */
     const char *advice;                     /* for what is recognised only to be refused */
 };
 
 static const struct packing packings[] = {
     {"gzip", "\x1f\x8b", 2, NULL, NULL},
     {"xz", "\xfd\x37zXZ", 5, archive_read_support_filter_xz, NULL},
-    {"zstd", "\x28\xb5\x2f\xfd", 4, archive_read_support_filter_zstd, NULL},
-    {"zstd", "\x50\x2a\x4d\x18", 4, archive_read_support_filter_zstd, NULL}, /* from pzstd */
+    {"zstd", "\x28\xb5\x2f\xfd", 4, NULL, NULL},
     {"bzip2", "BZh", 3, archive_read_support_filter_bzip2, NULL},
     {"compress", "\x1f\x9d", 2, archive_read_support_filter_compress, NULL},
     {"zip", "PK\3\4", 4, NULL, "unpack it, or save a spreadsheet as CSV"},
@@ -98,6 +100,63 @@ static bool push_gzip(struct stream **top, struct error *err)
         return false;
     z_stream *zlib = &((struct gzip_stream *)*top)->zlib;
     return inflateInit2(zlib, MAX_WBITS + GZIP_WRAPPER) == Z_OK || error_memory(err);
+}
+
+struct zstd_stream {
+    struct stream stream;
+    ZSTD_DCtx *context;
+    bool inside_frame;
+};
+
+static bool read_zstd(struct stream *stream, char *out, size_t room, size_t *got, struct error *err)
+{
+    struct zstd_stream *zstd = (struct zstd_stream *)stream;
+    struct stream *below = stream->below;
+    ZSTD_outBuffer output = {.size = room};
+    output.dst = out;
+    while (output.pos == 0) {
+        if (!stream_fill(below, 1, err))
+            return false;
+        ZSTD_inBuffer input = {below->at, stream_held(below), 0};
+        if (input.size == 0 && !zstd->inside_frame)
+            break;
+        size_t status = ZSTD_decompressStream(zstd->context, &output, &input);
+        below->at += input.pos;
+        if (ZSTD_getErrorCode(status) == ZSTD_error_memory_allocation)
+            return error_memory(err);
+        if (ZSTD_isError(status))
+            return damaged("zstd", ZSTD_getErrorName(status), err);
+        zstd->inside_frame = status != 0;
+        if (input.size == 0 && output.pos == 0 && zstd->inside_frame)
+            return damaged("zstd", NULL, err);
+    }
+    *got = output.pos;
+    return true;
+}
+
+static void release_zstd(struct stream *stream)
+{
+    ZSTD_freeDCtx(((struct zstd_stream *)stream)->context);
+}
+
+static bool push_zstd(struct stream **top, struct error *err)
+{
+    static const struct stream_kind kind = {sizeof(struct zstd_stream), read_zstd, release_zstd};
+    if (!stream_push(top, &kind, max_u64((*top)->capacity, STREAM_SMALL), err))
+        return false;
+    ZSTD_DCtx *context = ((struct zstd_stream *)*top)->context = ZSTD_createDCtx();
+    if (!context)
+        return error_memory(err);
+    ZSTD_DCtx_setParameter(context, ZSTD_d_windowLogMax,
+                           ZSTD_dParam_getBounds(ZSTD_d_windowLogMax).upperBound);
+    return true;
+}
+
+/* A zstd file may start with a frame of anything, under one of 16 magic numbers. */
+static bool starts_with_skippable_frame(const struct stream *stream)
+{
+    return stream_held(stream) >= 4 && (stream->at[0] & 0xf0) == 0x50 &&
+           memcmp(stream->at + 1, "\x2a\x4d\x18", 3) == 0;
 }
 
 struct archive_stream {
@@ -183,6 +242,10 @@ bool stream_push_unpacker(struct stream **top, const char **compression, struct 
 {
     if (!stream_fill(*top, LONGEST_MAGIC, err))
         return false;
+    if (starts_with_skippable_frame(*top)) {
+        *compression = "zstd";
+        return push_zstd(top, err);
+    }
     for (size_t i = 0; i < COUNT_OF(packings); i++) {
         const struct packing *packing = &packings[i];
         if (stream_held(*top) < packing->magic_size ||
@@ -191,7 +254,9 @@ bool stream_push_unpacker(struct stream **top, const char **compression, struct 
         if (packing->advice)
             return error_input(err, "this is a %s file: %s", packing->name, packing->advice);
         *compression = packing->name;
-        return packing->enable ? push_archive(top, packing, err) : push_gzip(top, err);
+        return packing->enable           ? push_archive(top, packing, err)
+               : packing == &packings[0] ? push_gzip(top, err)
+                                         : push_zstd(top, err);
     }
     return true;
 }

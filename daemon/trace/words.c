@@ -87,6 +87,11 @@ size_t line_words(struct line *line, struct word *words, size_t room)
     return count;
 }
 
+bool line_has(const struct line *line, const char *text)
+{
+    return memmem(line->start, (size_t)(line->end - line->start), text, strlen(text)) != NULL;
+}
+
 bool word_among(const struct word *word, const char *choices)
 {
     while (*choices) {

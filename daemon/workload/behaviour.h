@@ -15,7 +15,10 @@ struct trace_choice {
     bool has_pid;
     uint64_t pid;
     bool is_pipe;
-    uint64_t device, inode; /* of the file, when the mix was loaded */
+    uint64_t device, inode;      /* of the file, when the mix was loaded */
+    struct warning_sink *sink;   /* may be NULL; the document holds it */
+    struct shared_trace *shared; /* NULL if one process reads it */
+    bool owns_shared;
 };
 
 /* The path that the daemon opens. Messages and the stored mix have `path`. */

@@ -75,6 +75,10 @@ bool document_blame(const struct document *document, place_t place, struct error
 bool section_set(struct section *section, const struct setting *setting, const char *text,
                  place_t place, struct error *err)
 {
+    /* A matrix's columns are a number, and a trace's are words. */
+    if (section->type == IN_PROCESS && strcmp(setting->name, "columns") == 0 && *text &&
+        (!strpbrk(text, "0123456789") || strchr(text, '=')))
+        setting = setting_find(IN_PROCESS, "trace-columns");
     place_t *given = &section->given[index_of(setting)];
     if (place > 0 && *given)
         return error_input(err, "%s is repeated; it was set on line %d", setting->name, *given);

@@ -32,6 +32,7 @@ struct document {
     size_t section_count, section_capacity;
     struct section **processes; /* by kind */
     size_t file_capacity;
+    struct warning_sink *sink;
 };
 
 /* A section with every fixed default. */
@@ -73,6 +74,7 @@ bool apply_overrides(struct document *document, struct error *err);
 bool resolve_system(struct document *document, struct error *err);
 bool resolve_processes(struct document *document, struct error *err);
 bool resolve_families(struct document *document, struct error *err);
+bool share_traces(struct document *document, struct error *err);
 
 /* Parts of those. A parent's address space is resolved before its children's. */
 bool resolve_address_space(struct document *document, struct section *process, struct error *err);

@@ -1,5 +1,6 @@
 #include "workload/document.h"
 
+#include "workload/shared_trace.h"
 #include <stdlib.h>
 
 struct mix *mix_load(const struct mix_input *input, struct error *err)
@@ -10,9 +11,10 @@ struct mix *mix_load(const struct mix_input *input, struct error *err)
         return NULL;
     }
     document->input = input;
+    document->sink = warning_sink_hold(input->sink);
     if (!read_sections(document, err) || !apply_overrides(document, err) ||
         !resolve_system(document, err) || !resolve_processes(document, err) ||
-        !resolve_families(document, err)) {
+        !resolve_families(document, err) || !share_traces(document, err)) {
         mix_free(&document->mix);
         return NULL;
     }
@@ -22,6 +24,8 @@ struct mix *mix_load(const struct mix_input *input, struct error *err)
 
 static void section_free(struct section *section)
 {
+    if (section->values.trace.owns_shared)
+        shared_trace_free(section->values.trace.shared);
     for (const struct setting *setting = mix_settings; setting->name; setting++)
         if (setting_is_text(setting))
             free(*(char **)setting_field(setting, &section->values));
@@ -38,6 +42,7 @@ void mix_free(struct mix *mix)
         return;
     for (size_t i = 0; i < document->section_count; i++)
         section_free(document->sections[i]);
+    warning_sink_release(document->sink);
     free(document->sections);
     free(document->processes);
     free(mix->kinds);

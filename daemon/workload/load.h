@@ -3,6 +3,7 @@
 #define WORKLOAD_LOAD_H
 
 #include "workload/mix.h"
+#include "workload/warning_sink.h"
 #include <sys/types.h>
 
 enum {
@@ -22,6 +23,7 @@ struct mix_input {
     const char *const *overrides; /* each KEY=VALUE, as --set takes it; later ones win */
     size_t override_count;
     pid_t client; /* whose descriptors the traces "-" and "/dev/fd/N" are. 0 refuses them */
+    struct warning_sink *sink; /* may be NULL; hears of doubtful traces, while the mix lasts */
 };
 
 /*

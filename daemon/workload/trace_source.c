@@ -1,13 +1,15 @@
 #include "workload/trace_source.h"
 
-#include "base/units.h"
 #include "trace/format.h"
+#include "trace/numbering.h"
 #include "trace/trace.h"
+#include "workload/shared_trace.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -21,6 +23,8 @@ struct trace_source {
     size_t taken; /* of the batch */
     bool matched; /* the chosen pid has been seen */
     bool ended;
+    struct shared_trace *shared; /* NULL once it reads the file itself */
+    uint64_t copied;             /* from `shared`, and not yet passed in the file */
 };
 
 static bool refuse_file(const char *path, struct error *err)
@@ -40,9 +44,12 @@ struct trace_source *trace_source_open(const struct trace_choice *choice, uint64
         return NULL;
     }
     source->choice = choice;
+    source->shared = choice->shared;
     source->options = (struct trace_options){.name = choice->path,
                                              .fd = -1,
                                              .format = choice->format,
+                                             .columns = choice->columns,
+                                             .base = (unsigned)choice->base,
                                              .page_size = page_size,
                                              .page_size_is_default = true,
                                              .split = choice->split,
@@ -67,6 +74,31 @@ void trace_source_close(struct trace_source *source)
     free(source);
 }
 
+/* The traces of a large mix must leave descriptors for the database and the clients. */
+static bool is_scarce(int fd)
+{
+    struct rlimit limit;
+    return getrlimit(RLIMIT_NOFILE, &limit) == 0 && (rlim_t)fd >= limit.rlim_cur / 4;
+}
+
+/* The messages of traces speak of options. */
+static void speak_of_keys(struct error *message)
+{
+    if (strstr(message->text, "ay --") || strstr(message->text, "in --columns"))
+        error_set(message, message->kind, "%s. In a mix, --KEY VALUE is KEY = VALUE",
+                  message->text);
+}
+
+static void pass_warnings(const struct trace_source *source)
+{
+    for (const char *text; (text = trace_next_warning(source->trace));) {
+        struct error warning;
+        error_set(&warning, ERROR_INPUT, "%s", text);
+        speak_of_keys(&warning);
+        warning_sink_tell(source->choice->sink, warning.text);
+    }
+}
+
 static bool start_reading(struct trace_source *source, struct error *err)
 {
     stop_reading(source);
@@ -75,7 +107,15 @@ static bool start_reading(struct trace_source *source, struct error *err)
         open(trace_file(source->choice), O_RDONLY | O_NONBLOCK | O_CLOEXEC | O_NOCTTY);
     if (source->options.fd < 0)
         return refuse_file(source->choice->path, err);
+    if (!source->choice->is_pipe && is_scarce(source->options.fd))
+        source->options.reopen = trace_file(source->choice);
     source->trace = trace_open(&source->options, err);
+    if (source->options.reopen) {
+        close(source->options.fd);
+        source->options.fd = -1;
+    }
+    if (!source->trace)
+        speak_of_keys(err);
     return source->trace != NULL;
 }
 
@@ -103,6 +143,7 @@ static bool next_batch(struct trace_source *source, struct error *err)
     if ((!source->trace && !start_reading(source, err)) ||
         !trace_read(source->trace, &source->batch, err) || !check_pids(source, err))
         return false;
+    pass_warnings(source);
     source->ended = source->batch.count == 0;
     if (source->ended)
         stop_reading(source);
@@ -129,15 +170,51 @@ static size_t take(struct trace_source *source, uint64_t *page, uint8_t *write, 
     return count;
 }
 
-bool trace_source_fill(struct trace_source *source, uint64_t *page, uint8_t *write, size_t wanted,
-                       size_t *count, struct error *err)
+bool trace_source_read(struct trace_source *source, const atomic_bool *cancel, uint64_t *page,
+                       uint8_t *write, size_t wanted, size_t *count, struct error *err)
 {
     for (*count = 0; *count < wanted && !source->ended;) {
         if (source->taken < source->batch.count)
             *count += take(source, page + *count, write + *count, wanted - *count);
+        else if (cancel && atomic_load(cancel))
+            return error_failed(err, "cancelled");
         else if (!next_batch(source, err))
             return false;
     }
+    return true;
+}
+
+/* Passes the references in the file that came from the shared reading. */
+static bool catch_up(struct trace_source *source, struct error *err)
+{
+    uint64_t page[CHUNK];
+    uint8_t write[CHUNK];
+    for (size_t count = 1; source->copied > 0 && count > 0; source->copied -= count)
+        if (!trace_source_read(source, NULL, page, write, min_u64(CHUNK, source->copied), &count,
+                               err))
+            return false;
+    return true;
+}
+
+bool trace_source_fill(struct trace_source *source, uint64_t *page, uint8_t *write, size_t wanted,
+                       size_t *count, struct error *err)
+{
+    size_t part = 0;
+    for (*count = 0; source->shared; *count += part, source->copied += part) {
+        if (*count == wanted)
+            return true;
+        if (!shared_trace_copy(source->shared, source->copied, source->options.cancel,
+                               page + *count, write + *count, wanted - *count, &part)) {
+            source->shared = NULL;
+            break;
+        }
+        if (part == 0)
+            return true;
+    }
+    if (!catch_up(source, err) || !trace_source_read(source, NULL, page + *count, write + *count,
+                                                     wanted - *count, &part, err))
+        return false;
+    *count += part;
     return true;
 }
 
@@ -167,64 +244,21 @@ bool trace_source_probe(struct trace_choice *choice, uint64_t page_size, struct 
     return readable;
 }
 
-/* An open-addressed set of pages. 0 marks an empty slot, so page 0 is kept apart. */
-struct page_set {
-    uint64_t *slots;
-    unsigned bits;
-    uint64_t count;
-    bool has_zero;
-};
-
-static void set_add(struct page_set *set, uint64_t page)
-{
-    if (page == 0) {
-        set->has_zero = true;
-        return;
-    }
-    uint64_t slot = page * 0x9e3779b97f4a7c15ULL >> (64 - set->bits);
-    while (set->slots[slot] != 0 && set->slots[slot] != page)
-        slot = (slot + 1) & ((1ULL << set->bits) - 1);
-    set->count += set->slots[slot] == 0;
-    set->slots[slot] = page;
-}
-
-/* Leaves room for `more` pages, with half of the slots still empty. */
-static bool set_reserve(struct page_set *set, size_t more, struct error *err)
-{
-    if (set->count > MAX_TOUCHED_PAGES)
-        return error_input(err, "the trace uses more pages than the limit of %s",
-                           format_count(MAX_TOUCHED_PAGES).text);
-    struct page_set larger = {.bits = max_u32(set->bits, 1), .has_zero = set->has_zero};
-    while (1ULL << larger.bits < 2 * (set->count + more))
-        larger.bits++;
-    if (set->slots && larger.bits == set->bits)
-        return true;
-    if (!(larger.slots = calloc(1ULL << larger.bits, sizeof *larger.slots)))
-        return error_memory(err);
-    for (uint64_t i = 0; set->slots && i < 1ULL << set->bits; i++)
-        if (set->slots[i] != 0)
-            set_add(&larger, set->slots[i]);
-    free(set->slots);
-    *set = larger;
-    return true;
-}
-
 bool trace_source_measure(const struct trace_choice *choice, uint64_t page_size, uint64_t *pages,
                           struct error *err)
 {
     uint64_t page[CHUNK];
     uint8_t write[CHUNK];
-    struct page_set set = {0};
+    uint32_t numbers[CHUNK];
+    struct refs batch = {.count = CHUNK, .page = page, .write = write};
+    struct numbering numbering = {0};
     struct trace_source *source = trace_source_open(choice, page_size, NULL, err);
     bool read = source != NULL;
-    for (size_t count = CHUNK; read && count == CHUNK;) {
-        read = trace_source_fill(source, page, write, CHUNK, &count, err) &&
-               set_reserve(&set, count, err);
-        for (size_t i = 0; read && i < count; i++)
-            set_add(&set, page[i]);
-    }
+    while (read && batch.count == CHUNK)
+        read = trace_source_fill(source, page, write, CHUNK, &batch.count, err) &&
+               numbering_apply(&numbering, &batch, numbers, err);
     trace_source_close(source);
-    free(set.slots);
-    *pages = max_u64(1, set.count + set.has_zero);
+    *pages = max_u64(1, numbering.count);
+    numbering_free(&numbering);
     return read;
 }

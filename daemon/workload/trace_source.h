@@ -16,6 +16,10 @@ void trace_source_close(struct trace_source *source);
 bool trace_source_fill(struct trace_source *source, uint64_t *page, uint8_t *write, size_t wanted,
                        size_t *count, struct error *err);
 
+/* The same, but always from the file, and heeding this flag too, which may be NULL. */
+bool trace_source_read(struct trace_source *source, const atomic_bool *cancel, uint64_t *page,
+                       uint8_t *write, size_t wanted, size_t *count, struct error *err);
+
 /* Notes which file it is, and finds any fault near its start. A pipe is left unopened. */
 bool trace_source_probe(struct trace_choice *choice, uint64_t page_size, struct error *err);
 

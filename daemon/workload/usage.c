@@ -2,12 +2,14 @@
 #include "workload/document.h"
 
 #include "base/units.h"
+#include "workload/shared_trace.h"
 #include "workload/system.h"
 #include "workload/trace_source.h"
 #include "workload/zipf.h"
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { DEFAULT_LOCALITY = 200 };
 
@@ -38,6 +40,24 @@ static bool check_pattern_keys(const struct document *document, const struct sec
     return true;
 }
 
+/* A traced process has no place in memory, so its `base` can only be that of the trace's numbers.
+ */
+static void take_base_for_trace(struct section *section)
+{
+    struct values *values = &section->values;
+    if (section->type != IN_PROCESS || !section_given(section, "base") ||
+        (values->base != 10 && values->base != 16))
+        return;
+    place_t *base = &section->given[setting_find(IN_PROCESS, "base") - mix_settings];
+    place_t *trace_base = &section->given[setting_find(IN_PROCESS, "trace-base") - mix_settings];
+    if (*trace_base >= 0) {
+        *trace_base = *base;
+        values->trace.base = values->base;
+    }
+    *base = 0;
+    values->base = 0;
+}
+
 bool resolve_pattern_type(const struct document *document, struct section *section,
                           enum region_type type, struct error *err)
 {
@@ -46,6 +66,8 @@ bool resolve_pattern_type(const struct document *document, struct section *secti
         values->pattern.type = values->trace.path     ? PATTERN_TRACE
                                : type == REGION_STACK ? PATTERN_STACK
                                                       : PATTERN_UNIFORM;
+    if (values->pattern.type == PATTERN_TRACE)
+        take_base_for_trace(section);
     if (values->pattern.type == PATTERN_TRACE &&
         (section->type == IN_REGION || section->next_region || section_given(section, "base")))
         return refuse_at(document, section_blame(section, "pattern", "trace"), err,
@@ -121,6 +143,11 @@ static bool make_absolute(const struct mix_input *input, struct values *values, 
                            "the trace '%s' lasts only while the command waits for the run; use a "
                            "file or a named pipe",
                            values->trace.path);
+    if (descriptor && access("/proc/self/fd", F_OK) != 0)
+        return error_input(err,
+                           "this system has no /proc through which to reach the trace '%s'; use a "
+                           "file or a named pipe",
+                           values->trace.path);
     if (descriptor) {
         snprintf(values->trace.proxy, sizeof values->trace.proxy, "/proc/%ld/fd/%.16s",
                  (long)input->client, descriptor);
@@ -160,9 +187,60 @@ static bool resolve_trace(const struct document *document, struct section *proce
         return refuse_at(document, section_given(process, "pattern"), err,
                          "pattern = trace needs trace = FILE");
     values->trace.has_pid = section_given(process, "trace-pid") != 0;
-    return (make_absolute(document->input, values, err) &&
-            inspect_trace(&document->mix.system, values, err)) ||
-           document_blame(document, section_given(process, "trace"), err);
+    values->trace.sink = document->sink;
+    if (!make_absolute(document->input, values, err) ||
+        !inspect_trace(&document->mix.system, values, err))
+        return document_blame(document, section_given(process, "trace"), err);
+    if (values->trace.is_pipe && !document->input->client && !values->trace.format &&
+        !values->trace.columns)
+        warning_sink_tell(
+            document->sink,
+            "a pipe's format is detected when the run reads it, too late for a warning to "
+            "a command that does not wait: give the process a format or columns");
+    return true;
+}
+
+static bool is_same_text(const char *a, const char *b)
+{
+    return a && b ? strcmp(a, b) == 0 : a == b;
+}
+
+static bool is_same_reading(const struct trace_choice *a, const struct trace_choice *b)
+{
+    return a && a->inode == b->inode && a->device == b->device && a->base == b->base &&
+           a->split == b->split && a->has_pid == b->has_pid && a->pid == b->pid &&
+           is_same_text(a->format, b->format) && is_same_text(a->columns, b->columns);
+}
+
+/* The processes that are sure to read it. One that looks ahead reads it twice. */
+static uint64_t count_readers(const struct mix *mix, const struct trace_choice *choice)
+{
+    uint64_t readers = 0;
+    for (const struct process_kind *kind = mix->kinds; kind < mix->kinds + mix->kind_count; kind++)
+        if (is_same_reading(kind->behaviour->trace, choice))
+            readers += kind->count * (kind->request_ahead ? 2 : 1);
+    return readers;
+}
+
+bool share_traces(struct document *document, struct error *err)
+{
+    const struct mix *mix = &document->mix;
+    for (size_t kind = 0; kind < mix->kind_count; kind++) {
+        struct trace_choice *choice = &document->processes[kind]->values.trace;
+        if (mix->kinds[kind].behaviour->trace != choice || choice->is_pipe || choice->shared)
+            continue;
+        uint64_t readers = count_readers(mix, choice);
+        if (readers < 2)
+            continue;
+        choice->shared = shared_trace_create(choice, mix->system.vm.page_size, readers);
+        choice->owns_shared = true;
+        if (!choice->shared)
+            return error_memory(err);
+        for (size_t later = kind + 1; later < mix->kind_count; later++)
+            if (is_same_reading(&document->processes[later]->values.trace, choice))
+                document->processes[later]->values.trace.shared = choice->shared;
+    }
+    return true;
 }
 
 bool resolve_pattern(const struct document *document, struct section *section, uint64_t inherited,

@@ -164,7 +164,7 @@ static void bad_lines_are_named(void **state)
            {"this is not a trace\n", "!line 1: this fits no trace format", {0}},
            {"3 79\n4 80\n5\n", "!line 3: expected a decimal pid and page", {0}},
            {"2 400000\n0 1000\n1 2000\n7\n", "!line 4: expected a label", {0}},
-           {"2 40a000\n0 100b\n3 200c\n", "!line 3: '3' is not 0 (read)", {0}},
+           {"2 40a000\n0 100b\n7 200c\n", "!line 3: '7' is not 0 (read)", {0}},
            {"1000 R\n2000 X\n", "!line 2: 'X' is not R or W: \"2000 X\" (read as --format addr-rw", {0}},
            {"1000 R\n20g0 W\n", "!line 2: '20g0' is not a hexadecimal number", {0}},
            {"1000 R\n2000", "!line 2: expected an address and R or W", {0}},
@@ -237,7 +237,7 @@ static void tables(void **state)
            {"\"#\",\"page\"\n1,5\n", "csv: 5", {0}},
            {"page,vpn\n1,2\n", "!line 1: 'vpn' means the same as an earlier column", {0}},
            {"1\n2\npage\n3\n", "!line 3: 'page' is not", {0}},
-           {"time,block\n1,2\n", "!line 2: no header above", {.format = "csv"}});
+           {"time,thing\n1,2\n", "!line 2: no header above", {.format = "csv"}});
 }
 /* clang-format on */
 

@@ -3,7 +3,6 @@
 
 static bool parse(struct parser *parser, struct line *line, struct access *access)
 {
-    (void)parser;
     struct word words[2];
     size_t count = line_words(line, words, COUNT_OF(words));
     if (count == 0)
@@ -13,7 +12,7 @@ static bool parse(struct parser *parser, struct line *line, struct access *acces
     size_t operation = word_among(&words[0], "r w read write") ? 0 : 1;
     access->found = true;
     access->write = word_among(&words[operation], "w write");
-    if (!word_number(line, &words[1 - operation], 16, &access->place))
+    if (!word_number(line, &words[1 - operation], parser->radix, &access->place))
         return false;
     return access->write || word_among(&words[operation], "r read") ||
            line_refuse(line, &words[operation], "is not R or W");
@@ -41,10 +40,24 @@ static ALWAYS_INLINE bool shape(const char *start, const char *end, struct usual
     return start[1] == ' ' && is_operation(start[0], line) && load_address(start + 2, end, line);
 }
 
+static ALWAYS_INLINE bool decimal_shape(const char *start, const char *end, struct usual_line *line)
+{
+    return start[1] != 'x' && start[3] != 'x' && shape(start, end, line);
+}
+
 static void scan(struct parser *parser, struct batch *batch)
 {
-    scan_lines(parser, batch, shape, 16, SCAN_PLAIN);
+    if (parser->radix == 16)
+        scan_lines(parser, batch, shape, 16, SCAN_PLAIN);
+    else
+        scan_lines(parser, batch, decimal_shape, 10, SCAN_PLAIN);
 }
 
 const struct trace_format addr_rw_format = {
-    .name = "addr-rw", .shape = "ADDRESS R|W", .addresses = true, .parse = parse, .scan = scan};
+    .name = "addr-rw",
+    .shape = "ADDRESS R|W",
+    .addresses = true,
+    .radix = 16,
+    .parse = parse,
+    .scan = scan,
+};

@@ -27,6 +27,7 @@ const struct trace_format addresses_format = {
     .shape = "ADDRESS...",
     .addresses = true,
     .list = true,
+    .radix = 10,
     .start = survey_list,
     .parse = parse,
     .scan = scan,

@@ -15,7 +15,7 @@ static bool parse(struct parser *parser, struct line *line, struct access *acces
         return line_refuse(line, NULL, "expected a blank after the address, not a comma");
     access->found = true;
     access->write = word_among(&words[0], "s");
-    return word_number(line, &words[1], 16, &access->place) &&
+    return word_number(line, &words[1], parser->radix, &access->place) &&
            (count == 2 || word_number(line, &words[2], 10, &access->pid));
 }
 
@@ -36,10 +36,17 @@ const struct trace_format ls_pid_format = {
     .name = "ls-pid",
     .shape = "l|s ADDRESS PID",
     .addresses = true,
+    .radix = 16,
     .pids = true,
     .parse = parse,
     .scan = scan,
 };
 
 const struct trace_format ls_format = {
-    .name = "ls", .shape = "l|s ADDRESS IGNORED", .addresses = true, .parse = parse, .scan = scan};
+    .name = "ls",
+    .shape = "l|s ADDRESS IGNORED",
+    .addresses = true,
+    .radix = 16,
+    .parse = parse,
+    .scan = scan,
+};
