@@ -80,6 +80,11 @@ static void put_machine(struct line *line, const json_t *summary)
         phrase(line, "pure paging");
         return;
     }
+    if (json_object_get(config, "reclaim") && !field_is(config, "reclaim", "policy")) {
+        phrase(line, "Linux's %s reclaim", field_text(config, "reclaim"));
+        phrase(line, "load control %s", field_text(config, "load-control"));
+        return;
+    }
     if (field_is(config, "scope", "global"))
         phrase(line, "global %s", field_text(config, "policy"));
     else
@@ -164,7 +169,8 @@ static const struct {
     {NULL, "stack_growths", "page of stack growth", "pages of stack growth"},
     {"Forks", "forks", "fork", "forks"},
     {NULL, "execs", "exec", "execs"},
-    {"Sharing", "shared_maps", "fault on a shared copy", "faults on a shared copy"},
+    {"Sharing", "shared_frames", "frame shared", "frames shared"},
+    {NULL, "shared_maps", "fault on a shared copy", "faults on a shared copy"},
     {NULL, "cow_copies", "page copied on write", "pages copied on write"},
     {"Ended by", "protection_faults", "protection fault", "protection faults"},
     {NULL, "addressing_faults", "addressing fault", "addressing faults"},

@@ -84,10 +84,15 @@ static void end_doomed(struct sim *sim)
         if (process->state == PROCESS_ENDED)
             continue;
         vm->counters.out_of_swap_faults++;
-        sim_log(sim, process, "kill", "out-of-swap",
-                "one of its dirty pages had to be written, and all %" PRIu32
-                " swap slots were in use",
-                vm->swap.limit);
+        if (vm->config.reclaim != RECLAIM_POLICY)
+            sim_log(sim, process, "kill", "out-of-swap",
+                    "memory ran out, with no swap left to take its pages, and it was the largest "
+                    "process");
+        else
+            sim_log(sim, process, "kill", "out-of-swap",
+                    "one of its dirty pages had to be written, and all %" PRIu32
+                    " swap slots were in use",
+                    vm->swap.limit);
         process_end(sim, process, "out-of-swap");
     }
 }

@@ -32,7 +32,7 @@ static uint64_t derive_seed(uint64_t seed, const struct process_kind *kind, uint
 
 static struct claim claim_of(const struct process_kind *kind)
 {
-    return (struct claim){kind->job, kind->size, kind->priority, kind->frames};
+    return (struct claim){kind->job, kind->size, kind->priority, kind->frames, kind->limit};
 }
 
 static struct pcb *add_process(struct sim *sim, uint32_t number, uint64_t seed)
