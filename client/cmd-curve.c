@@ -23,6 +23,16 @@ static bool print_as_json(const json_t *curve, const bool *shown, struct error *
             printed = curve_export(curve, table, false, err);
         }
     }
+    if (printed && json_object_size(json_object_get(curve, "policies")) > 0) {
+        json_t *anomalies = curve_anomalies(curve);
+        fputs(", \"anomalies\": ", stdout);
+        printed = (anomalies || error_memory(err)) && print_json(anomalies, err);
+        json_decref(anomalies);
+    }
+    if (printed && json_object_get(curve, "warnings")) {
+        fputs(", \"warnings\": ", stdout);
+        printed = print_json(json_object_get(curve, "warnings"), err);
+    }
     if (printed)
         puts("}");
     return printed;
@@ -53,7 +63,7 @@ static void note_omissions(const struct client *client, const json_t *curve)
     uint64_t pages = field_count(json_object_get(curve, "trace"), "pages");
     if (option_given(client, "stored"))
         return;
-    if (!option_given(client, "no-opt") &&
+    if (!option_given(client, "no-opt") && !option_given(client, "policy") &&
         json_is_null(json_object_get(json_object_get(curve, "sizes"), "opt")))
         notice("opt is left out, as it is slow on a trace this long; --opt adds it");
     if (client->format != FORMAT_HUMAN && !option_given(client, "frames") &&
@@ -66,12 +76,13 @@ static void note_omissions(const struct client *client, const json_t *curve)
 static json_t *call_stored(struct client *client, const char *option, const char *method,
                            struct error *err)
 {
-    static const char *const others[] = {"refs",   "frames",    "windows", "opt",   "no-opt",
-                                         "format", "page-size", "split",   "limit", "stored"};
+    static const struct option_spec others[] = {
+        TRACE_OPTIONS,   {.name = "frames"}, {.name = "windows"}, {.name = "policy"},
+        {.name = "opt"}, {.name = "no-opt"}, {.name = "stored"}};
     uint64_t number = 0;
     bool mixed = client->arg_count > 0;
     for (size_t i = 0; i < COUNT_OF(others); i++)
-        mixed |= strcmp(others[i], option) != 0 && option_given(client, others[i]);
+        mixed |= strcmp(others[i].name, option) != 0 && option_given(client, others[i].name);
     if (mixed) {
         error_set(err, ERROR_INPUT, "--%s takes no trace, nor the options for reading one", option);
         return NULL;
@@ -98,8 +109,9 @@ static json_t *compute(struct client *client, bool sizes_shown, struct error *er
         return NULL;
     }
     json_t *opt = with ? json_true() : without || !sizes_shown ? json_false() : json_null();
-    json_t *params = rpc_pack(err, "{ss?ss?so}", "frames", option_text(client, "frames"), "windows",
-                              option_text(client, "windows"), "opt", opt);
+    json_t *params = rpc_pack(err, "{ss?ss?soss*}", "frames", option_text(client, "frames"),
+                              "windows", option_text(client, "windows"), "opt", opt, "policy",
+                              option_text(client, "policy"));
     return trace_call(client, "curve", params, err);
 }
 
@@ -109,12 +121,16 @@ static bool choose_tables(const struct client *client, bool *shown, struct error
     bool frames = option_given(client, "frames");
     bool windows = option_given(client, "windows");
     const char *only = option_text(client, "only");
-    size_t table = windows ? CURVE_WINDOWS : CURVE_SIZES;
+    bool policy = option_given(client, "policy");
+    size_t table = windows && !policy ? CURVE_WINDOWS : CURVE_SIZES;
     if (only && !argument_choice("--only", only, TABLES, &table, err))
         return false;
-    if (!only && frames && windows && client->format == FORMAT_CSV)
+    if (!only && (frames || policy) && windows && client->format == FORMAT_CSV)
         return error_input(err, "CSV holds one table: add --only frames or --only windows");
+    if (policy && table == CURVE_WINDOWS)
+        return error_input(err, "--policy draws against frames, which --only windows leaves out");
     shown[CURVE_SIZES] = shown[CURVE_WINDOWS] = !only && client->format != FORMAT_CSV;
+    shown[CURVE_WINDOWS] &= !policy || windows || client->format == FORMAT_JSON;
     shown[table] = true;
     return true;
 }
@@ -155,13 +171,18 @@ const struct command cmd_curve = {
         "Reads a trace once and gives the exact faults of `lru` and `opt` in every number of "
         "frames, with the knee, and the mean working set and fault rate for every window. The "
         "curve is stored, for `report` and `sql`.\n"
+        "`--policy` draws other policies, by a replay at each size, and points out Belady's "
+        "anomaly: more faults in more frames.\n"
         "`--csv` writes faults against frames; with `--windows` or `--only windows`, the working "
         "set against the window.",
     .options =
         (const struct option_spec[]){
-            {"frames", "LIST", .letter = 'f',
+            {"policy", "LIST", .letter = 'p', .more = MORE_ITEMS,
+             .help = "draw these policies, as `fifo,clock`; by default at every size up to 32, "
+                     "then 20 a decade"},
+            {"frames", "LIST", .letter = 'f', .more = MORE_ITEMS,
              .help = "the sizes to give, or `all`; default: all up to 20,000, then 900 a decade"},
-            {"windows", "LIST",
+            {"windows", "LIST", .more = MORE_ITEMS,
              .help = "the windows to give, or `all`; default: all up to 1,000, then 900 a decade"},
             {"only", TABLES, .help = "show one of the two curves"},
             {"opt", .help = "work out `opt` even past 5 million references"},
@@ -174,6 +195,7 @@ const struct command cmd_curve = {
             {0},
         },
     .example = "workset curve gcc.trace.gz\n"
+               "workset curve --refs '1 2 3 4 1 2 5 1 2 3 4 5' --policy fifo,lru\n"
                "workset curve gcc.trace.gz --csv --windows 1000..100000:1000",
     .run = run,
 };

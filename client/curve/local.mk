@@ -1,1 +1,2 @@
-workset_SOURCES += client/curve/curve_view.c client/curve/curve_view.h
+workset_SOURCES += client/curve/curve_view.c client/curve/curve_view.h \
+	client/curve/curve_fields.c client/curve/curve_fields.h

@@ -1,13 +1,14 @@
 #include "store/curves.h"
 
 #include "base/array.h"
+#include "store/json_column.h"
 #include <inttypes.h>
 
 enum { MOST_WINDOWS = 10000 };
 
 #define CURVE_COLUMNS                                                                              \
     "trace, format, compression, page_size, \"references\", pages, processes, knee, knee_faults, " \
-    "has_opt"
+    "has_opt, policies, picture"
 
 static bool insert_sizes(sqlite3 *db, const struct stored_curve *stored, struct error *err)
 {
@@ -42,8 +43,9 @@ bool curve_insert(sqlite3 *db, void *context, struct error *err)
 {
     struct stored_curve *stored = context;
     const struct trace_facts *trace = &stored->trace;
-    struct query query = query_open(db, "INSERT INTO stored_curves (version, " CURVE_COLUMNS ") "
-                                        "VALUES (?, ?, ?, nullif(?, ''), ?, ?, ?, ?, ?, ?, ?)");
+    struct query query =
+        query_open(db, "INSERT INTO stored_curves (version, " CURVE_COLUMNS ") "
+                       "VALUES (?, ?, ?, nullif(?, ''), ?, ?, ?, ?, ?, ?, ?, ?, ?)");
     bind_text(&query, PACKAGE_VERSION);
     bind_text(&query, trace->name);
     bind_text(&query, trace->format);
@@ -55,6 +57,8 @@ bool curve_insert(sqlite3 *db, void *context, struct error *err)
     bind_unless(&query, stored->knee, 0);
     bind_unless(&query, stored->knee_faults, 0);
     bind_count(&query, stored->has_opt);
+    bind_json(&query, stored->policies ? json_incref(stored->policies) : json_object());
+    bind_json(&query, stored->picture ? json_incref(stored->picture) : json_null());
     query_next(&query);
     stored->number = (uint64_t)sqlite3_last_insert_rowid(db);
     return query_close(&query, err) && insert_sizes(db, stored, err) &&
@@ -86,6 +90,8 @@ static bool select_head(sqlite3 *db, struct stored_curve *stored, struct error *
     stored->knee = column_or(&query, 0);
     stored->knee_faults = column_or(&query, 0);
     stored->has_opt = column_count(&query);
+    stored->policies = column_json(&query);
+    stored->picture = column_json(&query);
     return query_close(&query, err);
 }
 
@@ -129,6 +135,14 @@ bool curve_select(sqlite3 *db, void *stored, struct error *err)
 {
     return select_head(db, stored, err) && select_sizes(db, stored, err) &&
            select_windows(db, stored, err);
+}
+
+void stored_curve_free(struct stored_curve *stored)
+{
+    free(stored->sizes);
+    free(stored->windows);
+    json_decref(stored->policies);
+    json_decref(stored->picture);
 }
 
 bool curve_delete(sqlite3 *db, void *context, struct error *err)

@@ -4,6 +4,7 @@
 
 #include "replay/curve/curve.h"
 #include "store/query.h"
+#include <jansson.h>
 
 struct stored_curve {
     uint64_t number;
@@ -13,13 +14,16 @@ struct stored_curve {
     struct size_point *sizes;
     struct window_point *windows;
     size_t size_count, window_count;
+    json_t *policies, *picture; /* as docs/protocol.md has them, or NULL */
 };
 
 /* Sets `number`. Of very many windows, it keeps evenly spaced ones and the last. */
 bool curve_insert(sqlite3 *db, void *stored, struct error *err);
 
-/* Reads curve `number`, or the latest for 0. The caller frees both arrays in either case. */
+/* Reads curve `number`, or the latest for 0. Call stored_curve_free in either case. */
 bool curve_select(sqlite3 *db, void *stored, struct error *err);
+
+void stored_curve_free(struct stored_curve *stored);
 
 bool curve_delete(sqlite3 *db, void *stored, struct error *err);
 

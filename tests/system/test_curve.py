@@ -64,6 +64,59 @@ class Curves(harness.DaemonCase):
                          [("1.8", "0.8")])
         self.assertEqual(len(self.csv("curve", "--refs", BELADY, "--only", "windows")), 12)
 
+    def test_beladys_anomaly(self):
+        words = ["curve", "--refs", BELADY, "--policy", "fifo", "lru"]
+        curve = self.json(*words)
+        self.assertEqual([size["fifo"] for size in curve["sizes"]], [12, 12, 9, 10, 5])
+        self.assertEqual(curve["anomalies"], [{"policy": "fifo", "frames": 4, "faults": 10,
+                                               "previous_frames": 3, "previous_faults": 9}])
+        self.assertEqual(self.json("curve", "--stored", 1), curve)
+        self.assertEqual(self.json("sql", "SELECT faults FROM curve_policies WHERE "
+                                   "policy = 'fifo' AND frames = 4"), [{"faults": 10}])
+        text = self.workset(*words).stdout
+        self.assertRegex(text, r"\n +4 +10 +8 +anomaly\n")
+        self.assertIn("fifo has 10 faults in 4 frames, but only 9 in 3", text)
+
+    def test_every_policy_equals_its_replay_from_a_pipe(self):
+        rng = random.Random(1)
+        trace = "".join(f"{int(300 * rng.random() ** 3) << 12:x} {rng.choice('RW')}\n"
+                        for _ in range(9000))
+        policies = "opt,enhanced-clock,random,aging:bits=4,interval=50"
+        rows = self.csv("curve", "-", "--policy", policies, input=trace)
+        plain = {row["frames"]: row for row in self.csv("curve", "-", input=trace)}
+        self.assertLess(len(rows), 60)
+        at = {row["frames"]: row for row in rows}
+        for row in self.json("replay", "-", "-p", policies, "-f", ",".join(at), input=trace):
+            self.assertEqual(int(at[str(row["frames"])][row["policy"]]), row["faults"])
+        for frames, row in at.items():
+            self.assertEqual({key: row[key] for key in plain[frames]}, plain[frames])
+        self.assertEqual(self.json("curve", "-", "-p", "fifo", input="")["sizes"], [])
+
+    def picture(self, pages, *words):
+        self.workset("curve", "-", "--no-opt", *words, input="".join(f"{page}\n" for page in pages))
+        return self.rpc().call("stored_curve", picture=True)["picture"]
+
+    def test_the_picture_marks_every_page_when_it_is_used(self):
+        rng = random.Random(2)
+        pages = [(time // 40 + rng.randrange(3)) * 500009 % 999983 for time in range(5000)]
+        for words in ([], ["--policy", "fifo", "--frames", 1]):
+            picture = self.picture(pages, *words)
+            self.assertEqual(picture["column_width"], 16)
+            self.assertEqual(picture["labels"], [str(page) for page in sorted(set(pages))])
+            self.assertEqual(picture["rows"], [
+                "".join("4" if page in pages[at:at + 16] else "0" for at in range(0, 5000, 16))
+                for page in sorted(set(pages))])
+
+    def test_the_picture_of_very_many_pages(self):
+        # Two laps, downwards: each row of 1,000 pages is used for 1,000 references of each lap.
+        picture = self.picture([*range(200_000, 0, -1)] * 2)
+        self.assertEqual((picture["order"], picture["column_width"]), ("first-use", 1024))
+        for row, digits in enumerate(picture["rows"]):
+            self.assertEqual(picture["labels"][row], str(200_000 - 1000 * row))
+            self.assertEqual({column for column, digit in enumerate(digits) if digit != "0"},
+                             {(lap + 1000 * row + end) // 1024
+                              for lap in (0, 200_000) for end in (0, 999)})
+
     def test_the_knee(self):
         hot_and_cold = loop(30, 100) + "".join(f"{page}\n" for page in range(100, 400))
         for trace, knee in [(loop(30, 10), 30), (hot_and_cold, 30), (loop(30, 1), None)]:
@@ -124,13 +177,15 @@ class Curves(harness.DaemonCase):
             [{"trace": name, "refs": 2468, "lru": 1234, "mean_working_set": 1}])
         self.workset("curve", "--rm", made["curve"])
         self.assertIn("no curve 1", self.refused("curve", "--stored", 1))
-        self.assertEqual(self.json("sql", "SELECT * FROM stored_curve_sizes"), [])
+        self.assertEqual(self.json("sql", "SELECT * FROM curve_sizes"), [])
         self.assertIsNone(self.json("--standalone", "curve", "--refs", "A",
                                     env={"WORKSET_DB": ""})["curve"])
 
     def test_refusals(self):
         for args, message in [("--frames 0", "from 1"), ("--windows x", "windows"),
                               ("--windows 1..1e9", "more than 2,000,000"),
+                              ("--policy fifoo", "'fifoo'"), ("--policy ws", "its own memory"),
+                              ("--policy fifo --frames 1..5000", "at most 4,096"),
                               ("--opt --no-opt", "contradict"), ("--only window", "'windows'"),
                               ("--csv --frames 1 --windows 1", "--only")]:
             with self.subTest(args):

@@ -33,6 +33,10 @@ struct stacks {
 };
 
 struct pass {
+    const struct future *kept;
+    size_t kept_at;
+    struct future_buffer buffer;
+    struct sketch *sketch; /* or NULL */
     struct numbering pages;
     struct gaps gaps;
     struct chunk chunks[2];
@@ -67,19 +71,33 @@ static void *stack_chunk(void *argument)
     return NULL;
 }
 
+/* `most` is a whole piece unless a batch fell short, which from a kept trace only the last does. */
+static bool next_batch(struct pass *pass, struct reading *reading, size_t most, struct refs *batch,
+                       struct error *err)
+{
+    _Static_assert((int)FUTURE_BATCH == PIECE, "a kept trace's batch is a piece");
+    if (!pass->kept)
+        return reading_next(reading, most, batch, err);
+    *batch = future_batch(pass->kept, pass->kept_at, &pass->buffer);
+    pass->kept_at += batch->count;
+    return reading_wanted(reading, err);
+}
+
 static bool fill_chunk(struct pass *pass, struct reading *reading, struct chunk *chunk,
                        struct error *err)
 {
     struct refs batch;
     for (chunk->count = 0; chunk->count < CHUNK; chunk->count += batch.count) {
         uint32_t *ids = chunk->ids + chunk->count;
-        if (!reading_next(reading, PIECE - chunk->count % PIECE, &batch, err) ||
+        if (!next_batch(pass, reading, PIECE - chunk->count % PIECE, &batch, err) ||
             !numbering_apply(&pass->pages, &batch, ids, err))
             return false;
         if (!batch.count)
             break;
         if (!gaps_feed(&pass->gaps, &batch, ids, pass->pages.count))
             return error_memory(err);
+        if (pass->sketch)
+            sketch_feed(pass->sketch, ids, batch.count, pass->pages.count);
         chunk->pages[chunk->count / PIECE] = pass->pages.count;
     }
     return true;
@@ -168,6 +186,20 @@ static void trim_windows(struct curve *curve)
     curve->window_count = count;
 }
 
+/* What needs the pages' names. A kept trace has replaced them by the same ids as ours. */
+static bool finish_named(struct pass *pass, struct curve *curve)
+{
+    struct page_name *own = pass->kept ? NULL : numbering_names(&pass->pages);
+    const struct page_name *names = pass->kept ? pass->kept->names : own;
+    if (!names)
+        return false;
+    gaps_finish(&pass->gaps, names, curve->pages, curve->windows);
+    if (pass->sketch)
+        curve->picture = sketch_finish(pass->sketch, names);
+    free(own);
+    return !pass->sketch || curve->picture;
+}
+
 static bool finish(struct pass *pass, struct curve *curve)
 {
     curve->pages = pass->pages.count;
@@ -176,7 +208,7 @@ static bool finish(struct pass *pass, struct curve *curve)
     curve->window_count = pass->gaps.window_count;
     curve->windows = calloc(curve->window_count, sizeof *curve->windows);
     curve->lru = faults_by_frames(curve, pass->stacks.lru.hits);
-    if (!curve->windows || !curve->lru || !gaps_finish(&pass->gaps, &pass->pages, curve->windows))
+    if (!curve->windows || !curve->lru || !finish_named(pass, curve))
         return false;
     curve->knee = find_knee(curve->lru, curve->pages);
     if (pass->stacks.wanted == OPT_NEVER)
@@ -185,9 +217,10 @@ static bool finish(struct pass *pass, struct curve *curve)
     return curve->opt != NULL;
 }
 
-bool curve_compute(struct reading *reading, enum curve_opt opt, struct selection *windows,
+bool curve_compute(struct reading *reading, const struct curve_request *request,
                    struct curve *curve, struct error *err)
 {
+    struct selection *windows = request->windows;
     *curve = (struct curve){0};
     uint64_t longest = windows->kind == SELECT_ALL ? MAX_SELECTED : LONGEST_USUAL_WINDOW;
     if (!selection_fill(windows, 0, 0, longest, err))
@@ -195,9 +228,13 @@ bool curve_compute(struct reading *reading, enum curve_opt opt, struct selection
     struct pass *pass = calloc(1, sizeof *pass);
     if (!pass)
         return error_memory(err);
-    pass->stacks.wanted = opt;
-    bool done = (gaps_init(&pass->gaps, windows->values, windows->count) || error_memory(err)) &&
-                read_all(pass, reading, windows, err) && catch_up_opt(&pass->stacks, reading, err);
+    pass->stacks.wanted = request->opt;
+    pass->kept = request->kept;
+    pass->sketch = request->picture ? calloc(1, sizeof *pass->sketch) : NULL;
+    bool ready = (pass->sketch || !request->picture) &&
+                 gaps_init(&pass->gaps, windows->values, windows->count);
+    bool done = (ready || error_memory(err)) && read_all(pass, reading, windows, err) &&
+                catch_up_opt(&pass->stacks, reading, err);
     curve->references = reading->references;
     done = done && (finish(pass, curve) || error_memory(err));
     if (done && windows->kind != SELECT_LIST)
@@ -208,6 +245,7 @@ bool curve_compute(struct reading *reading, enum curve_opt opt, struct selection
     opt_stack_free(&pass->stacks.opt);
     free(pass->stacks.saved);
     free(pass->stacks.backlog);
+    free(pass->sketch);
     free(pass);
     return done;
 }
@@ -236,4 +274,5 @@ void curve_free(struct curve *curve)
     free(curve->lru);
     free(curve->opt);
     free(curve->windows);
+    free(curve->picture);
 }

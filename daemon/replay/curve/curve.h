@@ -3,8 +3,9 @@
 #define REPLAY_CURVE_CURVE_H
 
 #include "replay/curve/gaps.h"
+#include "replay/curve/picture.h"
 #include "replay/curve/selection.h"
-#include "replay/reading.h"
+#include "replay/future.h"
 
 /* OPT costs several times the rest, so unasked it is worked out only up to this length. */
 enum { CHEAP_OPT_REFERENCES = 5000000 };
@@ -19,10 +20,18 @@ struct curve {
     uint32_t knee; /* frames; 0 when memory makes no difference */
     struct window_point *windows;
     size_t window_count;
+    struct picture *picture; /* or NULL */
+};
+
+struct curve_request {
+    enum curve_opt opt;
+    struct selection *windows;
+    bool picture;
+    const struct future *kept; /* the trace, if the reading has been made already; or NULL */
 };
 
 /* The curve is to be freed in either case. */
-bool curve_compute(struct reading *reading, enum curve_opt opt, struct selection *windows,
+bool curve_compute(struct reading *reading, const struct curve_request *request,
                    struct curve *curve, struct error *err);
 
 struct size_point {

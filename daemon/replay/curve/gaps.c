@@ -98,7 +98,8 @@ bool gaps_feed(struct gaps *gaps, const struct refs *batch, const uint32_t *ids,
     return true;
 }
 
-bool gaps_finish(struct gaps *gaps, const struct numbering *pages, struct window_point *points)
+void gaps_finish(struct gaps *gaps, const struct page_name *names, uint32_t pages,
+                 struct window_point *points)
 {
     uint64_t references = 0;
     for (size_t process = 0; process < gaps->clock_room; process++)
@@ -112,12 +113,8 @@ bool gaps_finish(struct gaps *gaps, const struct numbering *pages, struct window
     }
 
     /* With the stretch after each page's last use, every reference has one gap after it. */
-    struct page_name *names = numbering_names(pages);
-    if (!names)
-        return false;
-    for (uint32_t page = 0; page < pages->count; page++)
+    for (uint32_t page = 0; page < pages; page++)
         count_gaps(gaps, gaps->clock[names[page].process] - gaps->last[page] + 1, 1);
-    free(names);
     uint64_t longer = references;
     uint64_t shorter_sum = 0;
     for (size_t i = 0; i < gaps->window_count; i++) {
@@ -125,7 +122,6 @@ bool gaps_finish(struct gaps *gaps, const struct numbering *pages, struct window
         shorter_sum += gaps->buckets[i].sum;
         points[i].space_time = shorter_sum + longer * points[i].window;
     }
-    return true;
 }
 
 void gaps_free(struct gaps *gaps)

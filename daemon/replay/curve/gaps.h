@@ -41,14 +41,15 @@ struct window_point {
     uint64_t space_time; /* the working set of the running process, summed over the references */
 };
 
-/* The windows rise. These three fail only for want of memory. */
+/* The windows rise. These two fail only for want of memory. */
 bool gaps_init(struct gaps *gaps, const uint64_t *windows, size_t count);
 
 /* `pages` is how many distinct ids there are so far. */
 bool gaps_feed(struct gaps *gaps, const struct refs *batch, const uint32_t *ids, uint32_t pages);
 
-/* Fills a point for each window. Call it once, at the end. */
-bool gaps_finish(struct gaps *gaps, const struct numbering *pages, struct window_point *points);
+/* Fills a point for each window. `names` is by id. Call it once, at the end. */
+void gaps_finish(struct gaps *gaps, const struct page_name *names, uint32_t pages,
+                 struct window_point *points);
 
 void gaps_free(struct gaps *gaps);
 

@@ -54,6 +54,19 @@ static uint64_t next_of_three_digits(uint64_t value)
     return (value / unit + 1) * unit;
 }
 
+static uint64_t next_of_few(uint64_t value)
+{
+    static const uint8_t steps[] = {11, 12, 14, 16, 18, 20, 22, 25, 28, 32,
+                                    36, 40, 45, 50, 56, 64, 72, 80, 90, 100};
+    uint64_t unit = 1;
+    while (value / unit >= 100)
+        unit *= 10;
+    const uint8_t *step = steps;
+    while (*step * unit <= value)
+        step++;
+    return *step * unit;
+}
+
 bool selection_fill(struct selection *selection, uint64_t dense, uint64_t also, uint64_t last,
                     struct error *err)
 {
@@ -64,8 +77,9 @@ bool selection_fill(struct selection *selection, uint64_t dense, uint64_t also, 
     size_t room = 0;
     for (uint64_t value = 0; value < last;) {
         bool every = value < dense || selection->kind == SELECT_ALL;
-        value =
-            every ? value + 1 : min_u64(next_of_three_digits(value), value < also ? also : last);
+        uint64_t next =
+            selection->kind == SELECT_FEW ? next_of_few(value) : next_of_three_digits(value);
+        value = every ? value + 1 : min_u64(next, value < also ? also : last);
         if (!ARRAY_RESERVE(selection->values, room, selection->count + 1))
             return error_memory(err);
         selection->values[selection->count++] = value;

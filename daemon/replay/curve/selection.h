@@ -7,7 +7,7 @@
 
 enum { MAX_SELECTED = 2000000 };
 
-enum selection_kind { SELECT_USUAL, SELECT_ALL, SELECT_LIST };
+enum selection_kind { SELECT_USUAL, SELECT_FEW, SELECT_ALL, SELECT_LIST };
 
 struct selection {
     const char *what; /* "frames" or "windows", for messages */
@@ -23,7 +23,8 @@ bool selection_parse(const char *what, const char *text, struct selection *selec
 /*
  * Fills in the values of a curve that is flat from `last` on; a list is left as it is. The usual
  * points are all those up to `dense`, then those of three significant digits, with `also` and
- * `last`.
+ * `last`. A few points
+ * have two digits and are about a tenth apart.
  */
 bool selection_fill(struct selection *selection, uint64_t dense, uint64_t also, uint64_t last,
                     struct error *err);
