@@ -1,7 +1,9 @@
+#include "base/ascii.h"
 #include "base/utf8.h"
 #include "client/call/field.h"
 #include "client/call/rpc.h"
 #include "client/output/output.h"
+#include "client/report/chartjs.h"
 #include "client/report/gather.h"
 #include "client/report/page.h"
 #include <inttypes.h>
@@ -9,8 +11,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
-enum { MOST_RUNS = 32 };
+enum { MOST_RUNS = 32, LONGEST_ENDING = 4 };
 
 struct choice {
     enum { RUNS, STUDY, CURVE } kind;
@@ -106,11 +109,29 @@ static bool confirm(const struct client *client, const json_t *data, struct choi
     return true;
 }
 
+/* A name with no ending, or with one too long to be a format's, says nothing, and is taken. */
+static bool check_ending(const char *path, struct error *err)
+{
+    const char *slash = strrchr(path, '/');
+    const char *name = slash ? slash + 1 : path;
+    const char *dot = strrchr(name, '.');
+    if (!dot || dot == name || !dot[1] || is_digit(dot[1]) || strlen(dot + 1) > LONGEST_ENDING ||
+        strcasecmp(dot, ".html") == 0 || strcasecmp(dot, ".htm") == 0)
+        return true;
+    return error_input(
+        err,
+        "a report is HTML, not %s: name it %.*s.html; a browser can print it to PDF, "
+        "and each chart has a button that saves a PNG",
+        dot, (int)(dot - path), path);
+}
+
 static bool run(struct client *client, struct error *err)
 {
     const char *path = option_text(client, "output");
     if (!path)
         return error_input(err, "report needs a file to write: add -o report.html");
+    if (!check_ending(path, err))
+        return false;
     bool piped = strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0;
     if (piped && client->format != FORMAT_HUMAN)
         return error_input(err, "with --json or --csv, -o must name a file");
@@ -120,7 +141,7 @@ static bool run(struct client *client, struct error *err)
                            "more",
                            MOST_RUNS);
     struct choice choice;
-    char *chartjs = page_read_chartjs(option_text(client, "chartjs"), err);
+    char *chartjs = chartjs_read(option_text(client, "chartjs"), err);
     json_t *data = chartjs && choose(client, &choice, err) ? gather(client, choice, err) : NULL;
     bool ok = data && page_write(path, chartjs, data, err) &&
               (piped || confirm(client, data, choice, err));
@@ -142,7 +163,8 @@ const struct command cmd_report = {
         "and `--csv` give the `file`, and the `kind` and `id` of the first thing in it.",
     .options =
         (const struct option_spec[]){
-            {"output", "FILE", .letter = 'o', .help = "the page to write, or `-`; required"},
+            {"output", "FILE", .letter = 'o',
+             .help = "the `.html` page to write, or `-`; required"},
             {"study", "N", .help = "report a sweep or a comparison: its number, or `latest`"},
             {"curve", "N", .help = "report a stored curve: its number, or `latest`"},
             {"metric", "NAME", .help = "the figure of a study to chart first, such as `page_outs`"},

@@ -2,14 +2,15 @@
 #ifndef CLIENT_REPORT_PAGE_H
 #define CLIENT_REPORT_PAGE_H
 
+#include "base/embedded.h"
 #include "base/error.h"
 #include <jansson.h>
 
 /*
- * The text of Chart.js, for the caller to free: from `path`, or if that is NULL from the file that
- * WORKSET_CHARTJS names, or else from where configure found it.
+ * Writes any such page. `files` are its frame, its style sheet, and its scripts in the order in
+ * which they run, after `library`, which may be NULL. False if the stream failed.
  */
-char *page_read_chartjs(const char *path, struct error *err);
+bool page_put(FILE *out, const struct embedded *files, const char *library, const json_t *data);
 
 /* `data` is the PageData of page/types.d.ts. What stood at `path` stays until the page is whole. */
 bool page_write(const char *path, const char *chartjs, const json_t *data, struct error *err);

@@ -71,7 +71,8 @@ class Compare(harness.DaemonCase):
     def test_winners_that_no_one_phrase_covers(self):
         self.assertRegex(self.verdict(self.write("loop.ini", LOOP), "--vary", "frames=99,100",
                                       "--vary", "loop.pages=100,99"),
-                         "^Best: loop.pages=99; or frames=100.\nWorst: frames=99 with loop.pages=100")
+                         "^Best: loop.pages=99; or frames=100.\n"
+                         "Worst: frames=99 with loop.pages=100")
 
     def test_a_kind_that_makes_no_progress(self):
         mix = self.write("mix.ini", FREE + "duration = 10ms\n" + process("a") + process("b"))

@@ -6,6 +6,7 @@ import subprocess
 import harness
 from browser import Browser
 from report_case import SPIKE, ReportCase, chartjs
+from samples import SAVED
 
 TAG = "<img src=x onerror=alert(1)>"
 CLOSER = "</script><script>alert(2)</script><!--"
@@ -28,7 +29,7 @@ pages = 40
 
 # For each chart: its title, its axes' titles, its lines, and the coloured pixels within its axes.
 CHARTS = """[...document.querySelectorAll("figure")].map((figure) => {
-  const chart = Chart.getChart(figure.querySelector("canvas"));
+  const chart = Chart.getChart(figure.querySelector(".plot canvas"));
   const area = ["left", "top", "width", "height"].map((side) =>
     chart.chartArea[side] * chart.currentDevicePixelRatio);
   const pixels = chart.canvas.getContext("2d").getImageData(...area).data;
@@ -40,6 +41,17 @@ CHARTS = """[...document.querySelectorAll("figure")].map((figure) => {
     labels: chart.data.labels, lines: Object.fromEntries(chart.data.datasets.map((line) =>
       [line.label, {points: line.points ?? line.data, dash: line.borderDash}])),
   };
+})"""
+
+# For each chart: the room that its upright title leaves, and that between its legend and its plot.
+FIT = """[...document.querySelectorAll("figure")].map((figure) => {
+  const chart = Chart.getChart(figure.querySelector(".plot canvas"));
+  const lines = [chart.scales.y.options.title.text].flat();
+  chart.ctx.font = `14px ${FONT}`;
+  const [legend, plot] = [".legend", ".plot"].map((part) =>
+    figure.querySelector(part).getBoundingClientRect());
+  const length = Math.max(...lines.map((line) => chart.ctx.measureText(line).width));
+  return [lines.join(" "), chart.scales.y.height - length, plot.top - legend.bottom];
 })"""
 
 
@@ -152,11 +164,69 @@ class Report(ReportCase):
         self.assertEqual([row["faults"] for row in self.repeat()], [row["faults"] for row in rows])
 
     def test_a_comparison(self):
-        self.workset("compare", self.mix())
-        chart = self.open()[f"Slowdown of {CLOSER}"]
+        self.workset("compare", self.mix(), "--set", "frames=60")
+        chart = self.open()[f"Stretch of {CLOSER}"]
         self.assertEqual(chart["labels"], ["global", "process", "job"])
         self.assertEqual(len(chart["lines"]), 2)
-        self.assertIn(self.rpc().call("study")["verdict"], self.text)
+        for line in self.rpc().call("study")["verdict"].splitlines():
+            self.assertIn(line, self.text)
+
+    def test_a_comparison_leaves_out_what_does_not_differ(self):
+        # The CPU is always busy, whichever quantum the editor has to wait for.
+        mix = self.write("mix.ini", "[system]\naccess-time = 10us\ndisk-time = 0\nduration = 2s\n"
+                         "[process hog]\npages = 1\n"
+                         "[process editor]\npages = 1\nburst = 50us\nsleep = 50ms\n")
+        self.workset("compare", mix, "--vary", "quantum=1ms,20ms")
+        charts = set(self.open())
+        self.assertLessEqual({"Stretch of editor", "Response time of editor"}, charts)
+        self.assertFalse({"Stretch of hog", "CPU use", "Disk use", "Throughput"} & charts)
+        self.assertRegex(self.text, "Not drawn.*CPU use, 100.0%")
+        self.assertIn("CPU use", self.open("--metric", "cpu_utilization"))
+
+    def test_thrashing_is_shaded(self):
+        self.workset("run", self.write("saved.ini", SAVED))
+        self.open()
+        self.assertRegex(self.text, r"recovered when\n.*3.*\tprocess 2 ended")
+        tints = self.browser.evaluate("""[0.15, 0.5, 2.8, 3.3, 9.5].map((time) => {
+          const chart = Chart.getChart(document.querySelector("figure .plot canvas"));
+          const at = [chart.scales.x.getPixelForValue(time), chart.scales.y.getPixelForValue(0.55)];
+          const [red, , blue] = chart.ctx.getImageData(
+            ...at.map((place) => place * chart.currentDevicePixelRatio), 1, 1).data;
+          return red - blue > 20;
+        })""")
+        self.assertEqual(tints, [False, True, True, False, False])
+
+    def test_on_a_phone_titles_fit_their_axes_below_the_legend(self):
+        self.browser.resize(340, 700)
+        self.addCleanup(self.browser.resize, 820, 600)
+        self.workset("sweep", self.mix(), "--vary", "frames=20,200", "--vary",
+                     "load-control=none,working-set,free-memory,half-busy")
+        self.open()
+        self.browser.evaluate("document.querySelectorAll('.caption [aria-pressed=false]')"
+                              ".forEach((button) => button.click())")
+        for title, spare, gap in self.browser.evaluate(FIT):
+            self.assertGreaterEqual(spare, 0, title)
+            self.assertGreaterEqual(gap, 0, title)
+        self.assertEqual(self.browser.evaluate("document.documentElement.scrollWidth"), 340)
+
+    def test_the_legend_hides_a_line_and_is_saved_with_the_chart(self):
+        self.workset("curve", "--refs", "1 2 3 1 2")
+        self.open()
+        self.assertEqual(self.browser.evaluate("""{
+          const plot = document.querySelector(".plot canvas");
+          document.querySelectorAll(".legend button")[1].click();
+          const saved = withLegend(plot, [patchKey("a", "red")]);
+          [0, 1].map((line) => Chart.getChart(plot).isDatasetVisible(line))
+            .concat(saved.height > plot.height);
+        }"""), [True, False, True])
+
+    def test_policies_and_the_picture_of_a_trace(self):
+        self.workset("curve", "--refs", "1 2 3 4 1 2 5 1 2 3 4 5", "--policy", "fifo")
+        charts = self.open()
+        points = charts["Faults against frames"]["lines"]["fifo"]["points"]
+        self.assertEqual([point["y"] for point in points], [12, 12, 9, 10, 5])
+        self.assertIn("10 faults in 4 frames, but only 9 in 3", self.text)
+        self.assertEqual(charts["Pages against time"]["y"], "page")
 
     def test_a_curve(self):
         self.workset("curve", self.write(TAG, "1 2 3 4 1 2 5 1 2 3 4 5").name)

@@ -1,5 +1,6 @@
 """Which report is written, what data it holds, and what happens to the file on failure."""
 
+import re
 import resource
 import signal
 from pathlib import Path
@@ -76,9 +77,29 @@ class ReportFile(ReportCase):
         self.assertEqual(self.page.read_text(), "precious")
         self.assertEqual(set(self.folder.iterdir()), files)
 
+    def test_an_ending_that_promises_another_format_is_refused(self):
+        self.short_run()
+        for name in ("r.pdf", "r.PNG", "r.html.svg"):
+            self.assertIn("is HTML", self.refused("report", "-o", name))
+            self.assertFalse((self.folder / name).exists())
+        for name in ("R.HTM", "plain", "run-0.25", "tmp.Xa81kQ"):
+            self.workset("report", "-o", name)
+
+    def test_a_chartjs_that_could_not_draw_is_refused(self):
+        self.short_run()
+        whole = Path(chartjs()).read_text()
+        for text, cause in [(re.sub(r"Chart.js v\d", "Chart.js v2", whole), "need version 3 or 4"),
+                            (whole[:whole.rindex("return")], "cut short"),
+                            ("export { Chart };", "not the browser build"),
+                            ("<!DOCTYPE html>Not Found", "not the browser build")]:
+            message = self.refused("report", "-o", self.page, "--chartjs", self.write("c.js", text))
+            self.assertIn(cause, message)
+            self.assertIn("https://", message)
+        self.assertFalse(self.page.exists())
+
     def test_chartjs_cannot_end_its_element(self):
         self.short_run()
-        script = self.write("chart.js", Path(chartjs()).read_text() + ';"<!--</ScRiPt>"')
+        script = self.write("chart.js", '"<!--</ScRiPt>";' + Path(chartjs()).read_text())
         self.report("--chartjs", script)
         self.assertIn(r'"\x3C!--\x3C/ScRiPt>"', self.page.read_text())
 

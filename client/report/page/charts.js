@@ -31,6 +31,7 @@ const BLACK = COLOURS.length - 1;
  * @property {string} [note]
  * @property {"wide" | "strip"} [shape] by default, half of a pair
  * @property {number} [aspect] width over height
+ * @property {number} [least] the least height on a narrow screen, in pixels
  */
 
 /**
@@ -63,23 +64,50 @@ function logTicks(min, max) {
   return ticks.filter((tick) => tick >= min && tick <= max);
 }
 
-/** @type {(axis: Axis) => any} */
-function scaleOf(axis) {
+/**
+ * The text, or its lines where it is wider than the room.
+ * @type {(text: string, room: number) => string | string[]}
+ */
+function folded(text, room) {
+  const ruler = newPen(1, 1, 1);
+  ruler.font = `14px ${FONT}`;
+  /** @type {string[]} */
+  const lines = [];
+  for (const word of text.split(" ")) {
+    const longer = `${lines[lines.length - 1]} ${word}`;
+    if (lines.length > 0 && ruler.measureText(longer).width <= room)
+      lines[lines.length - 1] = longer;
+    else lines.push(word);
+  }
+  return lines.length > 1 ? lines : text;
+}
+
+/**
+ * A level axis has as many ticks as its labels leave room for, which a limit would overrule.
+ * @type {(axis: Axis, upright?: boolean) => any}
+ */
+function scaleOf(axis, upright = false) {
   const { named, log } = axis;
+  const title = log ? `${axis.label}, log scale` : axis.label;
   return {
     type: log ? "logarithmic" : "linear",
     beginAtZero: !log,
     min: axis.min,
     max: axis.max,
-    title: { display: true, text: log ? `${axis.label}, log scale` : axis.label },
+    title: { display: true, text: title },
     grid: { color: "#e6e9ed", borderColor: SOFT },
     ticks: {
       maxRotation: 0,
       autoSkipPadding: 12,
-      maxTicksLimit: named ? undefined : 9,
+      maxTicksLimit: upright && !named ? 9 : undefined,
       precision: axis.whole ? 0 : undefined,
       includeBounds: false,
       callback: (/** @type {number} */ value) => named?.get(value) ?? (axis.tick ?? brief)(value),
+    },
+    beforeFit(/** @type {any} */ scale) {
+      // An upright title has the chart's height, less that of the level axis.
+      const room = scale.isHorizontal() ? scale.chart.width * 0.6 : scale.chart.height - 80;
+      scale.options.title.text = folded(title, room);
     },
     afterBuildTicks(/** @type {any} */ scale) {
       const values = named ? [...named.keys()] : log ? logTicks(scale.min, scale.max) : null;
@@ -93,16 +121,9 @@ const optionsOf = (plugins, scales) => ({
   animation: false,
   maintainAspectRatio: false,
   devicePixelRatio: Math.max(window.devicePixelRatio, 2),
-  layout: { padding: { top: 4, right: 16 } },
-  plugins,
+  layout: { padding: { top: 10, right: 16 } },
+  plugins: { legend: { display: false }, ...plugins },
   scales,
-});
-
-/** @type {(shown: boolean) => object} */
-const legendOf = (shown) => ({
-  display: shown,
-  align: "start",
-  labels: { boxWidth: 34, boxHeight: 10, padding: 14, color: INK },
 });
 
 /** @type {(canvas: HTMLCanvasElement, title: string) => void} */
@@ -115,15 +136,21 @@ function savePicture(canvas, title) {
  * @param {Figure} spec
  * @param {Record<string, Axis>} axes by the label of the button that makes each logarithmic
  * @param {() => object} configure gives the chart's configuration, from the axes as they then are
+ * @param {(datasets: any[]) => Key[]} [keysOf] its legend
  * @returns {HTMLElement}
  */
-function chartFigure(spec, axes, configure) {
+function chartFigure(spec, axes, configure, keysOf = () => []) {
   const canvas = document.createElement("canvas");
   canvas.setAttribute("role", "img");
   canvas.setAttribute("aria-label", spec.title);
+  const legend = element("div.legend");
+  /** @type {Key[]} */
+  let keys = [];
   const draw = () => {
     Chart.getChart(canvas)?.destroy();
-    new Chart(canvas, configure());
+    const chart = new Chart(canvas, configure());
+    keys = keysOf(chart.data.datasets).filter(({ name }) => name);
+    legend.replaceChildren(...keys.map((key) => legendItem(key, chart)));
   };
   undrawn.push(draw);
   const switches = Object.entries(axes).map(([label, axis]) => {
@@ -137,11 +164,13 @@ function chartFigure(spec, axes, configure) {
   });
   const plot = element("div.plot", canvas);
   if (spec.aspect) plot.style.setProperty("--shape", String(spec.aspect));
-  const save = button("PNG", () => savePicture(canvas, spec.title));
+  if (spec.least) plot.style.setProperty("--least", `${spec.least}px`);
+  const save = button("PNG", () => savePicture(withLegend(canvas, keys), spec.title));
   const caption = element("div.caption", element("h3", spec.title), ...switches, save);
   return element(
     spec.shape ? `figure.${spec.shape}` : "figure",
     element("figcaption", caption),
+    legend,
     plot,
     spec.note ? note(spec.note) : null,
   );
@@ -173,47 +202,6 @@ function lineDataset(line, place, y) {
   };
 }
 
-/**
- * A line's sample in the legend: its dash, and its marker if it has one.
- * @type {(dataset: any) => HTMLCanvasElement}
- */
-function legendKey(dataset) {
-  const key = Object.assign(document.createElement("canvas"), { width: 36, height: 14 });
-  const pen = /** @type {CanvasRenderingContext2D} */ (key.getContext("2d"));
-  pen.strokeStyle = pen.fillStyle = dataset.borderColor;
-  pen.lineWidth = 3;
-  pen.setLineDash(dataset.borderDash);
-  pen.moveTo(0, 7);
-  pen.lineTo(36, 7);
-  pen.stroke();
-  pen.setLineDash([]);
-  pen.lineWidth = 2;
-  Chart.helpers.drawPoint(
-    pen,
-    { pointStyle: dataset.pointStyle, radius: dataset.pointRadius, borderWidth: 1 },
-    18,
-    7,
-  );
-  return key;
-}
-
-/** @type {(shown: boolean) => object} */
-function lineLegend(shown) {
-  /** @type {(chart: any) => object[]} */
-  const generateLabels = (chart) =>
-    chart.data.datasets.map((/** @type {any} */ dataset, /** @type {number} */ datasetIndex) => ({
-      text: dataset.label,
-      datasetIndex,
-      fontColor: INK,
-      hidden: !chart.isDatasetVisible(datasetIndex),
-      pointStyle: legendKey(dataset),
-    }));
-  return {
-    ...legendOf(shown),
-    labels: { usePointStyle: true, pointStyleWidth: 36, padding: 14, generateLabels },
-  };
-}
-
 /** @type {(axis: Axis, point: Point) => string} */
 function valueText(axis, point) {
   const margin =
@@ -225,7 +213,8 @@ function valueText(axis, point) {
  * Charts in a column line up, as their upright axes are equally wide.
  * @type {(scale: any) => void}
  */
-const alignAxis = (scale) => void (scale.width = Math.max(scale.width, 104));
+const alignAxis = (scale) =>
+  void (scale.width = Math.max(scale.width, scale.chart.width < 600 ? 0 : 104));
 
 /**
  * Chart.js would fit the axis to the lines alone, and not to what is drawn behind them.
@@ -236,7 +225,13 @@ const peakOf = (lines) =>
     .flatMap((line) => line.pale ?? line.points)
     .reduce((peak, { y, high }) => Math.max(peak, high || y || 0), 0);
 
-/** @type {(spec: Figure & {x: Axis, y: Axis, lines: Line[], marks?: Mark[]}) => HTMLElement} */
+/** @type {(bands: Band[]) => Key[]} */
+const bandKeys = (bands) => (bands.length > 0 ? [patchKey("thrashing", BAND)] : []);
+
+/**
+ * @type {(spec: Figure & {x: Axis, y: Axis, lines: Line[], marks?: Mark[], bands?: Band[]}) =>
+ *   HTMLElement}
+ */
 function lineChart(spec) {
   const [x, y] = [{ ...spec.x }, { ...spec.y }];
   const callbacks = {
@@ -244,17 +239,18 @@ function lineChart(spec) {
       `${x.label}: ${x.named?.get(raw.x) ?? (x.format ?? figure)(raw.x)}`,
     label: (/** @type {any} */ { dataset, raw }) => `${dataset.label}: ${valueText(y, raw)}`,
   };
-  return chartFigure(spec, { "log x": x, "log y": y }, () => ({
+  const bands = spec.bands ?? [];
+  const configure = () => ({
     type: "line",
     data: { datasets: spec.lines.map((line, place) => lineDataset(line, place, y)) },
-    plugins: [paper, legendGap, backdrops, markLines(spec.marks ?? [])],
+    plugins: [paper, shadedBands(bands), backdrops, markLines(spec.marks ?? [])],
     options: {
       ...optionsOf(
-        { legend: lineLegend(spec.lines.some((line) => line.name)), tooltip: { callbacks } },
+        { tooltip: { callbacks } },
         {
           x: scaleOf(x),
           y: {
-            ...scaleOf(y),
+            ...scaleOf(y, true),
             suggestedMax: Math.max(peakOf(spec.lines), y.reach ?? 0) || undefined,
             afterFit: spec.shape === "strip" ? alignAxis : undefined,
           },
@@ -262,7 +258,11 @@ function lineChart(spec) {
       ),
       interaction: { mode: "nearest", intersect: false },
     },
-  }));
+  });
+  return chartFigure(spec, { "log x": x, "log y": y }, configure, (lines) => [
+    ...lines.map(lineKey),
+    ...bandKeys(bands),
+  ]);
 }
 
 /** @type {(text: string, room: number) => string} */
@@ -287,12 +287,12 @@ const namesScale = (labels, room) => ({
  */
 function barChart(spec) {
   const value = { ...spec.value };
-  const height = 110 + spec.labels.length * (14 + 22 * spec.lines.length);
+  const height = 75 + spec.labels.length * (14 + 22 * spec.lines.length);
   const aspect = (spec.shape ? 1150 : 560) / height;
   const smallest = Math.min(
     ...spec.lines.flatMap((line) => line.points.map(({ y }) => (y > 0 ? y : Infinity))),
   );
-  return chartFigure({ ...spec, aspect }, { log: value }, () => ({
+  const configure = () => ({
     type: "bar",
     data: {
       labels: spec.labels,
@@ -306,7 +306,7 @@ function barChart(spec) {
     plugins: [paper, barLabels(value.format ?? figure)],
     options: {
       ...optionsOf(
-        { legend: legendOf(spec.lines.some((line) => line.name)), tooltip: { enabled: false } },
+        { tooltip: { enabled: false } },
         {
           // On a log scale the bars start below the least value, or that one would not show.
           x: {
@@ -314,36 +314,48 @@ function barChart(spec) {
             suggestedMax: peakOf(spec.lines) || undefined,
             min: value.log && smallest < Infinity ? smallest / 2 : undefined,
           },
-          y: { ...namesScale(spec.labels, 28), title: { display: true, text: spec.by } },
+          y: {
+            ...namesScale(spec.labels, innerWidth < 600 ? 14 : 28),
+            title: { display: true, text: folded(spec.by, height - 60) },
+          },
         },
       ),
       indexAxis: "y",
       layout: { padding: { right: 64 } },
     },
-  }));
+  });
+  return chartFigure({ ...spec, aspect, least: height + 20 }, { log: value }, configure, (bars) =>
+    bars.map((bar, place) => patchKey(bar.label, bar.backgroundColor, place)),
+  );
 }
 
 /**
  * @type {(spec: Figure & {x: Axis, lanes: string[], spans: Span[], key: [string, string][], marks:
- *   Mark[]}) => HTMLElement}
+ *   Mark[], bands: Band[]}) => HTMLElement}
  */
 function timelineChart(spec) {
   const y = namesScale(spec.lanes, 12);
   y.ticks.font = { size: 12 };
   y.afterFit = alignAxis;
-  const aspect = 1150 / (105 + spec.lanes.length * (spec.lanes.length > 20 ? 14 : 20));
-  return chartFigure({ ...spec, shape: "strip", aspect }, {}, () => ({
+  const height = 70 + spec.lanes.length * (spec.lanes.length > 20 ? 14 : 20);
+  const configure = () => ({
     type: "bar",
     data: {
       labels: spec.lanes,
-      datasets: spec.key.map(([label, backgroundColor]) => ({ label, backgroundColor, data: [] })),
+      datasets: [{ data: [] }],
     },
-    plugins: [paper, laneSpans(spec.spans), markLines(spec.marks)],
+    plugins: [paper, shadedBands(spec.bands), laneSpans(spec.spans), markLines(spec.marks)],
     options: {
-      ...optionsOf({ legend: { ...legendOf(true), onClick: null } }, { x: scaleOf(spec.x), y }),
+      ...optionsOf({}, { x: scaleOf(spec.x), y }),
       indexAxis: "y",
     },
-  }));
+  });
+  return chartFigure(
+    { ...spec, shape: "strip", aspect: 1150 / height, least: height },
+    {},
+    configure,
+    () => [...spec.key.map(([name, colour]) => patchKey(name, colour)), ...bandKeys(spec.bands)],
+  );
 }
 
 function drawCharts() {

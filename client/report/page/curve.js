@@ -15,11 +15,21 @@ function rangeAxis(label, points) {
   };
 }
 
+const MOST_ANOMALY_MARKS = 3;
+
 /** @type {(curve: Curve) => Line[]} */
-const fixedLines = (curve) =>
-  Object.entries({ LRU: curve.lru, OPT: curve.opt }).flatMap(([name, points]) =>
-    points ? [{ name, points: pointsOf(points), markers: points.length <= 40 }] : [],
+function fixedLines(curve) {
+  const { lru, opt, ...others } = curve.policies;
+  return Object.entries({ LRU: lru ?? curve.lru, OPT: opt ?? curve.opt, ...others }).flatMap(
+    ([name, points]) =>
+      points ? [{ name, points: pointsOf(points), markers: points.length <= 40 }] : [],
   );
+}
+
+/** @type {(anomaly: Anomaly) => string} */
+const anomalyText = (anomaly) =>
+  `Belady’s anomaly occurs. Under ${anomaly.policy} there are ${count(anomaly.faults)} faults in ` +
+  `${count(anomaly.frames)} frames, but only ${count(anomaly.previous_faults)} in ${count(anomaly.previous_frames)}.`;
 
 /**
  * A knee only shows on linear scales, and close up. Where that leaves sizes out, a second chart has
@@ -30,9 +40,12 @@ function faultCharts(curve) {
   const lines = fixedLines(curve);
   const x = rangeAxis("memory (frames)", lines[0].points);
   const y = { label: "page faults", whole: true, format: count, log: false };
-  const marks = curve.knee
-    ? [{ x: curve.knee, label: `knee: ${several(curve.knee, "frame")}` }]
-    : [];
+  const marks = [
+    ...(curve.knee ? [{ x: curve.knee, label: `knee: ${several(curve.knee, "frame")}` }] : []),
+    ...[...new Set(curve.anomalies.map(({ frames }) => frames))]
+      .slice(0, MOST_ANOMALY_MARKS)
+      .map((x) => ({ x, label: "anomaly" })),
+  ].sort((a, b) => a.x - b.x);
   const near = KNEES_SHOWN * (curve.knee ?? Infinity);
   const title = "Faults against frames";
   if (!x.log || near >= Number(x.max) || near <= Number(x.min)) {
@@ -77,11 +90,15 @@ function windowCharts(curve) {
 /** @type {(curve: Curve) => Child[]} */
 function curvePage(curve) {
   const { trace, knee, knee_faults: faults } = curve;
-  const head = heading(`curve ${curve.curve}`, fileName(trace.name), [
-    `format ${trace.format}`,
-    trace.page_size !== null && `pages of ${bytes(trace.page_size)}`,
-    trace.processes > 1 && several(trace.processes, "process", "processes"),
-  ]);
+  const head = heading(
+    `curve ${curve.curve}`,
+    trace.name === "--refs" ? "A reference string" : fileName(trace.name),
+    [
+      `format ${trace.format}`,
+      trace.page_size !== null && `pages of ${bytes(trace.page_size)}`,
+      trace.processes > 1 && several(trace.processes, "process", "processes"),
+    ],
+  );
   if (trace.references === 0) return [head, verdict(["The trace is empty."])];
   return [
     head,
@@ -89,6 +106,7 @@ function curvePage(curve) {
       knee
         ? `The knee is at ${several(knee, "frame")}. Frames past it save LRU fewer faults than the average one.`
         : "There is no knee. More frames save no faults.",
+      ...curve.anomalies.slice(0, MOST_ANOMALY_MARKS).map(anomalyText),
     ]),
     headline([
       ["References", count(trace.references), "in the trace"],
@@ -107,6 +125,7 @@ function curvePage(curve) {
     element(
       "div.pair",
       ...(curve.lru.length > 0 ? faultCharts(curve) : []),
+      curve.picture && pictureChart(curve.picture, trace),
       ...(curve.space_time.length > 0 ? windowCharts(curve) : []),
     ),
     note(`“workset curve --stored ${curve.curve} --csv” gives the figures behind these lines.`),

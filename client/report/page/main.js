@@ -11,19 +11,18 @@ function pageFor({ runs = [], counters = [], study, metric = null, curve }) {
 function main() {
   /** @type {PageData} */
   const report = JSON.parse(document.getElementById("data")?.textContent ?? "");
-  const usable = parseInt(Chart.version, 10) >= 3;
   const page = element(
     "main",
-    !usable &&
-      verdict(
-        ["The charts are missing. This page was written with a Chart.js older than 3."],
-        true,
-      ),
     ...pageFor(report),
     element("footer", `Written by Workset ${report.version}, with charts by Chart.js.`),
   );
   document.querySelector("main")?.replaceWith(page);
-  if (usable) drawCharts();
+  try {
+    drawCharts();
+  } catch (error) {
+    page.prepend(verdict([`Charts are missing. The Chart.js in this page failed: ${error}`], true));
+    throw error;
+  }
 }
 
 main();

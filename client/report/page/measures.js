@@ -27,7 +27,7 @@ const MEASURES = [
   },
   {
     key: "slowdown",
-    title: "Slowdown by faults",
+    title: "Slowdown of a reference",
     axis: { label: "times as slow", format: times, log: true },
   },
   {

@@ -2,10 +2,12 @@
 "use strict";
 
 const INK = "#1b1f24";
+const BAND = "#d55e0030";
 const SOFT = "#505a66";
 const FONT = 'system-ui, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif';
 
 /** @typedef {{x: number, label: string}} Mark */
+/** @typedef {{from: number, to: number}} Band */
 /** @typedef {{x: number, y: number, low?: number, high?: number}} Point with its interval */
 /** @typedef {{lane: number, from: number, to: number, colour: string, height: number}} Span */
 
@@ -14,29 +16,16 @@ const FONT = 'system-ui, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif
  * @type {(chart: any, draw: (pen: CanvasRenderingContext2D) => void) => void}
  */
 function withinAxes(chart, draw) {
-  const { left, top, width, height } = chart.chartArea;
+  const { left, top, right, bottom } = chart.chartArea;
   chart.ctx.save();
   chart.ctx.beginPath();
-  chart.ctx.rect(left, top, width, height);
+  chart.ctx.rect(left, top, right - left, bottom - top);
   chart.ctx.clip();
   chart.ctx.beginPath();
   chart.ctx.font = `14px ${FONT}`;
   draw(chart.ctx);
   chart.ctx.restore();
 }
-
-/** Leaves room under the legend for a line along the top of the plot. */
-const legendGap = {
-  id: "legendGap",
-  /** @param {any} chart */
-  beforeInit({ legend }) {
-    const fit = legend.fit;
-    legend.fit = () => {
-      fit.call(legend);
-      legend.height += 8;
-    };
-  },
-};
 
 /** A saved picture would otherwise be transparent. */
 const paper = {
@@ -49,6 +38,23 @@ const paper = {
     chart.ctx.restore();
   },
 };
+
+/**
+ * Stretches of the level axis, shaded from top to bottom.
+ * @type {(bands: Band[]) => object}
+ */
+const shadedBands = (bands) => ({
+  id: "bands",
+  /** @param {any} chart */
+  beforeDatasetsDraw: (chart) =>
+    withinAxes(chart, (pen) => {
+      pen.fillStyle = BAND;
+      for (const band of bands) {
+        const [left, right] = [band.from, band.to].map((x) => chart.scales.x.getPixelForValue(x));
+        pen.fillRect(left, 0, Math.max(right - left, 1), chart.height);
+      }
+    }),
+});
 
 /**
  * Upright lines. A label takes the highest row where it covers no other.
@@ -165,8 +171,8 @@ const laneSpans = (spans) => ({
   beforeDatasetsDraw: (chart) =>
     withinAxes(chart, (pen) => {
       const { x, y } = chart.scales;
-      const pitch = chart.chartArea.height / chart.data.labels.length;
-      const least = spans.length < 2 * chart.chartArea.width ? 0.5 : 0;
+      const pitch = y.height / chart.data.labels.length;
+      const least = spans.length < 2 * x.width ? 0.5 : 0;
       for (const span of spans) {
         const left = x.getPixelForValue(span.from);
         const height = Math.max(pitch * span.height, 2);

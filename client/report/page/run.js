@@ -5,13 +5,17 @@
 const progressText = ({ state, time_s: time }) =>
   `${state} ${state === "running" || state === "paused" ? "at" : "after"} ${seconds(time)}`;
 
+/** @type {(config: Summary["config"]) => string[]} */
+const replacementFacts = ({ reclaim = "policy", policy, scope }) =>
+  reclaim === "policy" ? [policy, `${scope} scope`] : [`Linux’s ${reclaim} reclaim`];
+
 /** @type {(summary: Summary) => string[]} */
 const machineFacts = ({ config, frames, page_size: size, process_count: processes }) => [
   several(processes, "process", "processes"),
   `${several(frames, "frame")} of ${bytes(size)}`,
   ...(config.paging === "pure"
     ? ["pure paging"]
-    : [config.policy, `${config.scope} scope`, `load control ${config["load-control"]}`]),
+    : [...replacementFacts(config), `load control ${config["load-control"]}`]),
 ];
 
 /** @type {(summary: Summary) => HTMLElement} */
@@ -58,7 +62,10 @@ function runPage(run, counters) {
       ["Fairness", index(summary.fairness), "Jain’s index; 1 is even"],
     ]),
     section("Over time", ...runCharts(run)),
-    summary.process_count > 0 && section("Processes", ...processTables(summary)),
+    episodeSection(summary),
+    summary.process_count > 0 &&
+      section("Processes", ...processTables(summary), ...responseTable(summary)),
+    accessSection(summary),
     eventSection(run),
     section("Counters", counterTables(summary, counters)),
   ];
@@ -159,6 +166,7 @@ function runsPage(runs, counters) {
           ? [
               balanceTimeline(run, "The balance set"),
               ...kindTable(run.summary),
+              ...responseTable(run.summary),
               element("h3", "Counters"),
               counterTables(run.summary, counters),
             ]

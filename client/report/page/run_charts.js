@@ -44,6 +44,10 @@ const steeringMarks = (run, labelled) =>
       label: !labelled ? "" : event.kind === "set" ? event.detail : event.kind,
     }));
 
+/** @type {(run: Run) => Band[]} */
+const thrashingBands = ({ summary }) =>
+  (summary.episodes ?? []).map((episode) => ({ from: episode.start_s, to: episode.end_s }));
+
 /** @type {(runs: Run[]) => string} */
 function samplingNote(runs) {
   const most = Math.max(...runs.map((run) => run.series.count));
@@ -76,6 +80,7 @@ function runCharts(run) {
       y,
       lines: [...lines.flatMap((line) => (line ? [sampledLine(run, ...line)] : [])), ...more],
       marks: steeringMarks(run, y === SHARE_AXIS),
+      bands: thrashingBands(run),
     });
   const waited = run.series.lines.waiting.samples.some(([, processes]) => processes > 0);
   const exact = run.series.lines.exact_working_set.samples.some(([, pages]) => pages > 0);
@@ -203,6 +208,7 @@ function balanceTimeline(run, title) {
         ["swapped out or held (thin)", COLOURS[4]],
       ],
       marks: steeringMarks(run, false),
+      bands: thrashingBands(run),
     })
   );
 }

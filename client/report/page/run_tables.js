@@ -20,6 +20,62 @@ const usageColumns = (rows) => [
 ];
 
 /** @type {(summary: Summary) => Child[]} */
+function responseTable({ kinds }) {
+  const sleepers = kinds.filter((kind) => kind.response_worst_s !== null);
+  if (sleepers.length === 0) return [];
+  return [
+    element("h3", "Response time, from waking to the end of a burst"),
+    table(sleepers.slice(0, MOST_KINDS), [
+      { title: "kind", text: true, cell: (kind) => kind.name },
+      { title: "bursts", cell: (kind) => count(kind.responses) },
+      { title: "median", cell: (kind) => seconds(kind.response_median_s) },
+      { title: "p99", cell: (kind) => seconds(kind.response_p99_s) },
+      { title: "worst", cell: (kind) => seconds(kind.response_worst_s) },
+    ]),
+  ];
+}
+
+/** @type {(summary: Summary) => Child} */
+function episodeSection({ episodes, episode_count: total }) {
+  if (!episodes?.length) return null;
+  return section(
+    "Thrashing",
+    table(episodes, [
+      { title: "from", cell: (episode) => seconds(episode.start_s) },
+      { title: "to", cell: (episode) => seconds(episode.end_s) },
+      { title: "recovered when", text: true, cell: (episode) => episode.detail ?? "it did not" },
+    ]),
+    Number(total) > episodes.length &&
+      note(`These are the ${episodes.length} longest of ${count(total)} episodes.`),
+  );
+}
+
+/** @type {(summary: Summary) => Child} */
+function accessSection(summary) {
+  /** @type {[string, ?number][]} */
+  const parts = [
+    ["memory", summary.eat_memory_ns],
+    ["page-table walks", summary.eat_walk_ns],
+    ["traps", summary.eat_trap_ns],
+    ["waiting for pages", summary.eat_fault_ns],
+  ];
+  return (
+    summary.references > 0 &&
+    section(
+      "Effective access time",
+      table(
+        [...parts.filter(([, ns]) => ns), ["in all", summary.eat_ns]],
+        [
+          { title: "spent on", text: true, cell: ([name]) => String(name) },
+          { title: "for each reference", cell: ([, ns]) => nanoseconds(Number(ns)) },
+          { title: "share", cell: ([, ns]) => percent(Number(ns) / Number(summary.eat_ns)) },
+        ],
+      ),
+    )
+  );
+}
+
+/** @type {(summary: Summary) => Child[]} */
 const kindTable = ({ kinds }) => [
   table(kinds.slice(0, MOST_KINDS), [
     { title: "kind", text: true, cell: (kind) => kind.name },

@@ -5,21 +5,31 @@ const MOST_ROWS = 1000;
 const MOST_CHARTED_KINDS = 6;
 
 /**
- * A comparison leads with what each kind of process paid.
+ * A comparison leads with how each kind of process fared.
  * @type {(study: Study, metric: ?string) => Measure[]}
  */
 function studyMeasures(study, metric) {
-  const paid = study.kinds.slice(0, MOST_CHARTED_KINDS).map((kind) => ({
-    key: `slowdowns.${kind}`,
-    title: `Slowdown of ${kind}`,
-    axis: { label: "times as slow as when alone", format: times, log: true },
-  }));
+  const fared = study.kinds
+    .slice(0, MOST_CHARTED_KINDS)
+    .flatMap((kind) => [
+      {
+        key: `slowdowns.${kind}`,
+        title: `Stretch of ${kind}`,
+        axis: { label: "times as long as when alone", format: times, log: true },
+      },
+      {
+        key: `${kind}.response_p99_s`,
+        title: `Response time of ${kind}`,
+        axis: { label: "99th percentile", format: seconds, tick: seconds, log: true },
+      },
+    ])
+    .filter(({ key }) => study.points.some((point) => !Number.isNaN(figureOf(point.mean, key))));
   const fairness = {
     ...measureNamed("fairness"),
     key: "progress_fairness",
     title: "Fairness of progress",
   };
-  const usual = study.kind === "compare" ? [...paid, ...MEASURES.slice(0, 4), fairness] : MEASURES;
+  const usual = study.kind === "compare" ? [...fared, ...MEASURES.slice(0, 4), fairness] : MEASURES;
   return metric ? [measureNamed(metric), ...usual.filter(({ key }) => key !== metric)] : usual;
 }
 
@@ -124,18 +134,47 @@ const studyCommand = ({ kind, varied, seeds }) => [
   ...(seeds ? ["--seeds", String(seeds)] : []),
 ];
 
+/**
+ * Whether a chart of it would show anything: a gap of over 2%, or a point that has no value.
+ * @type {(measure: Measure, points: StudyPoint[]) => boolean}
+ */
+function differs({ key }, points) {
+  const values = points.map((point) => figureOf(point.mean, key));
+  const known = values.filter((value) => !Number.isNaN(value)).sort((a, b) => a - b);
+  return (
+    known.length > 0 && (known.length < values.length || known[known.length - 1] > known[0] * 1.02)
+  );
+}
+
+/** @type {(measures: Measure[], point: StudyPoint) => Child} */
+const undrawnNote = (measures, point) =>
+  measures.length > 0 &&
+  note(
+    "Not drawn, being the same throughout to within 2%: " +
+      `${measures.map((measure) => `${measure.title}, ${measureText(measure, point.mean)}`).join("; ")}.`,
+  );
+
 /** @type {(study: Study, metric: ?string) => Child[]} */
 function studyPage(study, metric) {
   const measures = studyMeasures(study, metric);
   const level = levelKey(study);
   const keys = study.varied.map(({ key }) => key).join(" × ");
+  const drawn = measures.filter(
+    (measure) =>
+      (measure === measures[0] && (metric || study.kind === "sweep")) ||
+      differs(measure, study.points),
+  );
   const results = () => [
-    verdict(study.verdict ? [study.verdict] : findings(study, measures[0])),
+    verdict(study.verdict ? study.verdict.split("\n") : findings(study, measures[0])),
     Number(study.seeds) > 1 &&
       note(
         `Each figure is the mean of ${study.seeds} seeds, shown with its 95% confidence interval.`,
       ),
-    ...(level ? studyCurves(study, level, measures) : studyBars(study, measures)),
+    ...(level ? studyCurves(study, level, drawn) : studyBars(study, drawn)),
+    undrawnNote(
+      measures.filter((measure) => !drawn.includes(measure)),
+      study.points[0],
+    ),
     section(
       "The figures",
       pointTable(study, measures),

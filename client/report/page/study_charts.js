@@ -119,15 +119,15 @@ function arrangement(study, level) {
 function studyCurves(study, level, measures) {
   const keys = arrangement(study, level);
   const panels = groupedBy(study.points, keys.panels);
-  const alone = keys.panels.length === 0;
+  const onePanel = keys.panels.length === 0;
   const styles = groupedBy(study.points, keys.lines).map(([name]) => name);
   /** @type {(measure: Measure, panel: string, points: StudyPoint[]) => HTMLElement} */
   const chart = (measure, panel, points) =>
     lineChart({
       title:
         measure.title +
-        (alone ? (measure === measures[0] ? ` against ${level.key}` : "") : `, with ${panel}`),
-      shape: alone && measure === measures[0] ? "wide" : undefined,
+        (onePanel ? (measure === measures[0] ? ` against ${level.key}` : "") : `, with ${panel}`),
+      shape: onePanel && measure === measures[0] ? "wide" : undefined,
       x: keyAxis(level),
       y: measureAxis(measure, study.points),
       lines: groupedBy(points, keys.lines).map(([name, members]) => ({
@@ -139,7 +139,7 @@ function studyCurves(study, level, measures) {
           .sort((a, b) => a.x - b.x),
       })),
     });
-  const shown = alone ? measures : measures.slice(0, 2);
+  const shown = onePanel ? measures : measures.slice(0, 2);
   return [
     element(
       "div.pair",

@@ -50,6 +50,16 @@ interface Usage {
   longest_wait_s: number;
 }
 
+interface Kind extends Usage {
+  name: string;
+  count: number;
+  fairness: number | null;
+  responses: number | null;
+  response_median_s: number | null;
+  response_p99_s: number | null;
+  response_worst_s: number | null;
+}
+
 interface Process extends Usage {
   pid: number;
   name: string;
@@ -80,10 +90,16 @@ interface Summary extends Omit<Usage, "longest_wait_s"> {
   cpu_utilization: number | null;
   disk_utilization: number | null;
   eat_ns: number | null;
+  eat_memory_ns: number | null;
+  eat_walk_ns: number | null;
+  eat_trap_ns: number | null;
+  eat_fault_ns: number | null;
+  episode_count: number | null;
+  episodes: { start_s: number; end_s: number; detail: string | null }[] | null;
   fairness: number | null;
   process_count: number;
   processes: Process[];
-  kinds: (Usage & { name: string; count: number; fairness: number | null })[];
+  kinds: Kind[];
 }
 
 interface Varied {
@@ -120,6 +136,22 @@ interface Study {
   verdict: string | null;
 }
 
+interface Anomaly {
+  policy: string;
+  frames: number;
+  faults: number;
+  previous_frames: number;
+  previous_faults: number;
+}
+
+interface Picture {
+  column_width: number;
+  order: "address" | "first-use";
+  /** From the bottom: each row's first page, and a digit from 0 to 4 for each column. */
+  labels: string[];
+  rows: string[];
+}
+
 interface Curve {
   curve: number;
   trace: {
@@ -135,6 +167,9 @@ interface Curve {
   /** Faults against frames. */
   lru: XY;
   opt: XY | null;
+  policies: Record<string, XY>;
+  anomalies: Anomaly[];
+  picture: Picture | null;
   /** Against the window. */
   space_time: XY;
   window_faults: XY;
