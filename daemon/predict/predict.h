@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { MOST_LIMITS = 1000, MOST_FINDINGS = 3, FINDING_SIZE = 160 };
+enum { MOST_LIMITS = 1000, MOST_FINDINGS = 3, FINDING_SIZE = 200 };
 
 enum predict_swap { PREDICT_DISK, PREDICT_ZRAM, PREDICT_NO_SWAP };
 

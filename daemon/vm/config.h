@@ -10,7 +10,7 @@ enum {
     MAX_TOUCHED_PAGES = (1 << 28) - 1, /* of one process */
     MAX_TLB_ENTRIES = 1 << 20,
     MAX_READ_AHEAD = 4096,
-    LEAST_LIMIT = 16, /* pages of a job under Linux; a process's own records take 10 */
+    LEAST_LIMIT = 16, /* pages of a job under Linux, whose page tables take some */
 };
 
 enum scope { SCOPE_GLOBAL, SCOPE_PROCESS, SCOPE_JOB };

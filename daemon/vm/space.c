@@ -245,6 +245,7 @@ bool space_fork(struct vm *vm, struct space *child, struct space *parent)
     if (!space_open(vm, child, &parent->image))
         return false;
     child->program = parent->program;
+    child->forked = true;
     for (uint32_t entry = 1; entry < parent->pmt.count; entry++)
         if (!inherit(vm, child, parent, entry))
             return false;

@@ -69,7 +69,7 @@ struct space {
     struct frame_pool *pool;
     uint32_t pid;
     uint8_t attempt;
-    bool active;
+    bool active, forked;
     bool doomed;                      /* one of its pages was lost for want of swap */
     struct process_counters counters; /* the scheduler fills in those of time */
     struct working_set working_set;

@@ -1,8 +1,8 @@
 #include "policy/linux/reclaimer.h"
 
 /*
- * A write takes as long as reclaim needs to look at this many more pages. It is the model's one
- * fitted figure, chosen to match the pages that a real kernel writes; faults hardly depend on it.
+ * A write takes as long as reclaim needs to look at this many more pages. The figure is fitted, to
+ * the pages that a real kernel writes. Faults hardly change from 32 to 256.
  */
 enum { WRITE_DELAY = 128 };
 

@@ -9,8 +9,9 @@
 
 enum {
     TABLE_BITS = 9,
-    /* What every process has besides: the upper tables, its kernel stack, and small records. */
-    PROCESS_PAGES = 8,
+    PROCESS_PAGES = 3, /* the tables above those, and small records */
+    /* A kernel stack and a task. Those of the first process were made before it joined the job. */
+    FORK_PAGES = 6,
 };
 
 struct page_tables {
@@ -31,6 +32,11 @@ static bool add_table(struct space *space, uint64_t key)
     return true;
 }
 
+static unsigned own_pages(const struct space *space)
+{
+    return space->forked ? PROCESS_PAGES + FORK_PAGES : PROCESS_PAGES;
+}
+
 static bool create_tables(struct space *space)
 {
     struct page_tables *tables = calloc(1, sizeof *tables);
@@ -39,7 +45,7 @@ static bool create_tables(struct space *space)
         return false;
     }
     space->page_tables = tables;
-    space->pool->kernel_pages += PROCESS_PAGES;
+    space->pool->kernel_pages += own_pages(space);
     return true;
 }
 
@@ -55,7 +61,7 @@ void tables_free(struct space *space)
     struct page_tables *tables = space->page_tables;
     if (!tables)
         return;
-    space->pool->kernel_pages -= PROCESS_PAGES + tables->index.count - 1;
+    space->pool->kernel_pages -= own_pages(space) + tables->index.count - 1;
     pmt_free(&tables->index);
     free(tables->notes);
     free(tables);
