@@ -5,8 +5,8 @@
 
 /* clang-format off */
 const struct trace_format arc_format = {
-    TABLE, .name = "arc", .shape = "BLOCK COUNT 0 REQUEST", .undetected = true, .suffix = ".lis",
-    .table = {"page,count,0,number", BY_BLANKS}};
+    TABLE, .name = "arc", .shape = "BLOCK COUNT IGNORED REQUEST", .undetected = true, .suffix = ".lis",
+    .table = {"page,count,number,number", BY_BLANKS}};
 
 const struct trace_format spc_format = {
     TABLE, .name = "spc", .shape = "UNIT,SECTOR,BYTES,R|W,TIME",
