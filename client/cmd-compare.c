@@ -16,7 +16,8 @@ const struct command cmd_compare = {
     .description =
         "It compares global, per-process and per-job replacement, each without and with the "
         "swapper, on the same references. `--set scope=...` or `--set load-control=...` holds that "
-        "key still, and `--vary` compares something else.\n"
+        "key still, and `--vary` compares something else. A mix with Linux's `reclaim` has its two "
+        "kinds in place of the scopes.\n"
         "Each kind of process also runs alone. Its stretch is its time awake for each reference, "
         "over that time alone. Fairness is Jain's index of the processes' progress relative to "
         "running alone. A kind that sleeps also has its response times. The best case has the most "

@@ -16,20 +16,21 @@
 enum { MOST_RUNS = 32, LONGEST_ENDING = 4 };
 
 struct choice {
-    enum { RUNS, STUDY, CURVE } kind;
-    uint64_t number; /* of a study or a curve; 0 for the latest */
+    enum { RUNS, STUDY, CURVE, PREDICTION } kind;
+    uint64_t number; /* of anything but runs; 0 for the latest */
 };
 
-static const char *const nouns[] = {"run", "study", "curve"};
+static const char *const nouns[] = {"run", "study", "curve", "prediction"};
 
 static bool choose_latest(struct client *client, struct choice *choice, struct error *err)
 {
     json_t *latest = rpc_call(client, err, "latest", NULL);
     if (!latest)
         return false;
-    *choice = (struct choice){field_is(latest, "kind", "study")   ? STUDY
-                              : field_is(latest, "kind", "curve") ? CURVE
-                                                                  : RUNS,
+    *choice = (struct choice){field_is(latest, "kind", "study")        ? STUDY
+                              : field_is(latest, "kind", "curve")      ? CURVE
+                              : field_is(latest, "kind", "prediction") ? PREDICTION
+                                                                       : RUNS,
                               field_count(latest, "id")};
     json_decref(latest);
     if (choice->kind == RUNS)
@@ -42,10 +43,11 @@ static bool choose(struct client *client, struct choice *choice, struct error *e
 {
     bool study = option_given(client, "study");
     bool curve = option_given(client, "curve");
-    if (study + curve + (client->arg_count > 0) > 1)
-        return error_input(err, "a report is of runs, or of one --study, or of one --curve");
-    *choice = (struct choice){study ? STUDY : curve ? CURVE : RUNS, 0};
-    if (!study && !curve)
+    bool prediction = option_given(client, "prediction");
+    if (study + curve + prediction + (client->arg_count > 0) > 1)
+        return error_input(err, "a report is of runs, or of one --study, --curve or --prediction");
+    *choice = (struct choice){study ? STUDY : curve ? CURVE : prediction ? PREDICTION : RUNS, 0};
+    if (choice->kind == RUNS)
         return client->arg_count > 0 || choose_latest(client, choice, err);
     const char *noun = nouns[choice->kind];
     return strcmp(option_text(client, noun), "latest") == 0 ||
@@ -76,8 +78,10 @@ static json_t *gather(struct client *client, struct choice choice, struct error 
         return NULL;
     if (choice.kind == RUNS)
         return gather_runs(client, err);
-    json_t *subject = choice.kind == CURVE
-                          ? gather_curve(client, choice.number, err)
+    json_t *subject = choice.kind == CURVE ? gather_curve(client, choice.number, err)
+                      : choice.kind == PREDICTION
+                          ? rpc_call(client, err, "stored_prediction", "{sI}", "prediction",
+                                     (json_int_t)choice.number)
                           : rpc_call(client, err, "study", choice.number ? "{ss*sI}" : "{ss*}",
                                      "metric", metric, "study", (json_int_t)choice.number);
     return subject ? rpc_pack(err, "{sssoss*}", "version", PACKAGE_VERSION, nouns[choice.kind],
@@ -153,13 +157,14 @@ static bool run(struct client *client, struct error *err)
 const struct command cmd_report = {
     .name = "report",
     .group = GROUP_STUDY,
-    .summary = "chart runs, a study or a curve on one HTML page",
+    .summary = "chart runs, a study, a curve or a prediction on one page",
     .arguments = "[RUN...]",
     .most = ANY_NUMBER,
     .description =
         "The page holds its own data and scripts, so it works offline and can be mailed or "
         "printed. One run is shown in full, with the command that repeats it; several are laid "
-        "over each other. With nothing named, it reports the latest run, study or curve. `--json` "
+        "over each other. With nothing named, it reports the latest run, study, curve or "
+        "prediction. `--json` "
         "and `--csv` give the `file`, and the `kind` and `id` of the first thing in it.",
     .options =
         (const struct option_spec[]){
@@ -167,6 +172,7 @@ const struct command cmd_report = {
              .help = "the `.html` page to write, or `-`; required"},
             {"study", "N", .help = "report a sweep or a comparison: its number, or `latest`"},
             {"curve", "N", .help = "report a stored curve: its number, or `latest`"},
+            {"prediction", "N", .help = "report a stored prediction: its number, or `latest`"},
             {"metric", "NAME", .help = "the figure of a study to chart first, such as `page_outs`"},
             {"chartjs", "FILE",
              .help = "the Chart.js to inline; default: `WORKSET_CHARTJS`, or the system's"},

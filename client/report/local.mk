@@ -13,7 +13,8 @@ REPORT_FILES = client/report/page/frame.html client/report/page/style.css \
 	client/report/page/legend.js client/report/page/charts.js client/report/page/picture.js \
 	client/report/page/measures.js client/report/page/curve.js \
 	client/report/page/run_charts.js client/report/page/run_tables.js client/report/page/run.js \
-	client/report/page/study_charts.js client/report/page/study.js client/report/page/main.js
+	client/report/page/study_charts.js client/report/page/study.js \
+	client/report/page/prediction.js client/report/page/main.js
 
 report_files.c: $(REPORT_FILES) build-aux/embed client/report/local.mk
 	$(AM_V_GEN)(cd $(srcdir) && $(SHELL) build-aux/embed report_files $(REPORT_FILES)) >$@.tmp

@@ -36,7 +36,10 @@ static bool is_set(const struct mix_input *input, const char *key)
     return false;
 }
 
-/* Each scope, without and with the mix's swapper. A key that the user has set stays as it is. */
+/*
+ * Each scope, or each of Linux's reclaims, which have no scope; without and with the mix's swapper.
+ * A key that the user has set stays as it is.
+ */
 static bool add_usual_axes(struct plan *plan, struct error *err)
 {
     const struct mix_input *input = plan->request.input;
@@ -44,16 +47,21 @@ static bool add_usual_axes(struct plan *plan, struct error *err)
     if (!mix)
         return false;
     enum load_control control = mix->system.load_control;
+    bool scoped = mix->system.vm.reclaim == RECLAIM_POLICY;
+    const char *first = scoped ? "scope" : "reclaim";
     mix_free(mix);
     const struct setting *setting = setting_find(IN_SYSTEM, "load-control");
     char swapper[64];
     snprintf(swapper, sizeof swapper, "%s=none,%s", setting->name,
              setting->choices[control == LOAD_NONE ? LOAD_WORKING_SET : control]);
-    return (is_set(input, "scope") || add_axis(plan, "scope=global,process,job", err)) &&
+    return (is_set(input, first) ||
+            add_axis(plan, scoped ? "scope=global,process,job" : "reclaim=classic,mglru", err)) &&
            (is_set(input, setting->name) || add_axis(plan, swapper, err)) &&
            (json_array_size(plan->axes) > 0 ||
-            error_input(err, "scope and load-control are both set, so say what to compare with "
-                             "--vary KEY=LIST"));
+            error_input(err,
+                        "%s and load-control are both set, so say what to compare with "
+                        "--vary KEY=LIST",
+                        first));
 }
 
 static bool count_points(const struct plan *plan, size_t *points, struct error *err)

@@ -2,9 +2,10 @@
 "use strict";
 
 /** @type {(report: PageData) => Child[]} */
-function pageFor({ runs = [], counters = [], study, metric = null, curve }) {
+function pageFor({ runs = [], counters = [], study, metric = null, curve, prediction }) {
   if (study) return studyPage(study, metric);
   if (curve) return curvePage(curve);
+  if (prediction) return predictionPage(prediction);
   return runs.length === 1 ? runPage(runs[0], counters) : runsPage(runs, counters);
 }
 

@@ -11,6 +11,7 @@ interface PageData {
   study?: Study;
   metric?: string;
   curve?: Curve;
+  prediction?: Prediction;
 }
 
 interface Counter {
