@@ -46,3 +46,4 @@ include tests/local.mk
 include tests/bench/local.mk
 include tests/cross/local.mk
 include recorder/local.mk
+include tests/kernel/local.mk

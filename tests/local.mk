@@ -46,7 +46,7 @@ fuzzers: $(noinst_LIBRARIES)
 		|| exit; done
 
 clean-local:
-	rm -rf cross fuzz
+	rm -rf cross fuzz kernel-work
 
 # Installs from the tarball and from a clone, deletes the sources, and uses what was installed.
 .PHONY: check-install
