@@ -4,7 +4,9 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <sched.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <time.h>
@@ -29,6 +31,19 @@ int portable_pipe(int ends[2], int flags)
     for (int i = 0; i < 2; i++)
         fcntl(close_on_exec(ends[i]), F_SETFL, flags);
     return 0;
+}
+
+bool temporary_file(int *fd, struct error *err)
+{
+    const char *folder = getenv("TMPDIR");
+    char path[PATH_MAX];
+    if (!folder || !*folder)
+        folder = "/tmp";
+    snprintf(path, sizeof path, "%s/workset-XXXXXX", folder);
+    if ((*fd = close_on_exec(mkstemp(path))) < 0)
+        return error_failed(err, "cannot make a temporary file in %s: %s", folder, strerror(errno));
+    unlink(path);
+    return true;
 }
 
 pid_t portable_peer_pid(int fd)

@@ -6,6 +6,7 @@
 #ifndef BASE_PORTABLE_H
 #define BASE_PORTABLE_H
 
+#include "base/error.h"
 #include <limits.h>
 #include <pthread.h>
 #include <stdbool.h>
@@ -27,6 +28,9 @@ int close_on_exec(int fd);
 
 /* As pipe, with both ends closed on exec. `flags` is 0 or O_NONBLOCK. */
 int portable_pipe(int ends[2], int flags);
+
+/* Opens a new file with no name, closed on exec, in $TMPDIR or /tmp: Linux's O_TMPFILE. */
+bool temporary_file(int *fd, struct error *err);
 
 /* The process at the other end of a Unix socket, or 0 if the host does not say. */
 pid_t portable_peer_pid(int fd);

@@ -53,9 +53,8 @@ clean-local:
 check-install: dist
 	$(SHELL) $(srcdir)/tests/install.sh $(distdir).tar.gz $(srcdir)
 
-# The tests of what runs on several threads, for a build with ThreadSanitizer. Those that kill
-# the daemon or fail its allocations take minutes there: add them with THREADED_TESTS='daemon|server'.
-THREADED_TESTS = daemon_(clients|database|life|protocol|runs)|steering|compare|trace_stream
+# The tests of what runs on several threads, for a build with ThreadSanitizer.
+THREADED_TESTS = compare|daemon|merge|portable|server|steering|trace_stream
 .PHONY: check-daemon
 check-daemon:
 	tests=$$(printf '%s\n' $(TESTS) | grep -E '$(THREADED_TESTS)'); \
