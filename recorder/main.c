@@ -12,6 +12,7 @@ extern Bool VG_(clo_trace_children);
 
 static Long packets_fd = -1;
 static Long thin_shift;
+static Bool follows_children;
 
 static UInt threads;        /* that are alive */
 static Bool *in_transfer;   /* for each thread: files.c will report this call's buffers */
@@ -58,7 +59,7 @@ static Int hide_descriptor(const HChar *option)
         if (VG_(strncmp)(*word, option, length) != 0)
             continue;
         Int fd = VG_(safe_fd)((Int)VG_(strtoll10)(*word + length, NULL));
-        if (VG_(clo_trace_children))
+        if (follows_children)
             VG_(fcntl)(fd, VKI_F_SETFD, 0);
         *word = VG_(malloc)("option", length + sizeof "2147483647");
         VG_(sprintf)(*word, "%s%d", option, fd);
@@ -73,6 +74,7 @@ static void after_options(void)
         VG_(fmsg)("this tool is for `workset record` to run\n");
         VG_(exit)(1);
     }
+    follows_children = VG_(clo_trace_children);
     hide_descriptor("--log-fd=");
     channel_open(hide_descriptor("--packets-fd="), (UInt)thin_shift);
     in_transfer = VG_(calloc)("threads", VG_N_THREADS, sizeof *in_transfer);
@@ -131,7 +133,7 @@ static void in_child(ThreadId thread)
 {
     (void)thread;
     threads = 1;
-    if (!VG_(clo_trace_children))
+    if (!follows_children)
         channel_close();
     channel_report(birth);
     close_birth_pipe(False);
@@ -153,6 +155,30 @@ static void report_if_gone(UWord pid)
         channel_report((struct report){EVENT_EXIT, .pid = (UInt)pid});
 }
 
+static Bool is_beyond_valgrind(const HChar *path)
+{
+    struct vg_stat status;
+    HChar start[5] = "";
+    if (sr_isError(VG_(stat)(path, &status)) || !VKI_S_ISREG(status.mode))
+        return False;
+    Int fd = VG_(fd_open)(path, VKI_O_RDONLY, 0);
+    if (fd >= 0) {
+        VG_(read)(fd, start, sizeof start);
+        VG_(close)(fd);
+    }
+    Bool is_32_bit = VG_(memcmp)(start, "\177ELF\1", sizeof start) == 0;
+    return is_32_bit || status.mode & (VKI_S_ISUID | VKI_S_ISGID);
+}
+
+/* An exec of a program that Valgrind cannot run would fail. It is better run unrecorded. */
+static void before_exec(const HChar *path)
+{
+    if (follows_children && is_beyond_valgrind(path)) {
+        VG_(umsg)("not recorded: %s\n", path);
+        VG_(clo_trace_children) = False;
+    }
+}
+
 static void before_call(ThreadId thread, UInt number, UWord *args, UInt count)
 {
     (void)count;
@@ -161,12 +187,15 @@ static void before_call(ThreadId thread, UInt number, UWord *args, UInt count)
     in_transfer[thread] = files_is_transfer(number);
     birth = (struct report){EVENT_FORK, .flags = lends_memory(number, args) ? FORK_BORROWS : 0};
     files_before_call(number, args);
+    if (number == __NR_execve)
+        before_exec((const HChar *)args[0]);
 }
 
 static void after_call(ThreadId thread, UInt number, UWord *args, UInt count, SysRes result)
 {
     (void)count;
     close_birth_pipe(True);
+    VG_(clo_trace_children) = follows_children;
     if (sr_isError(result))
         return;
     const struct finished_call call = {thread, number, args, sr_Res(result)};

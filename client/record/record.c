@@ -124,12 +124,15 @@ static void explain_no_start(const struct recording *recording, bool by_lackey, 
 {
     int status = recording_exit_status(recording);
     bool users_fault = status == CANNOT_EXECUTE || status == NOT_FOUND;
+    const char *hint = status == CANNOT_EXECUTE   ? " (if it is setuid, record a plain copy)"
+                       : users_fault || by_lackey ? ""
+                                                  : " (a 32-bit program needs --tool lackey)";
     if (recording->upset.kind != ERROR_NONE)
         *err = recording->upset;
     else
         error_set(err, users_fault ? ERROR_INPUT : ERROR_FAILED,
                   "Valgrind could not run %s, so nothing was recorded%s", recording->command[0],
-                  users_fault || by_lackey ? "" : " (a 32-bit program needs --tool lackey)");
+                  hint);
 }
 
 json_t *record_command(struct client *client, struct recording *recording, struct error *err)

@@ -22,13 +22,15 @@ static const struct {
      "clang's DWARF 5",
      "build it with -gdwarf-4, or run `strip -g` on a copy, or record with Workset's own tool, "
      "which reads none"},
-    {"Can't execute setuid", "Valgrind cannot run a setuid or setgid program",
-     "record the command that it would start, or give --no-children"},
+    {"Can't execute setuid", "Valgrind cannot run a program that has special privileges",
+     "record a plain copy of it, or the command that it would start"},
     {"out of memory", "Valgrind ran out of memory", "give the program a smaller input"},
     {"can't grow stack", "the program overflowed its stack, which Valgrind keeps to 16 MiB",
      "give it an input that needs less"},
     {"the 'impossible' happened", "Valgrind itself failed", "try a newer Valgrind"},
     {"Assertion '", "Valgrind itself failed", "try a newer Valgrind"},
+    {"not recorded: ", "a setuid, setgid or 32-bit program ran, which Valgrind cannot follow",
+     "if its memory matters, record the command that it starts, or a 64-bit build"},
     {"WARNING: unhandled ", "Valgrind refused a system call that it does not know",
      "if the program has no other way, get a newer Valgrind"},
 };

@@ -166,6 +166,13 @@ class Tool(harness.DaemonCase):
                 files[os.path.basename(item.name)] = item.flags & 1
         self.assertEqual([files[name] for name in ("cat", "wc", "libc.so.6", "data")], [1, 1, 1, 0])
 
+    def test_a_setuid_child_runs_unrecorded(self):
+        shutil.copy(self.subject, self.folder / "special")
+        (self.folder / "special").chmod(0o4700)
+        result = self.workset("record", "--thin", "-o", "t", "sh", "-c", "./special threads")
+        self.assertRegex(result.stderr, "cannot follow.*not recorded: ./special")
+        self.assertEqual(self.writes_in_place(recorded.read(self.folder / "t")), [])
+
     def test_a_child_that_outlives_the_recording_runs_on(self):
         client = self.spawn("record", "-o", "t", self.subject, "linger", stdin=subprocess.PIPE)
         self.assertEqual(client.wait(harness.PATIENCE), 0)
