@@ -4,7 +4,7 @@
  * is not yet proof: doubt.c then weighs the reading.
  */
 #include "trace/doubt.h"
-#include "trace/survey.h"
+#include "trace/profile.h"
 
 #include <bsd/string.h>
 #include <inttypes.h>
@@ -265,6 +265,13 @@ static bool has_suffix(const char *name, const char *suffix)
     return found && (found[strlen(suffix)] == '\0' || found[strlen(suffix)] == '.');
 }
 
+static bool is_like_arc(struct parser *fresh)
+{
+    struct profile profile;
+    struct error unused;
+    return profile_rows(fresh, &profile, &unused) && profile_is_like_arc(&profile);
+}
+
 static bool decide(struct detection *detection, const struct trace_format *format,
                    const struct layout *layout)
 {
@@ -286,7 +293,8 @@ static bool choose(struct parser *fresh, const struct layout *layout, const char
     for (size_t i = 0; i < TRACE_FORMATS; i++) {
         const struct trace_format *format = trace_formats[i];
         try_format(format, fresh, &trials[i]);
-        if (trials[i].misfits == 0 && has_suffix(name, format->suffix)) {
+        if (trials[i].misfits == 0 && has_suffix(name, format->suffix) &&
+            (format != &arc_format || is_like_arc(fresh))) {
             detection->format = format;
             snprintf(detection->reason, sizeof detection->reason,
                      "its name has %s, and its first lines are %s", format->suffix, format->shape);

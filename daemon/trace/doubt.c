@@ -70,7 +70,7 @@ static const char *table_remedy(const struct profile *profile, char *out, size_t
     bool decimal = true;
     for (size_t i = 0; i < width; i++)
         decimal &= is_decimal(&columns[i]);
-    const char *published = decimal && width == 4 && columns[2].largest == 0
+    const char *published = decimal && profile_is_like_arc(profile)
                                 ? "--format arc if it is such a trace, or "
                             : decimal && width >= 2 && width <= 3 && is_multiple(&columns[1], 64)
                                 ? "--format ramulator if it is such a trace, or "

@@ -141,6 +141,13 @@ bool column_is_steady(const struct profile *profile, const struct column_profile
            (column->rises == 0 || column->rises * 2 > column->numbers || column->numbers >= 16);
 }
 
+bool profile_is_like_arc(const struct profile *profile)
+{
+    const struct column_profile *columns = profile->columns;
+    return profile->width == 4 && profile->regular && columns[3].falls == 0 &&
+           (columns[1].falls > 0 || columns[1].rises == 0);
+}
+
 /* The more a column is like a trace's places, the higher; 0 if it cannot be them. */
 static unsigned likeness_to_place(const struct profile *profile,
                                   const struct column_profile *column)

@@ -49,6 +49,9 @@ double column_bits(const struct column_profile *column);
 /* Whether the column never falls, over enough rows that chance is unlikely. */
 bool column_is_steady(const struct profile *profile, const struct column_profile *column);
 
+/* Four columns, of which the last counts requests and the second does not. */
+bool profile_is_like_arc(const struct profile *profile);
+
 /* A guess at the options for this table, such as "--columns -,address,op --base 16"; or "". */
 const char *profile_guess(const struct profile *profile, char *out, size_t size);
 

@@ -13,7 +13,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { CHUNK = 1024 };
+enum { CHUNK = 1024, PROCESS_SHIFT = 48 /* above the page numbers of a recorded program */ };
 
 struct trace_source {
     const struct trace_choice *choice;
@@ -23,6 +23,7 @@ struct trace_source {
     size_t taken; /* of the batch */
     bool matched; /* the chosen pid has been seen */
     bool ended;
+    bool is_recorded; /* its processes are one job, and run as one unless a pid is chosen */
     struct shared_trace *shared; /* NULL once it reads the file itself */
     uint64_t copied;             /* from `shared`, and not yet passed in the file */
 };
@@ -114,9 +115,14 @@ static bool start_reading(struct trace_source *source, struct error *err)
         close(source->options.fd);
         source->options.fd = -1;
     }
-    if (!source->trace)
+    if (!source->trace) {
         speak_of_keys(err);
-    return source->trace != NULL;
+        return false;
+    }
+    struct trace_info info;
+    trace_describe(source->trace, &info);
+    source->is_recorded = strcmp(info.format, recorded_format.name) == 0;
+    return true;
 }
 
 static bool check_pids(const struct trace_source *source, struct error *err)
@@ -127,7 +133,8 @@ static bool check_pids(const struct trace_source *source, struct error *err)
         return error_input(err, "%s has no references of pid %" PRIu64, choice->path, choice->pid);
     if (choice->has_pid && batch->count > 0 && !batch->process)
         return error_input(err, "%s has no pids for trace-pid to choose from", choice->path);
-    for (size_t i = 0; !choice->has_pid && batch->process && i < batch->count; i++)
+    bool needs_one = !choice->has_pid && !source->is_recorded && batch->process;
+    for (size_t i = 0; needs_one && i < batch->count; i++)
         if (batch->process[i] != 0)
             return error_input(err,
                                "%s holds several processes, among them %" PRIu64 " and %" PRIu64
@@ -158,6 +165,8 @@ static size_t take(struct trace_source *source, uint64_t *page, uint8_t *write, 
         count = (size_t)min_u64(wanted, batch->count - source->taken);
         memcpy(page, batch->page + source->taken, count * sizeof *page);
         memcpy(write, batch->write + source->taken, count);
+        for (size_t i = 0; batch->process && i < count; i++)
+            page[i] += (uint64_t)batch->process[source->taken + i] << PROCESS_SHIFT;
         source->taken += count;
         return count;
     }

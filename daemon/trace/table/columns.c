@@ -56,8 +56,7 @@ static bool add_item(struct description *description, struct word item, bool pub
         return true;
     }
     size_t position = ++description->items;
-    bool numeric = published && word_among(&item, "number 0");
-    table->zero |= published && word_among(&item, "0") ? UINT64_C(1) << position : 0;
+    bool numeric = published && word_among(&item, "number");
     table->numeric |= numeric ? UINT64_C(1) << position : 0;
     description->ends_in_gap = numeric || word_among(&item, "-");
     description->has_gaps |= description->ends_in_gap;

@@ -37,14 +37,13 @@ struct table {
     size_t cell[ROLES]; /* from 1; 0 for a role that no column has */
     enum role place;
     size_t unused_size; /* the cell of a size that only --split would use; else 0 */
-    uint64_t numeric,
-        zero;      /* a bit for each ignored cell that detection expects to be a number, or 0 */
-    uint64_t host; /* the hash of the first row's; 0 before it */
+    uint64_t numeric;   /* a bit for each ignored cell that detection expects to be a number */
+    uint64_t host;      /* the hash of the first row's; 0 before it */
 };
 
 /* A table that has a name, and no header. */
 struct published_table {
-    const char *columns; /* as for --columns, where `number` and `0` are ignored cells */
+    const char *columns; /* as for --columns, where `number` is an ignored cell of digits */
     char delimiter;
     bool ragged;
     const char *reads, *writes; /* the words of its `op` column, as for word_among */

@@ -113,9 +113,8 @@ static bool split_row(const struct parser *parser, struct line *line, struct wor
                                table->has_header ? "the row has more cells than the header"
                                                  : "the row has more cells than the first");
         if (parser->detecting && number < 64 && (table->numeric >> number & 1) &&
-            (cell.length == 0 || !is_digit(cell.text[0]) ||
-             ((table->zero >> number & 1) && cell.text[0] != '0')))
-            return line_refuse(line, &cell, "is not the number that this format has there");
+            (cell.length == 0 || !is_digit(cell.text[0])))
+            return line_refuse(line, &cell, "is not a number");
         for (size_t role = 0; role < ROLES; role++)
             if (table->cell[role] == number)
                 cells[role] = cell;
