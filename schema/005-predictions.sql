@@ -36,4 +36,4 @@ FROM stored_predictions;
 CREATE VIEW prediction_limits AS SELECT
     prediction, limit_bytes, major_faults, swap_ins, swap_outs, file_reads, oom,
     estimated_io_ns / 1e9 AS estimated_io_s
-FROM stored_prediction_limits;
+FROM stored_prediction_limits WHERE prediction IN (SELECT prediction FROM stored_predictions);

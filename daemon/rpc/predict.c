@@ -142,7 +142,7 @@ static json_t *rm_prediction_task(struct call *call, struct error *err)
 {
     struct prediction prediction = {.number = call_count(call, "prediction", 0)};
     bool done = (prediction.number || error_input(err, "there is no prediction 0")) &&
-                store_write(call_store(call), prediction_delete, &prediction, err);
+                call_remove(call, prediction_delete, &prediction, err);
     return done ? json_pack("{so}", "prediction", json_count(prediction.number)) : NULL;
 }
 
