@@ -6,7 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { PIECE = 16 }; /* pages of a file that are copied to or from a buffer at a time */
+enum {
+    PIECE = 16,                 /* pages of a file that are copied to or from a buffer at a time */
+    LONGEST_FETCH = 1280 << 10, /* advice to read ahead gets one disk request's worth */
+};
 
 struct process_facts {
     uint32_t space; /* its number in the script, plus 1; 0 before it starts */
@@ -155,6 +158,8 @@ static void advise_file(struct translator *t, struct step step, enum trace_advic
     step.detail = advice == ADVICE_RANDOM       ? ACCESS_RANDOM
                   : advice == ADVICE_SEQUENTIAL ? ACCESS_SEQUENTIAL
                                                 : ACCESS_NORMAL;
+    if (advice == ADVICE_WILL_NEED)
+        step.last = min_u64(step.last, step.first + page_of(t, LONGEST_FETCH - 1));
     bool in_memory = t->vm->kernel->files[step.file].in_memory;
     if (advice <= ADVICE_DONT_NEED && !in_memory)
         writer_step(t->writer, step);
@@ -275,6 +280,15 @@ static void translate(struct translator *t, const struct trace_event *event)
     }
 }
 
+/* Whether an event goes through more pages than a process may have, which no program does. */
+static bool is_absurd(const struct translator *t, const struct trace_event *event)
+{
+    bool visits = event->kind == EVENT_TOUCH || event->kind == EVENT_FILE_READ ||
+                  event->kind == EVENT_FILE_WRITE ||
+                  (event->kind == EVENT_MAP && event->flags & MAPPED_POPULATED);
+    return visits && pages_in(t, event->length) > MAX_TOUCHED_PAGES;
+}
+
 static bool translate_all(struct translator *t, struct reading *reading,
                           struct event_reader *events, struct error *err)
 {
@@ -282,8 +296,14 @@ static bool translate_all(struct translator *t, struct reading *reading,
         struct trace_event event;
         if (!event_reader_next(events, &event, err))
             return false;
+        for (const char *text; reading->warn && (text = trace_next_warning(reading->trace));)
+            reading->warn(reading->context, text);
         if (event.kind == EVENT_END)
             break;
+        if (is_absurd(t, &event))
+            return error_input(err,
+                               "a system call in the trace uses more than the limit of %d pages",
+                               MAX_TOUCHED_PAGES);
         event.refs.count = min_u64(event.refs.count, reading->limit - reading->references);
         reading->references += event.refs.count + event.skipped;
         if (follow_process(t, &event))

@@ -141,13 +141,13 @@ static bool examine(struct pool *pool, struct reclaim *reclaim, enum page_type t
     }
     bool dirty = pool->host->bits[frame] & FRAME_DIRTY;
     enum write_result result = lru_clean(pool, reclaim, frame);
-    if (result == WRITE_REFUSED)
+    if (result == PAGE_UNWRITABLE)
         activate(pool, frame);
-    else if (result == WRITE_DONE)
+    else if (result == PAGE_WRITTEN)
         reclaim->evict(reclaim, frame,
                        SHADOW_SET | (node->established ? SHADOW_ESTABLISHED : 0U) |
                            (++state->age & SHADOW_AGE));
-    return dirty && result != WRITE_REFUSED;
+    return dirty && result != PAGE_UNWRITABLE;
 }
 
 static void scan_inactive(struct pool *pool, struct reclaim *reclaim, enum page_type type,

@@ -329,7 +329,7 @@ static void examine(struct pool *pool, struct reclaim *reclaim, uint32_t frame)
 {
     struct mglru *state = pool->state;
     enum page_type type = lru_type(pool, frame);
-    enum write_result result = WRITE_REFUSED;
+    enum write_result result = PAGE_UNWRITABLE;
     if (pool->host->bits[frame] & FRAME_USED) {
         look_around(pool, reclaim, frame);
         pool_clear_use(pool, frame);
@@ -337,9 +337,9 @@ static void examine(struct pool *pool, struct reclaim *reclaim, uint32_t frame)
         result = lru_clean(pool, reclaim, frame);
     }
     unsigned reads = lru_node(pool, frame)->reads;
-    if (result == WRITE_REFUSED) {
+    if (result == PAGE_UNWRITABLE) {
         place(pool, frame, state->youngest);
-    } else if (result == WRITE_DONE) {
+    } else if (result == PAGE_WRITTEN) {
         state->now[type][tier_of(reads)].total++;
         reclaim->evict(reclaim, frame, shadow_of(state, type, reads));
     }

@@ -22,9 +22,9 @@ void lru_remove(struct pool *pool, uint32_t frame)
 enum write_result lru_clean(struct pool *pool, struct reclaim *reclaim, uint32_t frame)
 {
     if (!(pool->host->bits[frame] & FRAME_DIRTY))
-        return WRITE_DONE;
+        return PAGE_WRITTEN;
     enum write_result result = reclaim->write(reclaim, frame);
-    if (result == WRITE_STARTED) {
+    if (result == PAGE_WRITING) {
         lru_node(pool, frame)->due = ((struct lru *)pool->state)->scanned + WRITE_DELAY;
         lru_push(pool, frame, LIST_WRITING);
     }

@@ -38,6 +38,8 @@ struct table_note {
     uint32_t counted_in, used;
 };
 
+enum write_result { PAGE_WRITTEN, PAGE_WRITING, PAGE_UNWRITABLE };
+
 /* One effort to free a batch, over all its passes. */
 struct reclaim {
     unsigned shift;      /* of this pass */
@@ -47,11 +49,7 @@ struct reclaim {
     uint32_t freed;
 
     /* Starts writing a dirty page. */
-    enum write_result {
-        WRITE_DONE,
-        WRITE_STARTED,
-        WRITE_REFUSED
-    } (*write)(struct reclaim *, uint32_t frame);
+    enum write_result (*write)(struct reclaim *, uint32_t frame);
     /* Evicts a clean page that the reclaimer has let go of, and adds to `freed`. */
     void (*evict)(struct reclaim *, uint32_t frame, uint32_t shadow);
     /* The note of the page table that maps a frame; NULL if none does. */
@@ -145,8 +143,8 @@ uint32_t lru_miss(struct pool *pool, uint64_t key, uint32_t shadow);
 void lru_remove(struct pool *pool, uint32_t frame);
 
 /*
- * Writes a frame that is on no list, if it is dirty. With WRITE_DONE it is clean, and with
- * WRITE_STARTED it is on LIST_WRITING.
+ * Writes a frame that is on no list, if it is dirty. With PAGE_WRITTEN it is clean, and with
+ * PAGE_WRITING it is on LIST_WRITING.
  */
 enum write_result lru_clean(struct pool *pool, struct reclaim *reclaim, uint32_t frame);
 

@@ -20,11 +20,11 @@ static enum write_result write_page(struct reclaim *reclaim, uint32_t frame)
     struct vm *vm = ((struct kernel *)reclaim)->vm;
     bool to_swap = !(vm->mbt.bits[frame] & FRAME_FILE);
     if (to_swap && home_kind(*frame_home(vm, frame)) != HOME_SWAP && !swap_has_room(vm))
-        return WRITE_REFUSED;
+        return PAGE_UNWRITABLE;
     if (!backing_write(vm, frame))
-        return WRITE_REFUSED;
+        return PAGE_UNWRITABLE;
     backing_gather(vm, frame);
-    return to_swap && vm->zram ? WRITE_DONE : WRITE_STARTED;
+    return to_swap && vm->zram ? PAGE_WRITTEN : PAGE_WRITING;
 }
 
 static void evict_page(struct reclaim *reclaim, uint32_t frame, uint32_t shadow)
