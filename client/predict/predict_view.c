@@ -67,9 +67,10 @@ static bool print_chart(const json_t *prediction, const json_t *limits, struct e
 /* The counts of a program that is killed stop short, and would mislead. */
 static json_t *table_row(json_t *limit)
 {
-    return is_set(limit, "oom") ? json_pack("{sOss}", "limit_bytes",
-                                            json_object_get(limit, "limit_bytes"), "fate", "killed")
-                                : json_incref(limit);
+    return is_set(limit, "oom")
+               ? json_pack("{sOss}", "limit_bytes", json_object_get(limit, "limit_bytes"),
+                           "major_faults", "killed")
+               : json_incref(limit);
 }
 
 static bool print_limits(const json_t *prediction, const json_t *limits, struct error *err)
@@ -81,7 +82,6 @@ static bool print_limits(const json_t *prediction, const json_t *limits, struct 
         {"swap_outs", "swap-outs", STYLE_COUNT, 0},
         {"file_reads", "file reads", STYLE_COUNT, 0},
         {"estimated_io_s", "I/O time (est.)", STYLE_SECONDS, 0},
-        {"fate", "", STYLE_PLAIN, COLUMN_IF_USED},
         {0},
     };
     json_t *rows = json_array();

@@ -15,7 +15,7 @@ enum {
     PAGE_CLUSTER = 3, /* Linux's defaults */
     FILE_READ_AHEAD = 128 << 10,
     ZRAM_TIME = 5000,
-    RANGE_STEPS = 20, /* at most, from nothing to where paging starts */
+    RANGE_STEPS = 24, /* at most, from nothing to where paging starts */
 };
 
 struct study {
@@ -223,15 +223,6 @@ static bool find_least_limit(const struct study *study, uint64_t *least, struct 
     return search(study, &config, is_killed, low, least, err);
 }
 
-/* The least of 1, 1.5, 2, 3, 4, 6... pages that is at least `pages`. */
-static uint64_t round_step(uint64_t pages)
-{
-    uint64_t step = 1;
-    while (step < pages)
-        step *= 2;
-    return step / 4 * 3 >= pages ? step / 4 * 3 : step;
-}
-
 /* Going down the limits, the one below which faults first rise half as fast again as on average. */
 static uint64_t find_steep(const struct limit_outcome *limits, size_t count)
 {
@@ -261,7 +252,9 @@ static bool cover_useful_range(const struct study *study, struct error *err)
     prediction->paging_below = calm * page_size;
 
     uint64_t top = max_u64(calm, least);
-    uint64_t step = round_step(ceil_div(top, RANGE_STEPS));
+    uint64_t step = 1;
+    while (step * RANGE_STEPS < top)
+        step *= 2;
     for (uint64_t limit = 2 * step; limit < top + 2 * step; limit += step)
         if (limit >= LEAST_LIMIT)
             prediction->limits[prediction->limit_count++].limit_bytes = limit * page_size;
