@@ -2,60 +2,18 @@
 
 #include "client/call/field.h"
 #include "client/output/terminal.h"
-#include "client/trace/trace_call.h"
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
-enum { LONGEST_NAME = 96, MARGIN = 9, LEAST_HEX = 100000 };
-
-/* The marks that a grid has used. */
-enum { HAS_HAND = 1, HAS_USE = 2, HAS_DIRTY = 4, HAS_MINOR = 8, HAS_PIDS = 16, HAS_VICTIMS = 32 };
-
-struct grid {
-    const json_t *steps;
-    size_t frames;
-    size_t name_width; /* of the longest page name */
-    unsigned marks;
-    bool hex; /* the pages come from addresses, and are too high to read in decimal */
-};
-
-struct name {
-    char text[LONGEST_NAME];
-};
-
-/* The rows of a grid; the frames' come between the first two. */
-enum line { LINE_REFERENCE, LINE_FRAME, LINE_FAULT, LINE_VICTIM };
-
-static const json_t *item(const json_t *step, const char *key, size_t index)
+static const json_t *item(const json_t *object, const char *key, size_t index)
 {
-    return json_array_get(json_object_get(step, key), index);
+    return json_array_get(json_object_get(object, key), index);
 }
 
-static struct name number_text(const json_t *value, bool hex)
+static size_t length_of(const json_t *object, const char *key)
 {
-    struct name name;
-    if (json_is_integer(value))
-        snprintf(name.text, LONGEST_NAME, hex ? "0x%" PRIx64 : "%" PRIu64,
-                 (uint64_t)json_integer_value(value));
-    else
-        snprintf(name.text, LONGEST_NAME, "%s",
-                 json_is_string(value) ? json_string_value(value) : "");
-    return name;
-}
-
-static struct name page_name(const struct grid *grid, const json_t *pid, const json_t *page)
-{
-    struct name name = number_text(page, grid->hex);
-    struct name whole;
-    if (!pid || json_is_null(pid))
-        return name;
-    snprintf(whole.text, LONGEST_NAME, "%.20s:%.70s", number_text(pid, false).text, name.text);
-    return whole;
-}
-
-static struct name referenced(const struct grid *grid, const json_t *step)
-{
-    return page_name(grid, json_object_get(step, "pid"), json_object_get(step, "page"));
+    return json_array_size(json_object_get(object, key));
 }
 
 static bool flag(const json_t *object, const char *key)
@@ -63,168 +21,258 @@ static bool flag(const json_t *object, const char *key)
     return json_is_true(json_object_get(object, key));
 }
 
-static struct grid measure(const json_t *steps, bool addresses)
+static struct cell text_cell(const char *text, enum tone tone)
 {
-    struct grid grid = {.steps = steps, .name_width = 1};
-    size_t i;
-    const json_t *step;
-    json_array_foreach (steps, i, step) {
-        grid.hex |= addresses && field_count(step, "page") >= LEAST_HEX;
-        grid.frames = max_u64(grid.frames, json_array_size(json_object_get(step, "frames")));
-        grid.marks |= (item(step, "hands", 0) ? HAS_HAND : 0U) |
-                      (json_object_get(step, "used") ? HAS_USE : 0U) |
-                      (flag(step, "write") ? HAS_DIRTY : 0U) |
-                      (json_object_get(step, "invalid") ? HAS_MINOR : 0U) |
-                      (json_object_get(step, "pid") ? HAS_PIDS : 0U) |
-                      (item(step, "victims", 0) ? HAS_VICTIMS : 0U);
-    }
-    json_array_foreach (steps, i, step)
-        grid.name_width = max_u64(grid.name_width, text_width(referenced(&grid, step).text));
-    return grid;
+    struct cell cell = {.tone = tone};
+    snprintf(cell.text, sizeof cell.text, "%s", text ? text : "");
+    return cell;
 }
 
-static size_t cell_width(const struct grid *grid)
+/* A number above 2^63 comes as a string of digits, and no name starts with a digit. */
+static struct cell number_cell(const json_t *value, bool hex)
 {
-    return grid->name_width + 2 +
-           (size_t)__builtin_popcount(grid->marks & (HAS_HAND | HAS_USE | HAS_DIRTY));
+    struct cell cell = text_cell(json_string_value(value), TONE_PLAIN);
+    bool digits = cell.text[0] >= '0' && cell.text[0] <= '9';
+    if (json_is_integer(value) || digits)
+        snprintf(cell.text, sizeof cell.text, hex ? "0x%" PRIx64 : "%" PRIu64,
+                 digits ? (uint64_t)strtoull(json_string_value(value), NULL, 10)
+                        : (uint64_t)json_integer_value(value));
+    return cell;
 }
 
-/* What one cell shows: the hand, an opening mark, the name, its two bits and a closing mark. */
-struct cell {
-    struct name name;
-    const char *around; /* two characters, or NULL */
-    bool hand, used, dirty;
-    enum colour colour;
-};
-
-static bool lists(const json_t *step, const char *key, size_t frame)
+static struct cell page_cell(const struct grid *grid, const json_t *pid, const json_t *page)
 {
-    for (size_t i = 0; item(step, key, i); i++)
-        if (json_integer_value(item(step, key, i)) == (json_int_t)frame)
-            return true;
-    return false;
+    struct cell name = number_cell(page, grid->hex);
+    if (!pid || json_is_null(pid))
+        return name;
+    struct cell whole = {0};
+    snprintf(whole.text, sizeof whole.text, "%.20s:%.70s", number_cell(pid, false).text, name.text);
+    return whole;
+}
+
+/* Of a step, which is a reference, or of a victim. */
+static struct cell subject_cell(const struct grid *grid, const json_t *object, const char *dirty)
+{
+    struct cell cell =
+        page_cell(grid, json_object_get(object, "pid"), json_object_get(object, "page"));
+    cell.dirty = flag(object, dirty);
+    return cell;
 }
 
 static struct cell frame_cell(const struct grid *grid, const json_t *step, size_t frame)
 {
     const json_t *page = item(step, "frames", frame);
-    struct cell cell = {.name = {"."}, .hand = lists(step, "hands", frame), .colour = DIM};
-    if (!page || json_is_null(page))
+    struct cell cell = text_cell(".", TONE_EMPTY);
+    if (page && !json_is_null(page)) {
+        bool current = json_object_get(step, "frame") && field_count(step, "frame") == frame;
+        cell = page_cell(grid, item(step, "pids", frame), page);
+        cell.used = json_is_true(item(step, "used", frame));
+        cell.dirty = json_is_true(item(step, "dirty", frame));
+        if (current)
+            cell.tone = flag(step, "fault") ? TONE_LOADED : TONE_HIT;
+        else if (json_is_true(item(step, "invalid", frame)))
+            cell.tone = TONE_INVALID;
+    }
+    for (size_t i = 0; item(step, "hands", i); i++)
+        cell.hand |= json_integer_value(item(step, "hands", i)) == (json_int_t)frame;
+    return cell;
+}
+
+const json_t *grid_step(const struct grid *grid, size_t column)
+{
+    const json_t *start = json_object_get(grid->result, "start");
+    if (grid->has_start && column == 0)
+        return json_is_object(start) ? start : NULL;
+    return item(grid->result, "steps", column - grid->has_start);
+}
+
+/* The policy's part of a step that a row shows. */
+static const json_t *state_of(const json_t *step, const struct grid_row *row)
+{
+    return item(step, "state", row->groups - 1 - ROW_LIST);
+}
+
+struct cell grid_cell(const struct grid *grid, const struct grid_row *row, size_t column)
+{
+    const json_t *step = grid_step(grid, column);
+    bool is_start = grid->has_start && column == 0;
+    struct cell cell = {0};
+    if (grid->blank && !is_start && row->group != ROW_REFERENCE)
         return cell;
-    bool current = field_count(step, "frame") == frame;
-    cell.name = page_name(grid, item(step, "pids", frame), page);
-    cell.used = json_is_true(item(step, "used", frame));
-    cell.dirty = json_is_true(item(step, "dirty", frame));
-    cell.colour = !current ? PLAIN : flag(step, "fault") ? RED : GREEN;
-    if (current && flag(step, "fault"))
-        cell.around = "[]";
-    else if (json_is_true(item(step, "invalid", frame)))
-        cell.around = "()";
+    switch (row->group) {
+    case ROW_REFERENCE:
+        cell = is_start ? text_cell("start", TONE_EMPTY) : subject_cell(grid, step, "write");
+        cell.tick = field_count(step, "ticks") > 0;
+        return cell;
+    case ROW_FRAMES:
+        return frame_cell(grid, step, row->index);
+    case ROW_FAULT:
+        return text_cell(flag(step, "fault")         ? "F"
+                         : flag(step, "minor_fault") ? "m"
+                                                     : "",
+                         TONE_FAULT);
+    case ROW_VICTIMS:
+        cell = subject_cell(grid, item(step, "victims", row->index), "dirty");
+        cell.tone = TONE_VICTIM;
+        return cell;
+    case ROW_TLB:
+        return text_cell(flag(step, "tlb_hit") ? "hit" : "", TONE_HIT);
+    case ROW_LIST:
+        return page_cell(grid, item(state_of(step, row), "pids", row->index),
+                         item(state_of(step, row), "pages", row->index));
+    case ROW_NOTES:
+        return text_cell(json_string_value(item(state_of(step, row), "frames", row->index)),
+                         TONE_PLAIN);
+    case ROW_FIGURE:
+        return text_cell(field_text(state_of(step, row), "value"), TONE_PLAIN);
+    }
     return cell;
 }
 
-static struct cell cell_at(const struct grid *grid, const json_t *step, enum line line,
-                           size_t index)
+/* The rows that a list needs in these columns. In a blank grid that would give answers away. */
+static size_t longest_list(const struct grid *grid, const struct grid_row *row)
 {
-    const json_t *victim = item(step, "victims", index);
-    if (line == LINE_REFERENCE)
-        return (struct cell){referenced(grid, step), .dirty = flag(step, "write"), .colour = BOLD};
-    if (line == LINE_FRAME)
-        return frame_cell(grid, step, index);
-    if (line == LINE_VICTIM)
-        return (struct cell){
-            page_name(grid, json_object_get(victim, "pid"), json_object_get(victim, "page")),
-            .dirty = flag(victim, "dirty"), .colour = YELLOW};
-    struct cell cell = {.colour = RED};
-    cell.name.text[0] = (char)(flag(step, "fault") ? 'F' : flag(step, "minor_fault") ? 'm' : '\0');
-    return cell;
+    size_t longest = 1;
+    for (size_t column = row->first; column < row->end && !grid->blank; column++) {
+        const json_t *step = grid_step(grid, column);
+        longest = max_u64(longest, row->group == ROW_LIST ? length_of(state_of(step, row), "pages")
+                                                          : length_of(step, "victims"));
+    }
+    return longest;
 }
 
-/* Blanks are owed until something follows them, so that no line ends in any. */
-static void put_cell(const struct grid *grid, const struct cell *cell, size_t *owed)
+/* False if there is none. A group that this grid does not need has no height. */
+static bool begin_group(const struct grid *grid, struct grid_row *row)
 {
-    char before[3] = "";
-    char after[4] = "";
-    size_t width = text_width(cell->name.text);
-    size_t lead = grid->name_width - width + 1 + !!(grid->marks & HAS_HAND);
-    if (width > 0) {
-        snprintf(before, sizeof before, "%s%.1s", cell->hand ? ">" : "",
-                 cell->around ? cell->around : "");
-        snprintf(after, sizeof after, "%s%s%s", cell->used ? "'" : "", cell->dirty ? "*" : "",
-                 cell->around ? cell->around + 1 : "");
-        put_spaces(*owed + lead - strlen(before));
-        printf("%s%s", colour(cell->colour), before);
-        put_text(cell->name.text);
-        printf("%s%s", after, colour(PLAIN));
-        *owed = cell_width(grid) - lead - width - strlen(after) + 1;
+    static const char *const titles[] = {"page", "", "fault", "victim", "TLB"};
+    size_t number = row->groups++;
+    row->index = 0;
+    row->height = 1;
+    if (number < ROW_LIST) {
+        row->group = (enum row_group)number;
+        snprintf(row->title, sizeof row->title, "%s", titles[number]);
     } else {
-        *owed += cell_width(grid) + 1;
+        const json_t *state = state_of(item(grid->result, "steps", 0), row);
+        if (!state || grid->blank)
+            return false;
+        row->group = json_object_get(state, "pages")    ? ROW_LIST
+                     : json_object_get(state, "frames") ? ROW_NOTES
+                                                        : ROW_FIGURE;
+        snprintf(row->title, sizeof row->title, "%s", field_text(state, "name"));
     }
+    if (row->group == ROW_FRAMES || row->group == ROW_NOTES)
+        row->height = grid->frames;
+    else if (row->group == ROW_LIST || row->group == ROW_VICTIMS)
+        row->height = longest_list(grid, row);
+    if ((row->group == ROW_VICTIMS && !(grid->marks & HAS_VICTIMS)) ||
+        (row->group == ROW_TLB && !(grid->marks & HAS_TLB)))
+        row->height = 0;
+    return true;
 }
 
-static void print_line(const struct grid *grid, size_t first, size_t end, const char *title,
-                       enum line line, size_t index)
+bool grid_next_row(const struct grid *grid, struct grid_row *row)
 {
-    size_t owed = MARGIN - min_u64(MARGIN, strlen(title));
-    fputs(title, stdout);
-    for (size_t i = first; i < end; i++) {
-        struct cell cell = cell_at(grid, json_array_get(grid->steps, i), line, index);
-        put_cell(grid, &cell, &owed);
-    }
-    putchar('\n');
+    row->index++;
+    row->title[0] = '\0';
+    while (row->index >= row->height)
+        if (!begin_group(grid, row))
+            return false;
+    if (row->group == ROW_FRAMES)
+        snprintf(row->title, sizeof row->title, row->index < 1000 ? "frame %zu" : "%zu",
+                 row->index);
+    return true;
 }
 
-/* The references from `first` up to `end`. */
-static void print_band(const struct grid *grid, size_t first, size_t end)
+static unsigned marks_of(const json_t *step)
 {
-    size_t victims = 1;
-    for (size_t i = first; i < end; i++)
-        while (item(json_array_get(grid->steps, i), "victims", victims))
-            victims++;
-    if (end - first < json_array_size(grid->steps))
-        printf("%sfrom step %zu%s\n", colour(DIM), first + 1, colour(PLAIN));
-    print_line(grid, first, end, "page", LINE_REFERENCE, 0);
-    for (size_t frame = 0; frame < grid->frames; frame++) {
-        char title[32];
-        snprintf(title, sizeof title, frame < 1000 ? "frame %zu" : "%zu", frame);
-        print_line(grid, first, end, title, LINE_FRAME, frame);
-    }
-    print_line(grid, first, end, "fault", LINE_FAULT, 0);
-    for (size_t i = 0; grid->marks & HAS_VICTIMS && i < victims; i++)
-        print_line(grid, first, end, i ? "" : "victim", LINE_VICTIM, i);
-    putchar('\n');
+    bool dirty = false;
+    for (size_t frame = 0; item(step, "dirty", frame); frame++)
+        dirty |= json_is_true(item(step, "dirty", frame));
+    return (item(step, "hands", 0) ? HAS_HAND : 0U) | (item(step, "used", 0) ? HAS_USE : 0U) |
+           (dirty || flag(step, "write") ? HAS_DIRTY : 0U) |
+           (item(step, "invalid", 0) ? HAS_MINOR : 0U) |
+           (json_object_get(step, "pid") ? HAS_PIDS : 0U) |
+           (item(step, "victims", 0) ? HAS_VICTIMS : 0U) |
+           (field_count(step, "ticks") ? HAS_TICKS : 0U) |
+           (json_object_get(step, "tlb_hit") ? HAS_TLB : 0U);
 }
 
-static unsigned print_grid(const json_t *row, bool addresses)
+struct grid grid_of(const json_t *result, bool blank)
 {
-    struct grid grid = measure(json_object_get(row, "steps"), addresses);
-    uint64_t frames = field_count(row, "frames");
-    uint64_t faults = field_count(row, "faults");
-    char size[64] = "";
+    struct grid grid = {
+        .result = result,
+        .has_start = json_is_object(json_object_get(result, "start")),
+        .blank = blank,
+        .hex = flag(result, "hex"),
+        .name_width = 1,
+    };
+    grid.columns = length_of(result, "steps") + grid.has_start;
+    for (size_t column = 0; column < grid.columns; column++) {
+        grid.frames = max_u64(grid.frames, length_of(grid_step(&grid, column), "frames"));
+        grid.marks |= marks_of(grid_step(&grid, column));
+    }
+    for (struct grid_row row = {.end = grid.columns}; grid_next_row(&grid, &row);) {
+        grid.marks |= row.group == ROW_NOTES ? HAS_NOTES : 0U;
+        for (size_t column = 0; column < grid.columns; column++) {
+            struct cell cell = grid_cell(&grid, &row, column);
+            bool is_name = row.group <= ROW_FRAMES && cell.tone != TONE_EMPTY;
+            size_t *width = is_name ? &grid.name_width : &grid.text_width;
+            *width = max_u64(*width, text_width(cell.text));
+        }
+    }
+    return grid;
+}
+
+struct grid_text cell_text(const struct cell *cell)
+{
+    const char *around = cell->tone == TONE_LOADED    ? "[]"
+                         : cell->tone == TONE_INVALID ? "()"
+                                                      : "\0";
+    struct grid_text out;
+    snprintf(out.text, sizeof out.text, "%s%.1s%s%s%s%s", cell->hand ? ">" : "", around, cell->text,
+             cell->used ? "'" : "", cell->dirty ? "*" : "", around + 1);
+    return out;
+}
+
+struct grid_text grid_name(const struct grid *grid)
+{
+    uint64_t frames = field_count(grid->result, "frames");
+    struct grid_text out;
+    int length = snprintf(out.text, sizeof out.text, "%.256s", field_text(grid->result, "policy"));
     if (frames)
-        snprintf(size, sizeof size, ", %s frame%s", format_count(frames).text, plural(frames));
-    fputs(colour(BOLD), stdout);
-    print_paragraph("%s%s: %s fault%s", field_text(row, "policy"), size, format_count(faults).text,
-                    plural(faults));
-    fputs(colour(PLAIN), stdout);
-    size_t count = json_array_size(grid.steps);
-    size_t room = terminal_width() + 1 - min_u64(terminal_width(), MARGIN);
-    size_t columns = max_u64(1, room / (cell_width(&grid) + 1));
-    for (size_t first = 0; first < count; first += columns)
-        print_band(&grid, first, min_u64(first + columns, count));
-    return grid.marks;
+        snprintf(out.text + length, sizeof out.text - (size_t)length, ", %s frame%s",
+                 format_count(frames).text, plural(frames));
+    return out;
 }
 
-void grids_print(const json_t *rows, bool addresses)
+struct grid_text grid_title(const struct grid *grid)
 {
-    unsigned marks = 0;
-    for (size_t i = 0; i < json_array_size(rows); i++)
-        marks |= print_grid(json_array_get(rows, i), addresses);
-    print_paragraph("Each column shows memory after its reference. [A] was just loaded%s%s%s%s%s.",
-                    marks & HAS_USE ? "; A' has its use bit set" : "",
-                    marks & HAS_DIRTY ? "; A* is written, or dirty" : "",
-                    marks & HAS_HAND ? "; > is the hand" : "",
-                    marks & HAS_MINOR ? "; (A) is resident but invalid, and m a minor fault" : "",
-                    marks & HAS_PIDS ? "; 2:A is page A of process 2" : "");
-    putchar('\n');
+    uint64_t faults = field_count(grid->result, "faults");
+    struct grid_text out = grid_name(grid);
+    size_t length = strlen(out.text);
+    if (!grid->blank)
+        snprintf(out.text + length, sizeof out.text - length, ": %s fault%s",
+                 format_count(faults).text, plural(faults));
+    return out;
+}
+
+struct grid_text grid_key(unsigned marks, const char *loaded)
+{
+    struct grid_text out;
+    snprintf(out.text, sizeof out.text,
+             "Each column shows memory after its reference. %s was just loaded%s%s%s%s%s%s.%s",
+             loaded, marks & HAS_USE ? "; A' has its use bit set" : "",
+             marks & HAS_DIRTY ? "; A* is written, or dirty" : "",
+             marks & HAS_HAND ? "; > is the hand" : "",
+             marks & HAS_TICKS ? "; | is a clock tick, and the column before it shows its effect"
+                               : "",
+             marks & HAS_MINOR ? "; (A) is resident but invalid, and m a minor fault" : "",
+             marks & HAS_PIDS ? "; 2:A is page A of process 2" : "",
+             marks & HAS_NOTES ? " A policy's numbers have a row for each frame." : "");
+    return out;
+}
+
+bool step_needs_explaining(const json_t *step)
+{
+    return flag(step, "fault") || flag(step, "minor_fault") || item(step, "victims", 0);
 }

@@ -7,7 +7,8 @@ libengine_a_SOURCES += daemon/replay/explain.c daemon/replay/explain.h daemon/re
 	daemon/replay/start.h
 libengine_a_SOURCES += daemon/vm/player_inside.h daemon/vm/player_watch.c
 
-REPLAY_TESTS = tests/system/test_replay.py tests/system/test_steps.py
+REPLAY_TESTS = tests/system/test_replay.py tests/system/test_steps.py tests/system/test_textbooks.py \
+	tests/system/test_replay_page.py
 TESTS += $(REPLAY_TESTS)
 EXTRA_DIST += $(REPLAY_TESTS) docs/replay.md
 check_PROGRAMS += tests/unit/test_study

@@ -164,7 +164,7 @@ static void warn_of_stopped_clocks(struct call *call, const struct replay *repla
                  "%s acts at clock ticks, and none came; mark them with | among the references, "
                  "or shorten the interval, as in %s:interval=4",
                  name, name);
-        if (row->policy.policy->tick && row->counts.references && !row->counts.ticks)
+        if (row->policy.policy->tick && row->counts.references > 1 && !row->counts.ticks)
             call_warn(call, text);
     }
 }
