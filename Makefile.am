@@ -47,3 +47,4 @@ include tests/bench/local.mk
 include tests/cross/local.mk
 include recorder/local.mk
 include tests/kernel/local.mk
+include debian/local.mk

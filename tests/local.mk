@@ -15,11 +15,11 @@ if LINKER_WRAP
 FAILING_ALLOC_WRAP += -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=reallocarray,--wrap=strdup
 endif
 
-LINT_CHECKS = lint-layers lint-engine lint-format lint-types lint-shell lint-python lint-man \
-	lint-tidy
+LINT_CHECKS = lint-layers lint-engine lint-portable lint-format lint-types lint-shell lint-python \
+	lint-man lint-tidy
 .PHONY: lint $(LINT_CHECKS)
 lint: $(LINT_CHECKS) lint-recorder
-lint-engine: libengine.a libbase.a
+lint-engine lint-portable: $(noinst_LIBRARIES)
 lint-man: client/workset.1
 $(LINT_CHECKS): config.h $(BUILT_SOURCES)
 	$(AM_V_GEN)CC='$(CC)' ENGINE_SOURCES='$(libengine_a_SOURCES) $(libbase_a_SOURCES)' \
@@ -46,9 +46,9 @@ fuzzers: $(noinst_LIBRARIES)
 		|| exit; done
 
 clean-local:
-	rm -rf cross fuzz kernel-work
+	rm -rf cross deb fuzz kernel-work
 
-# Installs from the tarball and from a clone, deletes the sources, and uses what was installed.
+# Installs from the tarball, deletes the sources, and uses what was installed.
 .PHONY: check-install
 check-install: dist
 	$(SHELL) $(srcdir)/tests/install.sh $(distdir).tar.gz $(srcdir)

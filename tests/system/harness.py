@@ -56,6 +56,9 @@ def wait_for(condition, what="a condition"):
 
 
 def is_alive(pid):
+    if sys.platform != "linux":
+        state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True).stdout
+        return state.strip()[:1] not in (b"", b"Z")
     try:
         return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
     except OSError:
@@ -67,6 +70,8 @@ def daemon_pid(path):
     with socket.socket(socket.AF_UNIX) as probe:
         if probe.connect_ex(str(path)) != 0:
             return None
+        if sys.platform == "darwin":
+            return probe.getsockopt(0, 2)  # SOL_LOCAL and LOCAL_PEERPID, which Python does not name
         return struct.unpack("3i", probe.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))[0]
 
 
