@@ -5,9 +5,10 @@
 set -eu
 target=$1
 source=$(realpath "$2")
+# On arm64 an optimising compiler could fuse a product and a sum, which would change the numbers.
 case $target in
-musl) host=x86_64-linux-musl compiler=musl-gcc emulator=env ;;
-arm64) host=aarch64-linux-gnu compiler=aarch64-linux-gnu-gcc emulator=qemu-aarch64 ;;
+musl) host=x86_64-linux-musl compiler=musl-gcc emulator=env level=-O0 ;;
+arm64) host=aarch64-linux-gnu compiler=aarch64-linux-gnu-gcc emulator=qemu-aarch64 level=-O2 ;;
 *) echo "check.sh: unknown host '$target'" >&2 && exit 2 ;;
 esac
 unset MAKEFLAGS MAKELEVEL
@@ -20,8 +21,8 @@ sed -n 's/^\([a-z0-9-]*-dev\) .*library:.*/\1/p' "$source/bootstrap" | xargs dpk
     grep -E '^/usr/include/[^/]+$' | xargs ln -sf -t include
 
 [ -e Makefile ] || "$source/configure" -q --host=$host --disable-recorder \
-    CC=$compiler AR=ar RANLIB=ranlib \
-    CPPFLAGS="-isystem $PWD/include" CFLAGS='-O2 -Werror' 2>configure.errors
+    CC=$compiler \
+    CPPFLAGS="-isystem $PWD/include" CFLAGS="$level -Werror"
 # The program reads no trace, so it can do without the libraries that unpack them.
 make -s -j"$(getconf _NPROCESSORS_ONLN)" lint-types tests/cross/numbers ARCHIVE_LIBS= \
     BSD_LIBS="-isystem include $source/tests/cross/libbsd.c" \
