@@ -9,6 +9,7 @@ nodist_workset_SOURCES =
 workset_SOURCES += client/cmd-access-time.c
 workset_SOURCES += client/cmd-compare.c
 workset_SOURCES += client/cmd-curve.c
+workset_SOURCES += client/cmd-inspect.c
 workset_SOURCES += client/cmd-events.c
 workset_SOURCES += client/cmd-help.c
 workset_SOURCES += client/cmd-jobs.c

@@ -1,4 +1,5 @@
 libserver_a_SOURCES += daemon/rpc/curve.c
+libserver_a_SOURCES += daemon/rpc/inspect_trace.c
 libserver_a_SOURCES += daemon/rpc/daemon.c
 libserver_a_SOURCES += daemon/rpc/history.c
 libserver_a_SOURCES += daemon/rpc/inspect.c

@@ -33,6 +33,7 @@
     X(record) \
     X(replay) \
     X(curve) \
+    X(inspect) \
     X(stored_curve) \
     X(rm_curve) \
     X(jobs) \
