@@ -59,6 +59,14 @@ static void pay(struct sim *sim, uint64_t *owed, uint64_t *kind, enum slope slop
     pass(sim, kind, slope, length);
 }
 
+/* With swap in compressed memory, a machine thrashes with its CPU busy. */
+static void pay_system(struct sim *sim)
+{
+    pay(sim, &sim->owed_system, &sim->vm->counters.system_ns,
+        sim->owed_for_refault ? SLOPE_THRASHING : SLOPE_NEUTRAL);
+    sim->owed_for_refault &= sim->owed_system > 0;
+}
+
 /* Waiting mostly for new pages is progress, however slow. Waiting for a swap-in tells nothing. */
 static enum slope idle_slope(const struct sim *sim)
 {
@@ -240,7 +248,7 @@ static enum sim_status advance(struct sim *sim, const struct goal *goal)
         if (sim->owed_user)
             pay(sim, &sim->owed_user, &vm->counters.user_ns, SLOPE_PROGRESS);
         else if (sim->owed_system)
-            pay(sim, &sim->owed_system, &vm->counters.system_ns, SLOPE_NEUTRAL);
+            pay_system(sim);
         else if (cpu_is_idle(sim))
             idle(sim, min_u64(next_timer(sim), goal->time));
         else if (cpu_schedule(sim))

@@ -195,14 +195,22 @@ static void follow_outcome(struct sim *sim, struct pcb *process, enum outcome ou
 }
 
 /* vm_run, with the walks and traps that it takes charged to the process. */
-static enum outcome run_charged(struct vm *vm, struct pcb *process, const struct reference_run *run,
-                                size_t *done)
+static enum outcome run_charged(struct sim *sim, struct pcb *process,
+                                const struct reference_run *run, size_t *done)
 {
-    struct access_costs before = costs_incurred(vm);
+    struct vm *vm = sim->vm;
+    uint64_t overhead = vm_overhead(vm);
+    uint64_t accesses = vm->layout.accesses;
+    uint64_t refaults = vm->counters.refaults;
     enum outcome outcome = vm_run(vm, run, done);
-    struct access_costs after = costs_incurred(vm);
-    process->costs.walk_ns += after.walk_ns - before.walk_ns;
-    process->costs.trap_ns += after.trap_ns - before.trap_ns;
+    uint64_t walk_ns = (vm->layout.accesses - accesses) * vm->timing.walk;
+    uint64_t trap_ns = vm_overhead(vm) - overhead - walk_ns;
+    process->costs.walk_ns += walk_ns;
+    process->costs.trap_ns += trap_ns;
+    sim->costs.walk_ns += walk_ns;
+    sim->costs.trap_ns += trap_ns;
+    sim->owed_for_refault = trap_ns > 0 && (vm->counters.refaults > refaults ||
+                                            process->space->attempt & ATTEMPT_REREAD);
     return outcome;
 }
 
@@ -228,7 +236,7 @@ void cpu_run(struct sim *sim, uint64_t most, uint64_t until)
     vm_switch(vm, space);
     vm->promised = process->granted ? 0 : sim->granted + sim->in_state[PROCESS_FRAMELESS];
     enum outcome outcome =
-        vm->costs ? run_charged(vm, process, &run, &done) : vm_run(vm, &run, &done);
+        vm->costs ? run_charged(sim, process, &run, &done) : vm_run(vm, &run, &done);
     vm->promised = 0;
     lookahead->at += (uint32_t)done;
     sim->owed_user += done * access_time;

@@ -52,7 +52,11 @@ enum sim_status {
     SIM_FAILED,
 };
 
-/* The parts of system time that references themselves cost. Scans and switches are the rest. */
+/*
+ * The parts of system time that references themselves cost. A trap has all the CPU time of its
+ * handling, such as finding a victim or decompressing a page. Switches and periodic scans are the
+ * rest.
+ */
 struct access_costs {
     uint64_t walk_ns, trap_ns;
     bool unknown; /* stored by a version that had none, nor episodes or response times */

@@ -141,6 +141,8 @@ struct sim {
     uint32_t granted; /* frames promised to processes that have waited for one */
     uint64_t quantum_end;
     uint64_t owed_user, owed_system; /* work that is done, and whose time has yet to pass */
+    bool owed_for_refault;           /* the system time went on bringing an old page back */
+    struct access_costs costs;       /* of all processes, with what is still owed */
     struct timers timers;
     uint64_t next_sample;
     struct swapper swapper;
@@ -180,15 +182,6 @@ static inline uint64_t references_of(const struct pcb *process)
 static inline uint32_t stalled_count(const struct sim *sim)
 {
     return sim->in_state[PROCESS_BLOCKED] + sim->in_state[PROCESS_FRAMELESS];
-}
-
-/* What all references so far have cost, though some of that time may still be owed. */
-static inline struct access_costs costs_incurred(const struct vm *vm)
-{
-    const struct counters *totals = &vm->counters;
-    uint64_t traps = vm->fault_traps + totals->tlb_traps + totals->use_traps + totals->dirty_traps;
-    return (struct access_costs){.walk_ns = vm->layout.accesses * vm->timing.walk,
-                                 .trap_ns = traps * vm->timing.trap};
 }
 
 /* Sets `next_sample` to the next multiple of the interval. */

@@ -31,7 +31,7 @@ void sim_counters(const struct sim *sim, struct counters *counters)
 
 struct access_costs sim_access_costs(const struct sim *sim)
 {
-    struct access_costs costs = costs_incurred(sim->vm);
+    struct access_costs costs = sim->costs;
     uint64_t paid = sim->vm->counters.system_ns;
     costs.walk_ns = min_u64(costs.walk_ns, paid);
     costs.trap_ns = min_u64(costs.trap_ns, paid - costs.walk_ns);

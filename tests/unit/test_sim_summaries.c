@@ -88,6 +88,21 @@ static void reading_new_pages_is_not_thrashing(void **state)
     trial_free(trial);
 }
 
+static void a_machine_can_thrash_on_compressed_memory(void **state)
+{
+    (void)state;
+    struct trial *trial =
+        trial_run("[system]\nframes=1000\nreclaim=classic\nswap-device=zram\nzram-time=5us\n"
+                  "load-control=none\nduration=100ms\n[process p]\n"
+                  "[region p.heap]\npages=1200\npattern=loop\nwrites=1\n",
+                  " ");
+    assert_int_equal(trial->totals.wait_ns, 0);
+    assert_true(verdict_of(trial).thrashing);
+    assert_near((double)sim_access_costs(trial->sim).trap_ns,
+                5000.0 * (double)(trial->totals.page_ins + trial->totals.page_outs), 0.01);
+    trial_free(trial);
+}
+
 static void follow(struct episode_finder *finder, enum slope slope, uint64_t length, uint64_t *now)
 {
     *now += length;
@@ -265,6 +280,7 @@ int main(void)
         cmocka_unit_test(a_run_that_was_saved_says_when_and_how),
         cmocka_unit_test(an_exit_can_end_an_episode),
         cmocka_unit_test(reading_new_pages_is_not_thrashing),
+        cmocka_unit_test(a_machine_can_thrash_on_compressed_memory),
         cmocka_unit_test(all_episodes_are_counted_and_the_longest_listed),
         cmocka_unit_test(a_low_climb_counts_only_in_a_short_run),
         cmocka_unit_test(summaries_do_not_depend_on_how_a_run_is_cut),
