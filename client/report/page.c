@@ -1,11 +1,9 @@
 #include "client/report/page.h"
 
 #include "client/output/outfile.h"
-#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
-#include <unistd.h>
 
 enum { DIGITS = 9 };
 
@@ -66,21 +64,18 @@ bool page_put(FILE *out, const struct embedded *files, const char *library, cons
     return fflush(out) == 0 && !ferror(out);
 }
 
+struct report {
+    const char *chartjs;
+    const json_t *data;
+};
+
+static bool put_report(FILE *out, const void *context)
+{
+    const struct report *report = context;
+    return page_put(out, report_files, report->chartjs, report->data) || ferror(out);
+}
+
 bool page_write(const char *path, const char *chartjs, const json_t *data, struct error *err)
 {
-    struct outfile file;
-    if (!outfile_open(&file, path, err))
-        return false;
-    int fd = dup(file.fd);
-    FILE *out = fd < 0 ? NULL : fdopen(fd, "w");
-    bool whole = out && page_put(out, report_files, chartjs, data);
-    int cause = errno;
-    if (out)
-        fclose(out);
-    else if (fd >= 0)
-        close(fd);
-    if (whole)
-        return outfile_keep(&file, err);
-    outfile_discard(&file);
-    return cause != EPIPE && error_failed(err, "cannot write %s: %s", path, strerror(cause));
+    return outfile_write(path, put_report, &(struct report){chartjs, data}, err);
 }

@@ -180,7 +180,7 @@ static json_t *rm_curve_task(struct call *call, struct error *err)
         error_set(err, ERROR_INPUT, "there is no curve 0");
         return NULL;
     }
-    bool done = store_write(call_store(call), curve_delete, &stored, err);
+    bool done = call_remove(call, curve_delete, &stored, err);
     stored_curve_free(&stored);
     return done ? json_pack("{so}", "curve", json_count(stored.number)) : NULL;
 }

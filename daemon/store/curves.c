@@ -1,8 +1,8 @@
 #include "store/curves.h"
 
 #include "base/array.h"
-#include "store/json_column.h"
 #include <inttypes.h>
+#include <stdlib.h>
 
 enum { MOST_WINDOWS = 10000 };
 
@@ -57,8 +57,8 @@ bool curve_insert(sqlite3 *db, void *context, struct error *err)
     bind_unless(&query, stored->knee, 0);
     bind_unless(&query, stored->knee_faults, 0);
     bind_count(&query, stored->has_opt);
-    bind_json(&query, stored->policies ? json_incref(stored->policies) : json_object());
-    bind_json(&query, stored->picture ? json_incref(stored->picture) : json_null());
+    bind_value(&query, stored->policies);
+    bind_value(&query, stored->picture);
     query_next(&query);
     stored->number = (uint64_t)sqlite3_last_insert_rowid(db);
     return query_close(&query, err) && insert_sizes(db, stored, err) &&
@@ -90,8 +90,8 @@ static bool select_head(sqlite3 *db, struct stored_curve *stored, struct error *
     stored->knee = column_or(&query, 0);
     stored->knee_faults = column_or(&query, 0);
     stored->has_opt = column_count(&query);
-    stored->policies = column_json(&query);
-    stored->picture = column_json(&query);
+    stored->policies = column_value(&query);
+    stored->picture = column_value(&query);
     return query_close(&query, err);
 }
 

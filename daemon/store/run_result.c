@@ -2,7 +2,6 @@
 
 #include "base/array.h"
 #include "proto/json.h"
-#include "store/json_column.h"
 #include <bsd/string.h>
 #include <inttypes.h>
 #include <stdlib.h>
@@ -58,6 +57,14 @@ bool run_result_list(struct run_result *result, const struct sim *sim, struct er
     return true;
 }
 
+/* Takes the value, which is NULL when memory ran out. */
+static void bind_made(struct query *query, json_t *value)
+{
+    query_require(query, value != NULL);
+    bind_value(query, value);
+    json_decref(value);
+}
+
 static json_t *pack_episodes(const struct episodes *episodes)
 {
     json_t *list = json_array();
@@ -96,7 +103,7 @@ static void read_episodes(struct query *query, struct episodes *episodes)
 {
     episodes->count = column_count(query);
     episodes->total_ns = column_count(query);
-    json_t *list = column_json(query);
+    json_t *list = column_value(query);
     episodes->listed = min_u64(json_array_size(list), MAX_EPISODES);
     for (size_t i = 0; i < episodes->listed; i++) {
         const json_t *row = json_array_get(list, i);
@@ -110,7 +117,7 @@ static void read_episodes(struct query *query, struct episodes *episodes)
 
 static void read_responses(struct query *query, struct run_result *result)
 {
-    json_t *list = column_json(query);
+    json_t *list = column_value(query);
     for (size_t i = 0; i < json_array_size(list); i++) {
         const json_t *row = json_array_get(list, i);
         uint64_t kind = count_at(row, 0);
@@ -128,7 +135,7 @@ static void read_responses(struct query *query, struct run_result *result)
 static bool save_responses(sqlite3 *db, const struct run_result *result, struct error *err)
 {
     struct query query = query_open(db, "UPDATE stored_runs SET kind_responses = ? WHERE run = ?");
-    bind_json(&query, pack_responses(result));
+    bind_made(&query, pack_responses(result));
     bind_count(&query, result->id);
     query_next(&query);
     return query_close(&query, err);
@@ -203,7 +210,7 @@ bool run_result_update(sqlite3 *db, const struct run_result *result, struct erro
     bind_count(&query, result->costs.trap_ns);
     bind_count(&query, result->verdict.episodes.count);
     bind_count(&query, result->verdict.episodes.total_ns);
-    bind_json(&query, pack_episodes(&result->verdict.episodes));
+    bind_made(&query, pack_episodes(&result->verdict.episodes));
     bind_counters(&query, &result->totals, system_counter_info);
     bind_count(&query, result->id);
     query_next(&query);
