@@ -14,7 +14,8 @@ DAEMON_TESTS = tests/system/test_daemon_clients.py tests/system/test_daemon_cras
 	tests/system/test_daemon_life.py tests/system/test_daemon_protocol.py \
 	tests/system/test_daemon_resume.py tests/system/test_daemon_runs.py
 TESTS += tests/unit/test_server_faults $(DAEMON_TESTS)
-EXTRA_DIST += $(DAEMON_TESTS) tests/system/daemon_support.py tests/system/format-2.sql
+EXTRA_DIST += $(DAEMON_TESTS) tests/system/daemon_support.py tests/system/format-2.sql \
+	tests/fuzz/protocol.seeds
 
 .PHONY: check-kills
 check-kills: all

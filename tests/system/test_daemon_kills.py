@@ -112,7 +112,7 @@ class Kills(harness.Case):
     def merged(self):
         """The numbers of the other database's runs, which must be here whole or not at all."""
         runs = query(self.db, "SELECT run, (SELECT count(*) FROM samples WHERE run = r.run) AS n "
-                              "FROM runs r WHERE mix = 'other'")
+                              "FROM runs r WHERE mix LIKE '%other'")
         self.assertEqual({row["n"] for row in runs} - {MERGED_SAMPLES}, set())
         harness.wait_for(lambda: not query(self.db, "SELECT * FROM stored_orphans"))
         self.assertEqual(query(self.db, "SELECT (SELECT count(*) FROM stored_samples) - "

@@ -7,7 +7,7 @@ import harness
 from daemon_support import (CROWD, ENDLESS, SCAN, SYSTEM, change, daemon_of_version, query,
                             refusal, request, write_old_database)
 
-MIX = CROWD.replace("sample = 20ms", "sample = 2ms") + "burst = 300\nsleep = 1ms\n"
+MIX = CROWD.replace("sample = 20ms", "sample = 2ms") + "burst = 300us\nsleep = 1ms\n"
 CHANGES = [("spawn", {"count": 2}), ("kill", {"pid": 1}), ("set", {"set": ["frames=80"]}),
            ("set", {"set": ["load-control=none", "sample=3ms"], "pace": 1000}),
            ("set", {"set": ["load-control=working-set"]})]

@@ -148,12 +148,13 @@ class Merge(harness.DaemonCase):
         return merger
 
     def test_runs_go_on_during_a_merge_and_see_none_of_it(self):
+        def run_and_look():
+            own.append(client.call("run", text=LOOP, name="own")["run"])
+            return query(self.db, "SELECT count(*) AS n FROM samples WHERE run NOT IN "
+                                  "(SELECT run FROM runs WHERE mix = 'own')")[0]["n"]
         merger, client, own = self.start_long_merge(), self.rpc(), []
-        while not (seen := query(self.db, "SELECT count(*) AS n FROM samples WHERE run NOT IN "
-                                          "(SELECT run FROM runs WHERE mix != 'big')")[0]["n"]):
-            own.append(client.call("run", text=LOOP)["run"])
-        self.assertEqual(seen, 300 * 300)
-        merged = [row["run"] for row in client.call("runs") if row["mix"] == "big"]
+        self.assertEqual(harness.wait_for(run_and_look), 300 * 300)
+        merged = [row["run"] for row in client.call("runs") if row["run"] not in own]
         self.assertTrue(any(merged[0] < run < merged[-1] for run in own))
         self.assertEqual(merger.receive()["params"]["phase"], "checking")
 

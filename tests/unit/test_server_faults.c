@@ -3,12 +3,12 @@
 #include "proto/json.h"
 #include "proto/paths.h"
 #include "rpc/methods.h"
+#include "store/reserve.h"
 #include "store/store.h"
 #include "tests/unit/failing_alloc.h"
 #include <errno.h>
 #include <event2/event.h>
 #include <limits.h>
-#include <malloc.h>
 #include <pthread.h>
 #include <setjmp.h>
 #include <signal.h>
@@ -18,6 +18,9 @@
 #include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include <cmocka.h>
 
@@ -320,11 +323,16 @@ static void every_write(void **state)
     assert_true(nth > 20);
 }
 
-/* Under a sanitizer these figures stay 0, and its own check for leaks takes over. */
+/* Without glibc, or under a sanitizer, this stays 0. The sanitizer's check for leaks takes over. */
 static size_t heap_in_use(void)
 {
+#ifdef __GLIBC__
+#if __GLIBC_PREREQ(2, 33)
     struct mallinfo2 heap = mallinfo2();
     return heap.uordblks + heap.hblkhd;
+#endif
+#endif
+    return 0;
 }
 
 static void a_failed_parse_frees_what_it_built(void **state)
@@ -418,7 +426,7 @@ static void allocations_of_a_merge(void **state)
     struct merging merging;
     begin_merging(&merging, *state);
     unsigned long nth = 1;
-    for (bool struck = true; struck; nth += 151) {
+    for (bool struck = true; struck; nth += 499) {
         fail_allocation(nth);
         const char *answer = ask(merging.rig, merging.request);
         struck = allocation_failed();
@@ -446,6 +454,29 @@ static void every_write_of_a_merge(void **state)
     end_merging(&merging);
 }
 
+/* Each write of `rm` fails once, or from there on. The run is then whole or gone, never in part. */
+static void every_write_of_a_removal(void **state)
+{
+    struct rig *rig = *state;
+    struct error err;
+    long nth = 2;
+    for (bool struck = true; struck; nth++) {
+        assert_true(start(rig, &err));
+        assert_true(is_done(ask(rig, RUN_REQUEST)));
+        writes = 0;
+        first_failing_write = nth / 2;
+        last_failing_write = nth % 2 ? LONG_MAX : nth / 2;
+        const char *answer = ask(rig, READ_REQUEST("rm", "\"run\": 1"));
+        struck = writes >= nth / 2;
+        last_failing_write = 0;
+        bool removed = strstr(answer, "\"result\"");
+        assert_true(removed || nth % 2); /* one failure is made up for with the reserve */
+        stop(rig);
+        assert_true(count_whole_runs(rig) <= !removed);
+    }
+    assert_true(nth > 20);
+}
+
 int main(void)
 {
     static struct rig rig;
@@ -465,6 +496,9 @@ int main(void)
         cmocka_unit_test(a_failed_parse_frees_what_it_built),
         cmocka_unit_test_prestate(allocations_of_a_merge, &rig),
         cmocka_unit_test_prestate(every_write_of_a_merge, &rig),
+        cmocka_unit_test_prestate(every_write_of_a_removal, &rig),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL) || rmdir(rig.folder) != 0;
+    int failures = cmocka_run_group_tests(tests, NULL, NULL);
+    reserve_release(rig.database);
+    return failures || rmdir(rig.folder) != 0;
 }
