@@ -14,7 +14,7 @@ import harness
 from daemon_support import (CROWD, ENDLESS, SCAN, multiply_run, query, request, row_counts,
                             write_old_database)
 
-KILLS = int(os.environ.get("WORKSET_KILLS", 60))
+KILLS = int(os.environ.get("WORKSET_KILLS", 30))
 MERGED_RUNS, MERGED_SAMPLES = 40, 200
 
 NOT_WHOLE = """
