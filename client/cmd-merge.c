@@ -37,15 +37,25 @@ static void note_gaps(const json_t *merged)
         study_note_missing(json_array_get(studies, i));
 }
 
-static bool show_progress(void *context, const char *method, json_t *params, struct error *err)
+/* The context is the latest notification, which is shown again while a large file is checked. */
+static void show_progress(void *context)
 {
-    (void)context, (void)method, (void)err;
+    const json_t *params = *(json_t **)context;
     if (field_is(params, "phase", "waiting"))
         progress_show(-1, "waiting for another merge");
-    else
+    else if (params)
         progress_show(field_real(params, "fraction"), "%s file %" PRIu64 " of %" PRIu64,
                       field_text(params, "phase"), field_count(params, "file"),
                       field_count(params, "files"));
+}
+
+static bool note_progress(void *context, const char *method, json_t *params, struct error *err)
+{
+    (void)method, (void)err;
+    json_t **latest = context;
+    json_decref(*latest);
+    *latest = json_incref(params);
+    show_progress(context);
     return true;
 }
 
@@ -57,10 +67,13 @@ static bool run(struct client *client, struct error *err)
         char path[PATH_MAX];
         ok = path_absolute(*word, path, err) && rpc_append(paths, path, err);
     }
+    json_t *latest = NULL;
     struct rpc_request request = {"merge", ok ? rpc_pack(err, "{sO}", "paths", paths) : NULL,
-                                  .notified = show_progress};
+                                  .context = &latest, .notified = note_progress,
+                                  .quiet = show_progress};
     json_t *merged = request.params ? rpc_perform(client, &request, err) : NULL;
     json_decref(request.params);
+    json_decref(latest);
     if (merged && client->format == FORMAT_HUMAN)
         put_outcome(merged);
     ok = merged && (client->format == FORMAT_HUMAN || output_object(client, merged, err)) &&

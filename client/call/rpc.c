@@ -7,9 +7,13 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 /* How soon a quiet wait notices that the reader of stdout has gone. */
 enum { GLANCE_MS = 200 };
+
+/* After so many with no word from the daemon, the user is told of the wait. */
+enum { SILENT_GLANCES = 10 };
 
 /* Whether the daemon is older than this program, and was too busy to be replaced. */
 static bool daemon_is_outdated;
@@ -146,11 +150,20 @@ bool rpc_cancel(struct client *client, json_int_t request, struct error *err)
     return params && rpc_send(client, "cancel", params, err);
 }
 
+static bool passes_terminal(const struct rpc_request *request)
+{
+    for (size_t i = 0; i < request->fd_count; i++)
+        if (isatty(request->fds[i]))
+            return true;
+    return false;
+}
+
 /* The next message. Output is flushed only when there is nothing else to do. */
-static json_t *receive(struct channel *channel, const struct rpc_request *request,
+static json_t *receive(struct channel *channel, const struct rpc_request *request, bool first,
                        struct error *err)
 {
-    for (int wait_ms = 0;; wait_ms = GLANCE_MS) {
+    for (int glances = 0;; glances++) {
+        int wait_ms = glances > 0 ? GLANCE_MS : 0;
         json_t *message = NULL;
         if (interrupt_take() && request->interrupted &&
             !request->interrupted(request->context, err))
@@ -161,6 +174,11 @@ static json_t *receive(struct channel *channel, const struct rpc_request *reques
             err->kind = ERROR_NONE;
             return NULL;
         }
+        if (glances > 1 && request->quiet)
+            request->quiet(request->context);
+        else if (glances > SILENT_GLANCES && first && !request->streams &&
+                 !passes_terminal(request))
+            progress_show(-1, "waiting for worksetd");
         enum channel_status status = channel_receive(channel, wait_ms, &message, err);
         if (status != CHANNEL_QUIET)
             return status == CHANNEL_MESSAGE ? message : NULL;
@@ -196,8 +214,10 @@ json_t *rpc_perform(struct client *client, const struct rpc_request *request, st
                               request->fd_count, err);
     json_int_t id = channel->last_id;
     json_t *result = NULL;
-    while (ok && !result) {
-        json_t *message = receive(channel, request, err);
+    for (bool first = true; ok && !result; first = false) {
+        json_t *message = receive(channel, request, first, err);
+        if (first)
+            progress_clear();
         ok = message && handle(request, id, message, &result, err);
         json_decref(message);
     }

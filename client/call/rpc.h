@@ -33,6 +33,7 @@ struct rpc_request {
     bool (*notified)(void *context, const char *method, json_t *params, struct error *err);
     /* Hears of the first Ctrl-C, which otherwise ends the program and so cancels the request. */
     bool (*interrupted)(void *context, struct error *err);
+    void (*quiet)(void *context); /* five times a second, while no message comes */
 };
 
 /* Makes a call that passes descriptors or hears notifications. Flushes stdout while it waits. */

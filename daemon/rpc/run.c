@@ -88,18 +88,23 @@ static struct run *create(struct call *call, const struct mix_input *input, stru
     return NULL;
 }
 
-static json_t *start(struct call *call, struct error *err)
+static json_t *launch(struct call *call, struct run *run, struct error *err)
 {
-    struct mix_source source;
-    struct run *run = call_mix(call, &source, err) ? create(call, &source.input, err) : NULL;
-    mix_source_free(&source);
-    if (!run)
-        return NULL;
     if (call_flag(call, "detach") && run_going(run))
         return detach(call, run, err);
     send_progress(call, run);
     run_launch(run);
     return see_to_the_end(call, run, OWN, err);
+}
+
+/* The source is freed last, since it passes on the warnings of traces as the run reads them. */
+static json_t *start(struct call *call, struct error *err)
+{
+    struct mix_source source;
+    struct run *run = call_mix(call, &source, err) ? create(call, &source.input, err) : NULL;
+    json_t *summary = run ? launch(call, run, err) : NULL;
+    mix_source_free(&source);
+    return summary;
 }
 
 const struct method run_method = {

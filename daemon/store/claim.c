@@ -9,6 +9,7 @@
 #include <bsd/string.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,7 +17,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { RENEWAL_SECONDS = 10, LEASE_SECONDS = 120 };
+enum { RENEWAL_SECONDS = 10, LEASE_SECONDS = 120, RETRY_MS = 50, EMPTY_NOTE_TRIES = 20 };
 
 struct claim {
     const char *database;
@@ -79,15 +80,24 @@ static bool find_out_if_shared(struct claim *claim, struct error *err)
            error_input(err, "WORKSET_JOURNAL is 'wal' or 'rollback', not '%s'", journal);
 }
 
+static time_t age_of(int note)
+{
+    struct stat file;
+    return fstat(note, &file) == 0 ? time(NULL) - file.st_mtime : LEASE_SECONDS;
+}
+
 /* On this host the holder may still have come by another mount, which has locks of its own. */
 static bool lease_runs(const struct claim *claim, int note)
 {
-    struct stat file;
     struct holder holder;
-    if (fstat(note, &file) != 0 || time(NULL) - file.st_mtime >= LEASE_SECONDS)
+    if (age_of(note) >= LEASE_SECONDS)
         return false;
-    if (!holder_read(claim->database, &holder)) /* it may be about to be written */
-        return time(NULL) - file.st_mtime < 2;
+    /* A new note that is empty may be about to be written. */
+    for (int tries = 0; !holder_read(claim->database, &holder); tries++) {
+        if (age_of(note) > 1 || tries == EMPTY_NOTE_TRIES)
+            return false;
+        poll(NULL, 0, RETRY_MS);
+    }
     if (!holder_is_on_this_host(&holder))
         return true;
     return holder.pid != getpid() && kill(holder.pid, 0) == 0 &&
