@@ -19,6 +19,7 @@ workset_SOURCES += client/cmd-metrics.c
 workset_SOURCES += client/cmd-mixes.c
 workset_SOURCES += client/cmd-pause.c
 workset_SOURCES += client/cmd-policies.c
+workset_SOURCES += client/cmd-predict.c
 workset_SOURCES += client/cmd-ps.c
 workset_SOURCES += client/cmd-record.c
 workset_SOURCES += client/cmd-replay.c
@@ -52,6 +53,7 @@ include client/trace/local.mk
 include client/replay/local.mk
 include client/curve/local.mk
 include client/record/local.mk
+include client/predict/local.mk
 include client/study/local.mk
 include client/teach/local.mk
 include client/top/local.mk

@@ -7,6 +7,7 @@ libserver_a_SOURCES += daemon/rpc/lists.c
 libserver_a_SOURCES += daemon/rpc/merge.c
 libserver_a_SOURCES += daemon/rpc/methods.c daemon/rpc/methods.h
 libserver_a_SOURCES += daemon/rpc/mix_source.c daemon/rpc/mix_source.h
+libserver_a_SOURCES += daemon/rpc/predict.c
 libserver_a_SOURCES += daemon/rpc/record.c
 libserver_a_SOURCES += daemon/rpc/replay.c
 libserver_a_SOURCES += daemon/rpc/run.c

@@ -38,6 +38,9 @@
     X(rm_curve) \
     X(jobs) \
     X(find_string) \
+    X(predict) \
+    X(stored_prediction) \
+    X(rm_prediction) \
     X(sweep) \
     X(compare) \
     X(study) \
