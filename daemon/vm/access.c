@@ -85,7 +85,7 @@ static inline void complete(struct vm *vm, struct space *space, uint32_t entry, 
     }
     vm->counters.read_ahead_used += (*bits & FRAME_AHEAD) != 0;
     *bits = (uint8_t)((*bits | noted) & ~(unsigned)FRAME_AHEAD);
-    pte->flags |= noted & FRAME_USED ? PTE_SEEN | PTE_USED : PTE_SEEN;
+    pte->flags |= noted & FRAME_USED ? PTE_SEEN | PTE_USED | PTE_YOUNG : PTE_SEEN;
     if (vm->timed && (pte->flags & (PTE_USED | PTE_LISTED)) == PTE_USED)
         wset_list(vm, space, entry);
     if (UNLIKELY(vm->narrate))

@@ -38,7 +38,7 @@ static ALWAYS_INLINE size_t make_hits(struct vm *vm, struct space *space,
             break;
         uint32_t frame = pte->frame;
         if (scanned)
-            pte->flags = (uint16_t)(flags | PTE_USED);
+            pte->flags = (uint16_t)(flags | PTE_USED | PTE_YOUNG);
         bits[frame] |= (uint8_t)needed;
         if (reported)
             frames[count] = frame;

@@ -71,6 +71,15 @@ enum attachment page_attach(struct vm *vm, struct space *space, uint32_t entry, 
     return backing_read(vm, space, entry, frame) ? ATTACH_READ : ATTACH_ZEROED;
 }
 
+/* Linux keeps use bits in page tables, so an anonymous page's go with the mappings that go. */
+static void recount_use(struct vm *vm, uint32_t frame)
+{
+    FOR_EACH_OWNER (owner, vm, frame)
+        if (owner_pte(owner)->flags & PTE_YOUNG)
+            return;
+    vm->mbt.bits[frame] &= (uint8_t)~FRAME_USED;
+}
+
 void page_leave_shared(struct vm *vm, struct space *space, uint32_t entry)
 {
     struct pte *pte = &space->pmt.entries[entry];
@@ -82,6 +91,8 @@ void page_leave_shared(struct vm *vm, struct space *space, uint32_t entry)
     page_unmap(vm, space, entry);
 
     const struct shared_page *share = frame_share(vm, frame);
+    if (vm->kernel && share->file == NO_FILE && vm->mbt.bits[frame] & FRAME_USED)
+        recount_use(vm, frame);
     struct owner next = first_owner(vm, frame);
     enum frame_state state = vm->mbt.rows[frame].state;
     if (state == FRAME_KEPT && share->pins == 0)

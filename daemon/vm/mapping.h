@@ -23,7 +23,7 @@ static inline void page_unmap(struct vm *vm, struct space *space, uint32_t entry
     mmu_invalidate(vm, space, entry);
     if (frame_share(vm, pte->frame))
         share_remove_mapper(&vm->shares, home_number(space->fmt.homes[entry]));
-    pte_clear(pte, PTE_MAPPED);
+    pte_clear(pte, PTE_MAPPED | PTE_YOUNG);
     pte->frame = 0;
     space->counters.resident--;
 }

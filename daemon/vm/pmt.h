@@ -13,13 +13,13 @@
 /*
  * An entry's flags, and what each group is for:
  *
- *      12      11     10      9      8       7      6      5      4      3       2      1     0
- *   +------+-------+------+------+-------+------+------+------+------+------+-------+-----+-----+
- *   | COPY | TRAP  | TRAP | SEEN | READ  |WANTED|LISTED| USED |PINNED|MAPPED|PRESENT|QUICK|WRIT-|
- *   |      | WRITE | USE  |      | ONLY  |      |      |      |      |      |       |     |ABLE |
- *   +------+-------+------+------+-------+------+------+------+------+------+-------+-----+-----+
- *          '- emulation --'              '--- working set ----'-- its frame '--- what a reference
- *                                                                                 may do
+ *     13    12    11    10     9     8      7      6      5      4      3       2      1     0
+ *   +-----+-----+-----+-----+-----+-----+------+------+------+------+------+-------+-----+-----+
+ *   |YOUNG|COPY |TRAP |TRAP |SEEN |READ |WANTED|LISTED| USED |PINNED|MAPPED|PRESENT|QUICK|WRIT-|
+ *   |     |     |WRITE|USE  |     |ONLY |      |      |      |      |      |       |     |ABLE |
+ *   +-----+-----+-----+-----+-----+-----+------+------+------+------+------+-------+-----+-----+
+ *               ' emulation '           '--- working set ----'- its frame -'- what a reference
+ *                                                                             may do
  *
  * QUICK and WRITABLE each imply PRESENT; PRESENT and PINNED each imply MAPPED. A page that is
  * MAPPED but not PRESENT is being read, is on one of the MBT's lists, or was invalidated by its
@@ -39,6 +39,7 @@ enum {
     PTE_TRAP_USE = 1 << 10,   /* protected so that the next use can be noted */
     PTE_TRAP_WRITE = 1 << 11, /* protected so that the next write can be noted */
     PTE_COPY = 1 << 12,       /* a write gets a private copy */
+    PTE_YOUNG = 1 << 13,      /* under Linux, of a shared page: this mapping's part in FRAME_USED */
 };
 
 /* A page's number is kept apart, so that hits read half as much memory. */

@@ -208,6 +208,8 @@ static bool share_private(struct vm *vm, struct space *space, uint32_t entry)
     share->pool = space->pool;
     share->resident = pte->flags & PTE_MAPPED;
     if (share->resident) {
+        if (!(vm->mbt.bits[pte->frame] & FRAME_USED))
+            pte_clear(pte, PTE_YOUNG);
         vm->mbt.rows[pte->frame].owner = SHARED_OWNER;
         vm->mbt.rows[pte->frame].entry = number;
         share_add_mapper(&vm->shares, home_number(space->fmt.homes[entry]));

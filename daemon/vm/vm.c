@@ -20,8 +20,12 @@ static const struct layout_ops *const layouts[] = {
 static void host_use_cleared(struct policy_host *host, uint32_t frame)
 {
     struct vm *vm = (struct vm *)host;
-    FOR_EACH_OWNER (owner, vm, frame)
+    if (!vm->hardware && !frame_share(vm, frame))
+        return;
+    FOR_EACH_OWNER (owner, vm, frame) {
+        pte_clear(owner_pte(owner), PTE_YOUNG);
         mmu_refresh(vm, owner.space, owner.entry, PTE_TRAP_USE);
+    }
 }
 
 static void host_clean(struct policy_host *host, uint32_t frame)
@@ -57,7 +61,7 @@ static void set_up_host(struct vm *vm, uint64_t seed)
 {
     vm->host = (struct policy_host){
         .rng = {rng_derive(seed, STREAM_POLICY)},
-        .watch_use = vm->hardware,
+        .watch_use = vm->hardware || vm->config.reclaim != RECLAIM_POLICY,
         .use_cleared = host_use_cleared,
         .clean = host_clean,
         .invalidate = host_invalidate,

@@ -7,7 +7,8 @@
  * again without a write.
  *
  * zram compresses pages into memory. It costs CPU time and frames, and never the disk. Nothing is
- * read ahead, and a page gives up its slot as it comes in, so every eviction compresses it anew.
+ * read ahead, and a page that only one process has gives up its slot as it comes in, so every
+ * eviction compresses it anew.
  */
 #include "vm/linux/kernel.h"
 
@@ -69,8 +70,8 @@ void swap_faulted(struct vm *vm, struct space *space, uint32_t entry, bool write
         read_around(vm, space, home_number(home));
 
     const struct shared_page *share = frame_share(vm, frame);
-    bool soon_stale = write && (!share || share->members == 1);
-    if (vm->zram || soon_stale || swap_used(&vm->swap) > vm->swap.limit / 2) {
+    bool alone = !share || share->members == 1;
+    if ((alone && (write || vm->zram)) || swap_used(&vm->swap) > vm->swap.limit / 2) {
         swap_release(&vm->swap, home);
         *frame_home(vm, frame) = home_make(HOME_ZERO, 0);
         vm->mbt.bits[frame] |= FRAME_DIRTY;

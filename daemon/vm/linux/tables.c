@@ -10,8 +10,11 @@
 enum {
     TABLE_BITS = 9,
     PROCESS_PAGES = 3, /* the tables above those, and small records */
-    /* A kernel stack and a task. Those of the first process were made before it joined the job. */
-    FORK_PAGES = 6,
+    /*
+     * A kernel stack of 4 pages, and the records of a task, its mappings and its open files. Those
+     * of the first process were made before it joined the job.
+     */
+    FORK_PAGES = 12,
 };
 
 struct page_tables {
