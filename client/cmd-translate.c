@@ -76,7 +76,7 @@ static bool read_addresses(const struct client *client, const struct address_map
             return false;
         }
     }
-    if (!are_parts(client, map, list))
+    if (list->count < 2 || !are_parts(client, map, list))
         return true;
     struct address *first = list->items;
     for (; first->count < list->count; first->count++)

@@ -117,7 +117,7 @@ static struct map_cell map_frame(const struct vm *vm, uint32_t frame)
                             .page = owner.space ? owner.space->pmt.pages[owner.entry] : 0,
                             .used = vm->mbt.bits[frame] & FRAME_USED,
                             .dirty = vm->mbt.bits[frame] & FRAME_DIRTY,
-                            .hand = row.state == FRAME_HELD && vm->policy->hand &&
+                            .hand = row.state == FRAME_HELD && owner.space && vm->policy->hand &&
                                     vm->policy->hand(&pool_of_frame(vm, frame)->pool) == frame};
     if (row.state == FRAME_TRANSIT)
         cell.use = MAP_TRANSIT;
