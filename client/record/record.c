@@ -7,10 +7,8 @@
 #include "client/output/terminal.h"
 #include "client/record/trouble.h"
 #include "client/record/valgrind.h"
-#include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -92,19 +90,6 @@ int recording_exit_status(const struct recording *recording)
     return WIFEXITED(status) ? WEXITSTATUS(status) : SIGNAL_BASE + WTERMSIG(status);
 }
 
-static bool open_temporary(int *fd, struct error *err)
-{
-    const char *folder = getenv("TMPDIR");
-    char path[PATH_MAX];
-    if (!folder || !*folder)
-        folder = "/tmp";
-    snprintf(path, sizeof path, "%s/workset-XXXXXX", folder);
-    if ((*fd = close_on_exec(mkstemp(path))) < 0)
-        return error_failed(err, "cannot make a temporary file in %s: %s", folder, strerror(errno));
-    unlink(path);
-    return true;
-}
-
 static bool choose_tool(const struct recording *recording, char path[PATH_MAX], const char **tool,
                         struct error *err)
 {
@@ -143,7 +128,7 @@ json_t *record_command(struct client *client, struct recording *recording, struc
                                        .children = recording->children,
                                        .stdout_taken = recording->stdout_taken};
     if (!choose_tool(recording, path, &options.tool, err) ||
-        !open_temporary(&options.messages, err))
+        !temporary_file(&options.messages, err))
         return NULL;
     fcntl(options.messages, F_SETFL, O_APPEND);
     if (options.tool && recording->thinned)
@@ -184,7 +169,7 @@ bool record_to_temporary(struct client *client, char *const *command, int *fd, s
                                   .thinned = true,
                                   .children = true,
                                   .stdout_taken = client->format != FORMAT_HUMAN};
-    if (!open_temporary(&recording.output, err))
+    if (!temporary_file(&recording.output, err))
         return false;
     json_t *result = record_command(client, &recording, err);
     bool ok = result != NULL;
