@@ -148,7 +148,7 @@ static void doubt_list(struct doubt *doubt, const struct profile *profile, const
 static void doubt_page_column(struct doubt *doubt, const struct profile *profile)
 {
     const struct column_profile *pages = &profile->columns[0];
-    if (profile->width == 1 && pages->distinct >= MANY_ROWS && is_multiple(pages, 4))
+    if (profile->width == 1 && pages->distinct >= 8 && is_multiple(pages, 4))
         raise_doubt(doubt, DOUBTFUL, "--format addresses if they are",
                     "every number is a multiple of 4, so they may be addresses");
     if (profile->width == 1 && pages->padded > 0 && pages->largest >= 0x10000)
@@ -206,13 +206,15 @@ static void doubt_pid_page(struct doubt *doubt, const struct profile *profile, c
     if (is_flags(pages) && pids->distinct > 2)
         raise_doubt(doubt, pids->distinct > 8 ? by_rows(profile) : DOUBTFUL, remedy,
                     "column 2 has only 0 and 1, so it may be the operation");
-    doubt_pids(doubt, profile, 0, remedy);
-    if (pids->distinct > 2 * pages->distinct)
-        raise_doubt(doubt, DOUBTFUL, remedy, "column 1 has far more values than column 2");
     if (pids->largest <= 4 && profile->labels[0] > 0 && profile->labels[2] > 0 &&
         (rare == 1 || rare * 20 < profile->rows))
         raise_doubt(doubt, DOUBTFUL, "--format din if they are",
                     "the numbers in column 1 may be Dinero's labels");
+    if (pids->powers_of_2 == pids->cells && pids->distinct > 2)
+        raise_doubt(doubt, DOUBTFUL, remedy, "column 1 has only powers of 2, so it may hold sizes");
+    doubt_pids(doubt, profile, 0, remedy);
+    if (pids->distinct > 2 * pages->distinct)
+        raise_doubt(doubt, DOUBTFUL, remedy, "column 1 has far more values than column 2");
 }
 
 static void doubt_din(struct doubt *doubt, const struct profile *profile, const char *remedy)
@@ -249,10 +251,10 @@ static void doubt_base(struct doubt *doubt, const struct parser *parser,
                  "--columns %s --base 10 for decimal addresses, --columns %s for page numbers",
                  columns, paged);
         if (sure || column->padded == 0)
-            raise_doubt(doubt, sure ? CONTRADICTED : DOUBTFUL, remedy,
-                        "none of the first %zu addresses has a hexadecimal letter, so they %s "
-                        "decimal",
-                        column->cells, sure ? "are" : "may be");
+            raise_doubt(
+                doubt, sure ? CONTRADICTED : DOUBTFUL, remedy,
+                "no address in the first %zu line%s has a hexadecimal letter, so they %s decimal",
+                column->cells, column->cells == 1 ? "" : "s", sure ? "are" : "may be");
     }
     snprintf(remedy, sizeof remedy, "--columns %s%s if they are", paged,
              column->lettered ? " --base 16" : "");
@@ -293,7 +295,9 @@ static void doubt_detected(struct doubt *doubt, const struct parser *parser,
         doubt_pids(doubt, profile, 0, remedy);
     if (format == &spc_format && profile->columns[2].any_decimal % SECTOR_BYTES != 0)
         raise_doubt(doubt, DOUBTFUL, remedy, "the sizes in column 3 are not whole sectors");
-    if (format == &dramsim_format && profile->columns[2].falls * 8 > profile->rows)
+    if (format == &dramsim_format &&
+        (profile->columns[2].falls * 64 > profile->rows ||
+         (profile->rows >= 8 && profile->columns[2].rises * 8 < profile->rows)))
         raise_doubt(doubt, DOUBTFUL, "--columns address,op,pid if it is a pid",
                     "column 3 is ignored as a cycle, but it does not rise");
     doubt_addresses(doubt, parser, profile);
@@ -404,6 +408,8 @@ bool doubt_ignored_columns(struct parser *parser, const struct line *header, str
         if (is_used(table, number) || (cell.length == 0 && (!profiled || column->numbers == 0)))
             continue;
         size_t used = strlen(names);
+        if (cell.length == 0)
+            snprintf(name, sizeof name, "#%zu", number);
         if (ignored++ < 8)
             snprintf(names + used, sizeof names - used, "%s'%s'", used ? ", " : "", name);
     }

@@ -19,13 +19,16 @@ libengine_a_SOURCES += daemon/workload/warning_sink.c daemon/workload/warning_si
 	daemon/workload/shared_trace.c daemon/workload/shared_trace.h
 
 TRACE_TESTS = tests/unit/test_trace_binary tests/unit/test_trace_fast \
-	tests/unit/test_trace_stream tests/unit/test_trace_text
+	tests/unit/test_trace_layouts tests/unit/test_trace_stream tests/unit/test_trace_tables \
+	tests/unit/test_trace_text
 check_PROGRAMS += $(TRACE_TESTS)
-TESTS += $(TRACE_TESTS)
-EXTRA_DIST += docs/traces.md
+TESTS += $(TRACE_TESTS) tests/system/test_traces.py
+EXTRA_DIST += docs/traces.md tests/system/test_traces.py
 TRACE_RIG = tests/unit/trace_rig.c tests/unit/trace_rig.h
 tests_unit_test_trace_binary_SOURCES = tests/unit/test_trace_binary.c $(TRACE_RIG)
 tests_unit_test_trace_fast_SOURCES = tests/unit/test_trace_fast.c $(TRACE_RIG)
+tests_unit_test_trace_layouts_SOURCES = tests/unit/test_trace_layouts.c $(TRACE_RIG)
+tests_unit_test_trace_tables_SOURCES = tests/unit/test_trace_tables.c $(TRACE_RIG)
 tests_unit_test_trace_stream_SOURCES = tests/unit/test_trace_stream.c $(TRACE_RIG) \
 	$(FAILING_ALLOC)
 tests_unit_test_trace_text_SOURCES = tests/unit/test_trace_text.c $(TRACE_RIG)

@@ -42,6 +42,7 @@ static void add_cell(struct profile *profile, struct column_profile *column,
     column->lettered += !is_decimal && !word_has_0x(cell);
     column->padded += is_decimal && cell->length > 3 && cell->text[0] == '0';
     column->any_decimal |= is_decimal ? decimal : 1;
+    column->powers_of_2 += is_decimal && __builtin_popcountll(decimal) == 1;
     add_number(column, cell, value);
     profile->falls += value < profile->last;
     profile->last = value;

@@ -1,6 +1,7 @@
 /*
- * libFuzzer target for traces. The first byte chooses the format and options; the rest is the file.
- * A blank at the end of each line keeps it from the fast paths, and must change nothing.
+ * libFuzzer target for traces. The first byte chooses the format or the columns, the second the
+ * options; the rest is the file. A blank at the end of each line keeps it from the fast paths, and
+ * must change nothing.
  */
 #include "trace/trace.h"
 #include "trace/format.h"
@@ -72,19 +73,28 @@ static struct outcome read_slowly(struct trace_options options, const uint8_t *b
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    if (size == 0)
+    static const char *const columns[] = {
+        "page",        "-,address,op",       "pid,sector,size,op", "page,count",    "key,op,-",
+        "op=a,page=b", "offset=2,sectors=1", "#,op,address,-",     "host,pid,page",
+    };
+    if (size < 2)
         return 0;
-    size_t choice = data[0] & 15;
+    size_t choice = data[0] % (TRACE_FORMATS + COUNT_OF(columns) + 8);
+    size_t list = choice - TRACE_FORMATS;
     const struct trace_format *format = choice < TRACE_FORMATS ? trace_formats[choice] : NULL;
-    const struct trace_options options = {.name = "fuzz",
+    const struct trace_options options = {.name = data[1] & 1 ? "fuzz.din.lis" : "fuzz",
                                           .format = format ? format->name : NULL,
-                                          .page_size = data[0] & 16 ? 16 : 0,
-                                          .page_size_is_default = data[0] & 32,
-                                          .split = data[0] & 64,
-                                          .threaded = data[0] & 128};
-    const uint8_t *bytes = data + 1;
-    struct outcome fast = read_trace(options, bytes, --size);
-    if (format && format->scan && is_short_ascii(bytes, size)) {
+                                          .columns =
+                                              list < COUNT_OF(columns) ? columns[list] : NULL,
+                                          .base = data[1] & 2 ? (data[1] & 4 ? 16 : 10) : 0,
+                                          .page_size = data[1] & 16 ? (data[1] & 8 ? 100 : 16) : 0,
+                                          .page_size_is_default = data[1] & 32,
+                                          .split = data[1] & 64,
+                                          .threaded = data[1] & 128};
+    const uint8_t *bytes = data + 2;
+    size -= 2;
+    struct outcome fast = read_trace(options, bytes, size);
+    if ((options.columns || (format && format->scan)) && is_short_ascii(bytes, size)) {
         struct outcome slow = read_slowly(options, bytes, size);
         require(fast.ok == slow.ok && fast.references == slow.references && fast.hash == slow.hash);
     }

@@ -3,6 +3,7 @@
 #include "tests/unit/mix_support.h"
 #include <pthread.h>
 #include <stdio.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -121,6 +122,87 @@ static void unusable_traces_are_refused_at_load(void **state)
     REFUSED("m.ini:2:", "lackey", PIPED "format = lacky");
 }
 
+static void a_table_is_described_by_keys(void **state)
+{
+    (void)state;
+    put_trace("1 4096 R\n2 8192 W\n");
+    assert_pages(LOAD(TRACED "columns = -,address,op\nbase = 16"), (uint64_t[]){4, 8}, 2);
+    assert_pages(LOAD("[process p]\nbase = 10\ncolumns = address=2\ntrace = a trace#1"),
+                 (uint64_t[]){1, 2}, 2);
+    assert_pages(LOAD(TRACED "base = 10", "p.trace-columns=-,address,-", "p.trace-base=16"),
+                 (uint64_t[]){4, 8}, 2);
+    REFUSED("m.ini:2:", "In a mix, --KEY VALUE is KEY = VALUE", TRACED);
+    REFUSED("m.ini:2:", "no base", TRACED "base = 4096");
+}
+
+static void keep_warning(void *kept, const char *warning)
+{
+    snprintf(kept, sizeof(struct error), "%s", warning);
+}
+
+static void warnings_are_heard_until_the_sink_is_left(void **state)
+{
+    (void)state;
+    static const char text[] = TRACED;
+    char heard[sizeof(struct error)] = "";
+    struct error err;
+    struct mix_input input = {.name = "m", .text = text, .size = sizeof text - 1, .folder = folder};
+    put_trace("W 4096\n");
+    input.sink = warning_sink_create(keep_warning, heard);
+    struct mix *mix = mix_load(&input, &err);
+    assert_non_null(strstr(heard, "may be decimal"));
+    warning_sink_leave(input.sink);
+    heard[0] = '\0';
+    assert_pages(mix, (uint64_t[]){4}, 1);
+    assert_string_equal(heard, "");
+}
+
+enum { CROWD = 100, LONG_TRACE = 20000 };
+
+/* Opens CROWD readers, and has them read page N as reference N, each at a pace of its own. */
+static void read_in_a_crowd(struct mix *mix, const char *removed)
+{
+    struct source *sources[CROWD];
+    uint64_t done[CROWD] = {0};
+    struct error err = {0};
+    for (size_t i = 0; i < CROWD; i++)
+        sources[i] = source_open(mix, mix->kinds, 1, NULL, &err);
+    for (size_t round = 0; done[0] < LONG_TRACE; round++) {
+        for (size_t i = 0; i < CROWD; i++) {
+            if (!source_fill(sources[i], drawn.page, drawn.write, 300 + i, &drawn.count, &err))
+                fail_msg("%s", err.text);
+            for (size_t k = 0; k < drawn.count; k++)
+                assert_true(drawn.page[k] == done[i]++);
+            if (removed && round == 0 && i == 0)
+                assert_int_equal(unlink(removed), 0);
+        }
+    }
+    for (size_t i = 0; i < CROWD; i++) {
+        assert_int_equal(done[i], LONG_TRACE);
+        source_close(sources[i]);
+    }
+    mix_free(mix);
+}
+
+static void a_crowd_shares_one_reading_or_few_descriptors(void **state)
+{
+    (void)state;
+    static char text[6 * LONG_TRACE];
+    for (size_t i = 0, used = 0; i < LONG_TRACE; i++)
+        used += (size_t)snprintf(text + used, sizeof text - used, "%zu\n", i);
+    put_trace(text);
+    /* Only the first to read can open the file. */
+    read_in_a_crowd(LOAD(TRACED "count = 100"), "a trace#1");
+    put_trace(text);
+    struct rlimit usual, tight;
+    assert_int_equal(getrlimit(RLIMIT_NOFILE, &usual), 0);
+    tight = (struct rlimit){CROWD / 2, usual.rlim_max};
+    assert_int_equal(setrlimit(RLIMIT_NOFILE, &tight), 0);
+    /* With more readers than were expected, each must go on from the file by itself. */
+    read_in_a_crowd(LOAD(TRACED "count = 2\nformat = pages"), NULL);
+    assert_int_equal(setrlimit(RLIMIT_NOFILE, &usual), 0);
+}
+
 static void *feed_pipe(void *text)
 {
     put_file("pipe", text);
@@ -163,6 +245,9 @@ int main(void)
         cmocka_unit_test(one_pid_is_chosen_from_several),
         cmocka_unit_test(a_trace_is_measured_when_its_size_matters),
         cmocka_unit_test(unusable_traces_are_refused_at_load),
+        cmocka_unit_test(a_table_is_described_by_keys),
+        cmocka_unit_test(warnings_are_heard_until_the_sink_is_left),
+        cmocka_unit_test(a_crowd_shares_one_reading_or_few_descriptors),
         cmocka_unit_test(a_pipe_is_read_once_and_can_be_given_up),
     };
     return cmocka_run_group_tests(tests, enter_folder, remove_folder);

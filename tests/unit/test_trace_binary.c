@@ -91,6 +91,19 @@ static void every_cut_is_an_error(void **state)
     expect_bytes(packed.data, packed.size - 3, "!line 2: the data ends inside a line");
 }
 
+/* A frame of "7\n" as it is, which asks for a window of 256 MiB, as `zstd --long=28` does. */
+#define LONG_WINDOW                                                                                \
+    "\x28\xb5\x2f\xfd\x00\x90\x11\x00\x00"                                                         \
+    "7\n"
+
+static void zstd_may_have_a_long_window_and_skippable_frames(void **state)
+{
+    (void)state;
+    static const char skipping[] = "\x5b\x2a\x4d\x18\x02\x00\x00\x00zz" LONG_WINDOW;
+    expect_bytes(LONG_WINDOW, sizeof LONG_WINDOW - 1, "pages: 7");
+    expect_bytes(skipping, sizeof skipping - 1, "pages: 7");
+}
+
 static void gzip_trailer_is_checked(void **state)
 {
     (void)state;
@@ -242,10 +255,15 @@ static void recorder_reports_a_full_disk(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(compressed_equals_plain), cmocka_unit_test(every_cut_is_an_error),
-        cmocka_unit_test(gzip_trailer_is_checked), cmocka_unit_test(oracle),
-        cmocka_unit_test(recorded_version_1),      cmocka_unit_test(recorded_damage_is_an_error),
-        cmocka_unit_test(recorded_round_trip),     cmocka_unit_test(recorder_reports_a_full_disk),
+        cmocka_unit_test(compressed_equals_plain),
+        cmocka_unit_test(every_cut_is_an_error),
+        cmocka_unit_test(zstd_may_have_a_long_window_and_skippable_frames),
+        cmocka_unit_test(gzip_trailer_is_checked),
+        cmocka_unit_test(oracle),
+        cmocka_unit_test(recorded_version_1),
+        cmocka_unit_test(recorded_damage_is_an_error),
+        cmocka_unit_test(recorded_round_trip),
+        cmocka_unit_test(recorder_reports_a_full_disk),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

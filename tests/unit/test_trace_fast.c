@@ -12,6 +12,8 @@ struct style {
     const char *format, *template;
     const char *operations; /* one that reads, one that writes */
     bool hex, addresses, pids, split;
+    const char *columns;
+    unsigned base;
 };
 
 static const struct style styles[] = {
@@ -30,6 +32,12 @@ static const struct style styles[] = {
     {"ls", "O 0xP N", "ls", .hex = true, .addresses = true},
     {"ls-pid", "O 0xP N", "ls", .hex = true, .addresses = true, .pids = true},
     {"pid-page", "N P", "", .pids = true},
+    {"addr-rw", "O P", "RW", .addresses = true, .base = 10},
+    {NULL, "P", "", .columns = "page"},
+    {NULL, "a/b,P,O", "01", .addresses = true, .columns = "-,address,op", .base = 10},
+    {NULL, "  N \t0xP  O", "rw", true, true, true, .columns = "pid,address,op"},
+    {NULL, "O; P; N;", "LS", true, true, .split = true, .columns = "op,address,size,-", .base = 16},
+    {NULL, "P\tN\ty x", "", .pids = true, .columns = "page=1,pid=2"},
 };
 
 enum { SHIFT = 6 };
@@ -80,6 +88,8 @@ static struct reading read_as(const struct style *style, const char *bytes, size
 {
     return read_bytes(bytes, size,
                       (struct trace_options){.format = style->format,
+                                             .columns = style->columns,
+                                             .base = style->base,
                                              .page_size = style->addresses ? 1 << SHIFT : 0,
                                              .split = style->split,
                                              .threaded = threaded});
@@ -123,7 +133,7 @@ static void expect_both_ways_agree(const struct style *style, const struct writt
 static void damaged_lines_are_read_alike(void **state)
 {
     (void)state;
-    static const char strays[] = " \t\r\n,:#x0/9@AFG`afgRWSMIl\x10\x80\xb1";
+    static const char strays[] = " \t\r\n,;\":#x0/9@AFG`afgRWSMIl\x10\x80\xb1";
     struct rng rng = {2};
     for (size_t i = 0; i < 300 * COUNT_OF(styles); i++) {
         const struct style *style = &styles[i % COUNT_OF(styles)];

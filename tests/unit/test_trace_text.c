@@ -7,12 +7,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#define EXPECT(...)                                                                                \
-    do {                                                                                           \
-        static const struct trace_case cases[] = {__VA_ARGS__};                                    \
-        expect_cases(cases, COUNT_OF(cases));                                                      \
-    } while (0)
-
 /* clang-format off */
 static const struct trace_case samples[] = {
     {"7\n0\n*\n1\n", "pages: 7 0 1", {0}},
@@ -27,7 +21,7 @@ static const struct trace_case samples[] = {
     {" L 00001000,4\n S 00002000,1\n", "lackey: 1 2w", {0}},
     {"S fff000000\nL 4000\n", "lackey: 16773120w 4", {0}},
     {"2 408ed4\n0 1000\n1 2000\n", "din: 1032 1 2w", {0}},
-    {"2 400170 8fa40000\n1 7000 0\n", "din: 1024 7w", {0}},
+    {"2 400170 8fa40000\n1 7000 0\n", "din: 1024 7w ?no label is 0", {0}},
     {"0x7f85d3b852d3: W 0x7fffc7177908\n0x1: R (nil)\n#eof\n", "pin: 34359505271w 0", {0}},
     {"s 0x0 0\nl 0x0 1\nl 0x0 0\n", "ls-pid: 0/0w 1/0 0/0", {.format = "ls-pid"}},
     {"s 0x1000 4\nl 0x2000 1\n", "ls: 1w 2", {.format = "ls"}},
@@ -120,16 +114,16 @@ static void lists_are_told_from_columns(void **state)
 {
     (void)state;
     EXPECT({"", "pages:", {.page_size = 256}},
-           {"# nothing\n\n", "pages:", {0}},
+           {"# nothing\n\n", "pages: ?2 lines were skipped", {0}},
            {"", "csv:", {.format = "csv"}},
-           {"==1== only this\n", "lackey:", {0}},
+           {"==1== only this\n", "lackey: ?no reference", {0}},
            {"1 2 3 4 1 2 5 1 2 3 4 5", "pages: 1 2 3 4 1 2 5 1 2 3 4 5", {0}},
            {"1 2 3\n1 2 3\n2 1 0\n", "pages: 1 2 3 1 2 3 2 1 0", {0}},
            {"1 2 3\n4 5\n", "pages: 1 2 3 4 5", {0}},
            {"2 1000 3000", "pages: 2 1000 3000", {0}},
            {"1, 2", "pages: 1 2", {0}},
            {"[7, 0, 1]", "pages: 7 0 1", {0}},
-           {"A B\nc a\nP1 b\n", "pages: A B c A P1 B", {0}},
+           {"A B\nc a\nP1 b\n", "pages: A B c A P1 B ?two cells", {0}},
            {"1 2\n0 3\n", "pages: 1 2 0 3", {.format = "PAGES"}},
            {"alpha beta alpha", "pages: alpha beta alpha", {.format = "pages"}},
            {"7.000000000000000000e+00\n1.2e+01\n3.0\n", "pages: 7 12 3", {0}});
@@ -182,7 +176,7 @@ static void bad_lines_are_named(void **state)
 static void numbers_have_64_bits(void **state)
 {
     (void)state;
-    EXPECT({"1000 R\n100001000 R\n100000001000 R\n", "addr-rw: 1 1048577 4294967297", {0}},
+    EXPECT({"1000 R\n100001000 R\n100000001000 R\n", "addr-rw: 1 1048577 4294967297 ?decimal", {0}},
            {"18446744073709551615", "pages: 18446744073709551615", {0}},
            {"1\n18446744073709551616", "!line 2: '18446744073709551616' does not fit in 64", {0}},
            {"0000000000000000000001000 R", "addr-rw: 1", {0}},
@@ -211,30 +205,30 @@ static void tables(void **state)
 {
     (void)state;
     EXPECT({"Page references, week 3\n\nPage;Op\n1;R\n;\n2;w\n", "csv: 1 2w", {0}},
-           {"sep=;\n\"Note\";\"Page No.\"\n\"a;\"\"b\"\"\";\" 7,0 \"\n", "csv: 7", {0}},
-           {"note\tpage\twrite\n\t3\tTRUE\nx y\t4\t0\n", "csv: 3w 4", {0}},
+           {"sep=;\n\"Note\";\"Page No.\"\n\"a;\"\"b\"\"\";\" 7,0 \"\n", "csv: 7 ?'Note'", {0}},
+           {"note\tpage\twrite\n\t3\tTRUE\nx y\t4\t0\n", "csv: 3w 4 ?'note'", {0}},
            {"pid page\n1 2\n0   3\n", "csv: 1/2 0/3", {0}},
-           {"#,page,note\n1,5,C#\n", "csv: 5", {0}},
+           {"#,page,note\n1,5,C#\n", "csv: 5 ?'#1', 'note'", {0}},
            {"Address (hex)\n41f7a0\n1000\nb000\n", "csv: 1055 1 11", {0}},
-           {"page,address\n1,512\n", "csv: 1", {0}},
-           {"page,address\n1,512\n", "csv: 2", {.page_size = 256}},
+           {"page,address\n1,512\n", "csv: 1 ?'address'", {0}},
+           {"page,address\n1,512\n", "csv: 2 ?'page'", {.page_size = 256}},
            {"page,op\n1,R\n2,X\n", "!line 3: 'X' is not an operation", {0}},
            {"page,op\n1,R\n,W\n", "!line 3: the row has no page", {0}},
            {"page,op\n#DIV/0!,R\n", "!line 2: '#DIV/0!' is not", {0}},
            {"op,address\nR,16,916\n", "!line 2: the row has more cells than the header", {0}},
-           {"page,note\n1,\"a\n2,b\"\n3,c\n", "csv: 1 3", {0}},
-           {"note,address\r\n\"a\r\n\r\n\"\"b\"\"\",a000\r\n\"c\nd\",b000", "csv: 10 11", {0}},
-           {"note,page\n\"\n\",1\n\"\n\",2\n", "csv: 1 2", {0}},
+           {"page,note\n1,\"a\n2,b\"\n3,c\n", "csv: 1 3 ?'note'", {0}},
+           {"note,address\r\n\"a\r\n\r\n\"\"b\"\"\",a000\r\n\"c\nd\",b000", "csv: 10 11 ?'note'", {0}},
+           {"note,page\n\"\n\",1\n\"\n\",2\n", "csv: 1 2 ?'note'", {0}},
            {"page,note\n1,\"a\nb\"\nx,c\n", "!line 4: 'x' is not", {0}},
            {"page,note\n1,\"a\n2,b\n", "!line 2: a quoted cell is not closed", {0}},
            {"page,note\n1,\"a\n2,\"b\"\n", "!has text after its closing quote", {0}},
-           {"id,page\n\"#1\",5\n\"// 2\",6\n # 3,7\n\"\", # 4\n", "csv: 5 6", {0}},
+           {"id,page\n\"#1\",5\n\"// 2\",6\n # 3,7\n\"\", # 4\n", "csv: 5 6 ?'id'", {0}},
            {"id,page\n#1,5\n", "!line 2: this may be a comment or a row", {0}},
            {"url,page\n//a,5\n", "!line 2: this may be a comment or a row", {0}},
-           {"id,page\n#id,page\n# 1,5\n2,6\n", "csv: 6", {0}},
+           {"id,page\n#id,page\n# 1,5\n2,6\n", "csv: 6 ?'id'", {0}},
            {"page,op\n#1,R\n2,R\n", "csv: 2", {0}},
-           {"a,id,page\n,#1,5\n", "csv: 5", {0}},
-           {"\"#\",\"page\"\n1,5\n", "csv: 5", {0}},
+           {"a,id,page\n,#1,5\n", "csv: 5 ?'id'", {0}},
+           {"\"#\",\"page\"\n1,5\n", "csv: 5 ?'#'", {0}},
            {"page,vpn\n1,2\n", "!line 1: 'vpn' means the same as an earlier column", {0}},
            {"1\n2\npage\n3\n", "!line 3: 'page' is not", {0}},
            {"time,thing\n1,2\n", "!line 2: no header above", {.format = "csv"}});
@@ -255,6 +249,7 @@ static void strings_are_pages_unless_told(void **state)
         {"page,op;1,r;2,w", "csv: 1 2w", {.format = "csv"}},
         {"page;op\n1;r\n2;w", "csv: 1 2w", {.format = "csv"}},
         {"red, Green, RED", "pages: red Green red", {0}},
+        {"R1 W2", "pages: R1 W2 ?not for operations", {0}},
         {"0000 W; 1000 W; 2000 R", "addr-rw: 0w 1w 2", {.format = "addr-rw"}},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -298,7 +293,7 @@ static void long_lines_and_limits(void **state)
     reading = read_repeated("# ", NULL, 10000, "5\n", "pages");
     expect_reading(&reading, "!line 1: the line is longer");
     reading = read_repeated(" ", NULL, 16384 - 6, "1000 R\r\n", NULL);
-    expect_reading(&reading, "addr-rw: 1");
+    expect_reading(&reading, "addr-rw: 1 ?decimal");
     reading = read_repeated(" ", NULL, 16384 - 5, "1000 R\r\n", "addr-rw");
     expect_reading(&reading, "!line 1: the line is longer");
     reading = read_repeated("# a long preamble\r\n", NULL, 5000, "3 4\r\n5 6\r\n7\r\n", NULL);
@@ -342,6 +337,7 @@ static void public_traces_are_detected(void **state)
             continue;
         }
         assert_true(reading.ok);
+        assert_string_equal(reading.warnings, "");
         assert_string_equal(reading.info.format, files[i].format);
         assert_int_equal(reading.references, files[i].references);
         assert_int_equal(reading.writes, files[i].writes);

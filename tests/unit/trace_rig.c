@@ -19,6 +19,8 @@ static void note(struct reading *reading, const struct trace *trace, const struc
     uint64_t pid = batch->process ? trace_pid(trace, batch->process[i]) : 0;
     reading->hash = reading_hash(reading->hash, pid, batch->page[i], batch->write[i]);
     reading->writes += batch->write[i];
+    if (reading->references < COUNT_OF(reading->first))
+        reading->first[reading->references] = batch->page[i];
     if (reading->references++ > 50)
         return;
     char owner[32] = "";
@@ -37,7 +39,7 @@ static void note(struct reading *reading, const struct trace *trace, const struc
 struct reading read_trace(struct trace_options options)
 {
     struct reading reading = {0};
-    options.name = "t";
+    options.name = options.name ? options.name : "t";
     struct trace *trace = trace_open(&options, &reading.err);
     if (!trace)
         return reading;
@@ -53,6 +55,8 @@ struct reading read_trace(struct trace_options options)
     trace_describe(trace, &reading.info);
     for (unsigned tick = 0; tick < reading.info.last_ticks; tick++)
         strlcat(reading.text, " |", sizeof reading.text);
+    for (const char *warning; (warning = trace_next_warning(trace));)
+        strlcat(reading.warnings, warning, sizeof reading.warnings);
     trace_close(trace);
     return reading;
 }
@@ -82,12 +86,17 @@ struct reading read_bytes(const void *bytes, size_t size, struct trace_options o
 
 static bool is_as_expected(const struct reading *reading, const char *expected)
 {
+    const char *mark = strstr(expected, " ?");
+    size_t length = mark ? (size_t)(mark - expected) : strlen(expected);
     bool right = expected[0] == '!' ? !reading->ok && reading->err.kind == ERROR_INPUT &&
                                           strstr(reading->err.text, expected + 1)
-                                    : reading->ok && strcmp(reading->text, expected) == 0;
+                                    : reading->ok && strlen(reading->text) == length &&
+                                          strncmp(reading->text, expected, length) == 0 &&
+                                          (mark ? strstr(reading->warnings, mark + 2) != NULL
+                                                : !*reading->warnings);
     if (!right)
-        print_error("expected: %s\n but got: %s\n", expected,
-                    reading->ok ? reading->text : reading->err.text);
+        print_error("expected: %s\n but got: %s %s\n", expected,
+                    reading->ok ? reading->text : reading->err.text, reading->warnings);
     return right;
 }
 

@@ -289,8 +289,9 @@ static bool find_rows(struct parser *parser, const struct description *descripti
             continue;
         bool is_row =
             !needs_header(description) && take_first_row(parser, description, line, &cells);
-        if (!is_row && !parser->detecting && row_is_title(line) && titles++ < LONGEST_TITLE) {
-            if (has_number(line) && !needs_header(description))
+        if (!is_row && !parser->detecting && (row_is_title(line) || !has_number(line)) &&
+            titles++ < LONGEST_TITLE) {
+            if ((has_number(line) || titles > 3) && !needs_header(description))
                 warn_of_line(parser, "this does not fit the columns, and is skipped as a title");
             continue;
         }
