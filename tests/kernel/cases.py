@@ -48,10 +48,10 @@ def write_cases(path, cases):
         writer.writerows(map(dataclasses.astuple, cases))
 
 
-def smallest_surviving(survives, enough):
-    """Bisects to within 2%, given a limit that is known to be enough."""
+def smallest_surviving(survives, enough, precision):
+    """Bisects to within a share of the answer, given a limit that is known to be enough."""
     too_small = 0
-    while enough - too_small > enough / 50 + 1:
+    while enough - too_small > enough * precision + 1:
         middle = (too_small + enough) // 2
         too_small, enough = (too_small, middle) if survives(middle) else (middle, enough)
     return enough
@@ -68,7 +68,7 @@ def predict(workset, trace, case):
         return row
 
     if case.swap == "none":
-        return smallest_surviving(lambda pages: not at(pages)["oom"], 2 * case.limit_pages)
+        return smallest_surviving(lambda pages: not at(pages)["oom"], 2 * case.limit_pages, 0.002)
     return at(case.limit_pages)["major_faults"]
 
 

@@ -43,7 +43,7 @@ def measure(guest, program):
 
     unlimited = counts(NO_SWAP, None)
     tried = {unlimited.peak_pages: unlimited}
-    smallest = cases.smallest_surviving(survives, unlimited.peak_pages)
+    smallest = cases.smallest_surviving(survives, unlimited.peak_pages, 0.02)
     footprint = unlimited.peak_pages if program.maps_its_data else smallest
     yield case(NO_SWAP, round(100 * smallest / footprint), smallest, tried[smallest])
     for setup, (percents, _, _) in TARGETS.items():

@@ -9,3 +9,6 @@ check-kernel: all
 
 bench-recorder: all
 	$(PYTHON) -B $(srcdir)/tests/kernel/recorder_bench.py . kernel-work/bench
+
+TESTS += tests/kernel/test_kernel_counts.py
+EXTRA_DIST += tests/kernel/test_kernel_counts.py tests/kernel/counts.csv
