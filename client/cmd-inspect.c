@@ -17,8 +17,12 @@ static bool print_records(const json_t *records, struct error *err)
         {"text", "from", STYLE_PLAIN, COLUMN_CLIP},
     };
     struct column shown[COUNT_OF(all) + 1] = {{0}};
+    bool has_runs = false;
+    for (size_t i = 0; i < json_array_size(records); i++)
+        has_runs |= field_count(json_array_get(records, i), "pages") > 1;
     for (size_t i = 0, count = 0; i < COUNT_OF(all); i++)
-        if (!json_is_null(json_object_get(first, all[i].key)))
+        if (!json_is_null(json_object_get(first, all[i].key)) &&
+            (has_runs || all[i].style != STYLE_COUNT))
             shown[count++] = all[i];
     if (first)
         putchar('\n');

@@ -201,11 +201,6 @@ static void refuse_unknown(const struct layout *layout, const struct stream *vie
     struct lines first = layout->first;
     line_refuse(&first.line, NULL, "this fits no trace format");
     lines_complain(&first, err);
-    if (line_has(&first.line, "page-faults") || line_has(&first.line, "cycles"))
-        strlcpy(names,
-                "perf, which needs data addresses: use `perf record -d`, then `perf script -F "
-                "+addr,+pid`",
-                sizeof names);
     if (memchr(view->at, 0, size))
         error_set(err, ERROR_INPUT, "this is not text, and fits no binary trace format");
     error_set(err, ERROR_INPUT, "%s; --format takes %s", err->text, names);

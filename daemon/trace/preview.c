@@ -3,15 +3,25 @@
 #include <bsd/string.h>
 #include <inttypes.h>
 
+/* Padding would leave little room for the cells. */
+static void quote_squeezed(char *out, size_t size, const struct line *line)
+{
+    char text[2 * QUOTED_BYTES];
+    size_t length = 0;
+    for (const char *at = line->start; at < line->end && length < sizeof text; at++)
+        if (*at != ' ' || (length > 0 && text[length - 1] != ' '))
+            text[length++] = *at;
+    quote_text(out, size, text, length);
+}
+
 static bool note_record(const struct parser *parser, const struct access *access,
                         struct trace_record *record)
 {
-    const struct line *line = &parser->lines.line;
     *record = (struct trace_record){.line = parser->lines.number,
                                     .pid = access->pid,
                                     .write = access->write,
                                     .address = access->place};
-    quote_text(record->text, sizeof record->text, line->start, (size_t)(line->end - line->start));
+    quote_squeezed(record->text, sizeof record->text, &parser->lines.line);
     if (access->name.text)
         quote_text(record->name, sizeof record->name, access->name.text, access->name.length);
     return !access_pages(parser, access, &record->page, &record->pages);

@@ -157,15 +157,17 @@ static unsigned likeness_to_place(const struct profile *profile,
         return 0;
     bool hexadecimal = column->prefixed + column->lettered > 0;
     unsigned variety = 64 - (unsigned)__builtin_clzll(column->distinct);
-    return (column_is_steady(profile, column) ? 0 : 200) + (hexadecimal ? 100 : 0) + variety +
-           (unsigned)column_bits(column) / 16;
+    unsigned bits = (unsigned)column_bits(column);
+    return (hexadecimal ? 100 : 1) + (column_is_steady(profile, column) || profile->rows < 3
+                                          ? bits
+                                          : 200 + variety + bits / 16);
 }
 
 static bool is_like_pids(const struct profile *profile, const struct column_profile *column)
 {
     return column->numbers == column->cells && column->prefixed + column->lettered == 0 &&
            column->distinct * 2 <= column->cells + 1 && column->distinct <= 64 &&
-           (column->falls > 0 || column->rises == 0) && profile->rows > 1;
+           (column->falls > 0 || column->rises * 8 < column->cells) && profile->rows > 1;
 }
 
 static size_t guess_operation(const struct profile *profile)

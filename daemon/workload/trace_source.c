@@ -85,7 +85,8 @@ static bool is_scarce(int fd)
 /* The messages of traces speak of options. */
 static void speak_of_keys(struct error *message)
 {
-    if (strstr(message->text, "ay --") || strstr(message->text, "in --columns"))
+    if ((strstr(message->text, "Say ") || strstr(message->text, "say ")) &&
+        strstr(message->text, " --"))
         error_set(message, message->kind, "%s. In a mix, --KEY VALUE is KEY = VALUE",
                   message->text);
 }

@@ -135,7 +135,8 @@ static bool parse_script(struct parser *parser, struct line *line, struct access
     if (parser->detecting && (!fields.timed || fields.id == fields.count))
         return line_refuse(line, NULL, "expected a pid, a time and an address");
     if (!has_address(parser, &fields))
-        return line_refuse(line, NULL,
+        return parser->detecting ||
+               line_refuse(line, NULL,
                            "the sample has no data address: use `perf record -d`, then "
                            "`perf script -F +addr,+pid`");
     const struct word *address = &fields.words[fields.address];
