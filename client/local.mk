@@ -21,6 +21,7 @@ workset_SOURCES += client/cmd-pause.c
 workset_SOURCES += client/cmd-policies.c
 workset_SOURCES += client/cmd-predict.c
 workset_SOURCES += client/cmd-ps.c
+workset_SOURCES += client/cmd-quiz.c
 workset_SOURCES += client/cmd-record.c
 workset_SOURCES += client/cmd-replay.c
 workset_SOURCES += client/cmd-report.c

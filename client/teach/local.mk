@@ -6,6 +6,8 @@ workset_SOURCES += client/teach/access_time.c client/teach/access_time.h \
 	client/teach/translation.h client/teach/working.c client/teach/working.h
 
 TEACH_TESTS = tests/system/test_arithmetic.py tests/system/test_jobs.py \
-	tests/system/test_translate.py
+	tests/system/test_teaching.py tests/system/test_translate.py
 TESTS += $(TEACH_TESTS)
 EXTRA_DIST += $(TEACH_TESTS)
+
+include client/teach/quiz/local.mk
