@@ -41,6 +41,13 @@ def faults(workset, trace):
     return {(row["policy"], row["frames"]): row["faults"] for row in rows}
 
 
+def major_faults(workset, trace):
+    rows = json.loads(subprocess.check_output(
+        [*workset, "--json", "predict", trace, "--swap", "zram", "--read-ahead", "off",
+         "--limit", ",".join(str(frames * 4096) for frames in FRAMES)]))
+    return {("predict", row["limit_bytes"] // 4096): row["major_faults"] for row in rows}
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("build", type=Path, help="the folder that holds workset")
@@ -53,11 +60,12 @@ def main():
     for program in (program for program in programs.PROGRAMS if program.name in NAMES):
         program.prepare(work)
         time_modes(program, workset, work)
-        thin = faults(workset, work / "thin.trace")
-        for key, full in faults(workset, work / "full.trace").items():
-            errors.setdefault(key, []).append(thin[key] / full - 1)
+        for count in faults, major_faults:
+            thin = count(workset, work / "thin.trace")
+            for key, full in count(workset, work / "full.trace").items():
+                errors.setdefault(key, []).append((thin[key] - full) / max(full, 1))
     print(f"\nThe worst error in faults, thinned against full, at {FRAMES} frames:")
-    for policy in POLICIES:
+    for policy in *POLICIES, "predict":
         print(f"  {policy:9}", *(f"{max(errors[policy, n], key=abs):+9.2%}" for n in FRAMES))
 
 
