@@ -91,6 +91,7 @@ class Tool(harness.DaemonCase):
             time += 1 + kept.skipped
         self.assertEqual(time, len(full))
         self.assertTrue(least < self.faults(300) < most)
+        self.assertIn("it is thinned", self.workset("replay", "t", "--frames", 9).stderr)
 
     def test_mappings(self):
         events = only(recorded.Event, self.record("mappings", "--thin"))
@@ -138,6 +139,8 @@ class Tool(harness.DaemonCase):
                 for n in (0, 1)]
         self.assertEqual([(one["pid"], one["references"]) for one in row["processes"]],
                          [(1, made[0]), (2, made[1])])
+        self.write("mix.ini", "[process p]\ntrace = t\n")
+        self.assertEqual(self.json("run", "mix.ini")["references"], sum(made))
         self.assertEqual(self.writes_in_place(self.record("turns", "--thin", "--no-children")),
                          [(0, turn) for turn in range(0, 40, 2)])
 

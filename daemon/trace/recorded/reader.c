@@ -270,6 +270,8 @@ static bool decode(struct parser *parser, struct batch *batch, struct error *err
     if (reader->process >= TRACE_MOST_PIDS)
         return error_input(err, "the trace has more than the limit of %d processes",
                            TRACE_MOST_PIDS);
+    if (reader->thinned && reader->state.references == 0)
+        parser_warn(parser, "it is thinned: counts hold for 256 frames or more, and not for lfu");
     size_t first = batch->count;
     bool ok = reader->thinned ? read_refilled(parser, batch, err) : read_full(parser, batch, err);
     for (size_t i = first; batch->process && i < batch->count; i++)
