@@ -28,7 +28,6 @@ static void expect_bytes(const struct bytes *bytes, size_t size, const char *exp
     expect_reading(&reading, expected);
 }
 
-#define WARNING " t: it is thinned: counts hold for 256 frames or more, and not for lfu"
 #define REFS(n, pages, writes) .refs = {.count = (n), .page = (pages), .write = (writes)}
 
 static const uint64_t pages[] = {5, 6, 5, 4};
@@ -109,7 +108,7 @@ static void the_fixture_reads_as_events_and_as_references(void **state)
     (void)state;
     expect_events(open_source("tests/fixtures/recorded-v2.trace"), story);
     struct bytes fixture = slurp(open_source("tests/fixtures/recorded-v2.trace"));
-    expect_bytes(&fixture, fixture.size, "recorded: 1/5 1/5 1/5 1/6w 2/5w 2/5 1/4" WARNING);
+    expect_bytes(&fixture, fixture.size, "recorded: 1/5 1/5 1/5 1/6w 2/5w 2/5 1/4 ?thinned");
     struct bytes fresh = record(story);
     assert_int_equal(fresh.size, fixture.size);
     assert_memory_equal(fresh.data, fixture.data, fixture.size);
@@ -119,7 +118,7 @@ static void one_process_has_no_pids(void **state)
 {
     (void)state;
     struct bytes file = record((struct trace_event[]){story[0], story[3], {.kind = EVENT_END}});
-    expect_bytes(&file, file.size, "recorded: 5 5 5 6w" WARNING);
+    expect_bytes(&file, file.size, "recorded: 5 5 5 6w ?thinned");
 }
 
 static void other_traces_read_as_references(void **state)
