@@ -7,6 +7,9 @@
 #include <stddef.h>
 
 static_assert(FLT_EVAL_METHOD == 0, "each operation on doubles must round to a double");
+#ifdef __FAST_MATH__
+#error "-ffast-math would make results depend on the compiler"
+#endif
 
 /* ln 2 in two parts. The first has 32 bits, so that its product with an exponent is exact. */
 static const double LN2_HIGH = 0x1.62e42feep-1, LN2_LOW = 0x1.a39ef35793c76p-33;

@@ -20,8 +20,7 @@ cd "cross/$target"
 sed -n 's/^\([a-z0-9-]*-dev\) .*library:.*/\1/p' "$source/bootstrap" | xargs dpkg -L |
     grep -E '^/usr/include/[^/]+$' | xargs ln -sf -t include
 
-[ -e Makefile ] || "$source/configure" -q --host=$host --disable-recorder \
-    CC=$compiler \
+[ -e Makefile ] || "$source/configure" -q --host="$host" CC="$compiler" --disable-recorder \
     CPPFLAGS="-isystem $PWD/include" CFLAGS="$level -Werror"
 # The program reads no trace, so it can do without the libraries that unpack them.
 make -s -j"$(getconf _NPROCESSORS_ONLN)" lint-types tests/cross/numbers ARCHIVE_LIBS= \
