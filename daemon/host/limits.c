@@ -12,7 +12,14 @@
 #include <malloc.h>
 #endif
 
-enum { RESERVED_DESCRIPTORS = 16, WANTED_DESCRIPTORS = 16384, LARGE_ALLOCATION = 1 << 20 };
+/* macOS refuses a limit of more than 10,240 descriptors, whatever its hard limit says. */
+#ifdef OPEN_MAX
+enum { WANTED_DESCRIPTORS = OPEN_MAX };
+#else
+enum { WANTED_DESCRIPTORS = 16384 };
+#endif
+
+enum { RESERVED_DESCRIPTORS = 16, LARGE_ALLOCATION = 1 << 20 };
 
 /* Clients get three quarters of them, since the database and traces need some too. */
 uint64_t host_client_descriptors(void)

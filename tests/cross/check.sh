@@ -5,10 +5,16 @@
 set -eu
 target=$1
 source=$(realpath "$2")
-# On arm64 an optimising compiler could fuse a product and a sum, which would change the numbers.
 case $target in
-musl) host=x86_64-linux-musl compiler=musl-gcc emulator=env level=-O0 ;;
-arm64) host=aarch64-linux-gnu compiler=aarch64-linux-gnu-gcc emulator=qemu-aarch64 level=-O2 ;;
+musl)
+    # Its CMSG_NXTHDR converts a sign, and its threads have only 128 KiB of stack.
+    host=x86_64-linux-musl compiler=musl-gcc emulator=env
+    flags='-O0 -Wno-sign-conversion -Wframe-larger-than=100000'
+    ;;
+arm64)
+    # Here an optimiser could fuse a product and a sum, which would change the numbers.
+    host=aarch64-linux-gnu compiler=aarch64-linux-gnu-gcc emulator=qemu-aarch64 flags=-O2
+    ;;
 *) echo "check.sh: unknown host '$target'" >&2 && exit 2 ;;
 esac
 unset MAKEFLAGS MAKELEVEL
@@ -21,9 +27,9 @@ sed -n 's/^\([a-z0-9-]*-dev\) .*library:.*/\1/p' "$source/bootstrap" | xargs dpk
     grep -E '^/usr/include/[^/]+$' | xargs ln -sf -t include
 
 [ -e Makefile ] || "$source/configure" -q --host="$host" CC="$compiler" --disable-recorder \
-    CPPFLAGS="-isystem $PWD/include" CFLAGS="$level -Werror"
+    CPPFLAGS="-isystem $PWD/include $flags" CFLAGS=-Werror
 # The program reads no trace, so it can do without the libraries that unpack them.
-make -s -j"$(getconf _NPROCESSORS_ONLN)" lint-types tests/cross/numbers ARCHIVE_LIBS= \
+make -k -s -j"$(getconf _NPROCESSORS_ONLN)" lint-types tests/cross/numbers ARCHIVE_LIBS= \
     BSD_LIBS="-isystem include $source/tests/cross/libbsd.c" \
     LDFLAGS='-static -Wl,--unresolved-symbols=ignore-all'
 $emulator tests/cross/numbers >found
