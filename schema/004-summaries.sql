@@ -1,6 +1,10 @@
 -- Episodes of thrashing, response times, and the parts of the effective access time; a curve's other
 -- policies, and its picture of the trace. All are NULL in what was stored before.
 
+-- First, since each ALTER reads the whole schema again.
+DROP VIEW runs;
+DROP VIEW processes;
+
 ALTER TABLE stored_runs ADD COLUMN walk_ns INT;
 ALTER TABLE stored_runs ADD COLUMN trap_ns INT;
 ALTER TABLE stored_runs ADD COLUMN episode_count INT;
@@ -19,7 +23,6 @@ ALTER TABLE stored_processes ADD COLUMN response_worst_ns INT;
 ALTER TABLE stored_curves ADD COLUMN policies TEXT; -- JSON: {policy: {frames: [], faults: []}...}
 ALTER TABLE stored_curves ADD COLUMN picture TEXT; -- JSON
 
-DROP VIEW runs;
 CREATE VIEW runs AS SELECT
     run, mix, state, time_ns / 1e9 AS time_s, "references" AS refs,
     1.0 * user_ns / time_ns AS cpu_utilization,
@@ -53,7 +56,6 @@ CREATE VIEW runs AS SELECT
     episode_count, thrashed_ns / 1e9 AS thrashed_s
 FROM stored_runs r;
 
-DROP VIEW processes;
 CREATE VIEW processes AS SELECT
     run, pid, name, job, parent, state, end_reason, active, size, priority,
     "references" AS refs, mean_working_set, mean_exact_working_set,

@@ -52,7 +52,8 @@ static bool read_script(const char *path, char *text, struct error *err)
     if (version < 3 || version > 4)
         return error_failed(err, "%s is Chart.js %ld, and reports need version 3 or 4", path,
                             version);
-    return is_whole(text, size) || error_failed(err, "%s is cut short", path);
+    return is_whole(text, size) ||
+           error_failed(err, "%s is cut short, or has something added", path);
 }
 
 char *chartjs_read(const char *path, struct error *err)

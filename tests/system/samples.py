@@ -23,6 +23,7 @@ ENDLESS = LOOP.replace("references = 200\n", "")
 def renamed(name):
     return LOOP.replace("[process scan]", f"[process {name}]")
 
+
 # Three loops of 100 pages in 250 frames. After 300 first reads every reference reads a page again,
 # until at 3 s the third process has made its 1,000 references; the other two then fit.
 SAVED = """[system]
