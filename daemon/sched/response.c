@@ -37,18 +37,30 @@ bool response_add(struct response_times *times, uint64_t time_ns)
     return true;
 }
 
-/* The time that has `longer` others above it. */
-static uint64_t time_below(const struct response_times *times, uint64_t longer)
+static uint64_t longest_of(const struct response_times *times, size_t buckets)
 {
-    for (size_t at = times->used; at-- > 0; longer -= times->buckets[at].count)
-        if (longer < times->buckets[at].count)
-            return times->buckets[at].longest_ns;
+    return buckets ? times->buckets[buckets - 1].longest_ns : 0;
+}
+
+/* The time that has `longer` others above it, in the two together. */
+static uint64_t time_below(const struct response_times *one, const struct response_times *other,
+                           uint64_t longer)
+{
+    for (size_t i = one->used, k = other->used; i + k > 0;) {
+        bool from_one = k == 0 || (i > 0 && longest_of(one, i) >= longest_of(other, k));
+        const struct response_bucket *bucket = from_one ? &one->buckets[--i] : &other->buckets[--k];
+        if (longer < bucket->count)
+            return bucket->longest_ns;
+        longer -= bucket->count;
+    }
     return 0;
 }
 
-struct response response_of(const struct response_times *times, uint64_t unfinished_ns)
+struct response response_of(const struct response_times *ended,
+                            const struct response_times *unfinished)
 {
-    return (struct response){times->count, time_below(times, times->count / 2),
-                             time_below(times, times->count / 100),
-                             max_u64(time_below(times, 0), unfinished_ns)};
+    uint64_t all = ended->count + unfinished->count;
+    return (struct response){ended->count, time_below(ended, unfinished, all / 2),
+                             time_below(ended, unfinished, all / 100),
+                             time_below(ended, unfinished, 0)};
 }

@@ -24,14 +24,17 @@ struct response_times {
 /* A time is 0 where there is none to give. */
 struct response {
     uint64_t count; /* of the bursts that have ended */
-    uint64_t median_ns, p99_ns;
-    uint64_t worst_ns; /* also of a burst that has not ended, or a frozen process would look well */
+    uint64_t median_ns, p99_ns, worst_ns;
 };
 
 /* False when out of memory. */
 bool response_add(struct response_times *times, uint64_t time_ns);
 
-/* Percentiles are by nearest rank. `unfinished_ns` is the longest burst that has not ended. */
-struct response response_of(const struct response_times *times, uint64_t unfinished_ns);
+/*
+ * Percentiles are by nearest rank. Bursts that have not ended count with their times so far: they
+ * are the long ones, and without them a frozen process would look well.
+ */
+struct response response_of(const struct response_times *ended,
+                            const struct response_times *unfinished);
 
 #endif

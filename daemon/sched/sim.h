@@ -95,8 +95,8 @@ void sim_counters(const struct sim *sim, struct counters *counters);
 
 struct access_costs sim_access_costs(const struct sim *sim);
 
-/* Fills in one for each kind of the mix, over the processes that started as that kind. */
-void sim_responses(const struct sim *sim, struct response *by_kind);
+/* One for each kind of the mix, over the processes that started as it. False when out of memory. */
+bool sim_responses(const struct sim *sim, struct response *by_kind);
 size_t sim_kind_count(const struct sim *sim);
 
 /* Pids count from 0 in order of creation, and are never used again. */

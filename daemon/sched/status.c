@@ -2,6 +2,7 @@
 #include "sched/state.h"
 #include "vm/wset.h"
 #include <inttypes.h>
+#include <stdlib.h>
 
 static uint64_t time_mean(const struct sim *sim, __uint128_t area)
 {
@@ -45,15 +46,29 @@ static uint64_t unfinished_burst(const struct sim *sim, const struct pcb *proces
     return process->woke == NO_TIME ? 0 : until - process->woke;
 }
 
-void sim_responses(const struct sim *sim, struct response *by_kind)
+static struct response response_of_process(const struct sim *sim, const struct pcb *process)
 {
-    for (size_t kind = 0; kind < sim->mix->kind_count; kind++)
-        by_kind[kind] = response_of(&sim->kinds[kind].responses, 0);
-    for (size_t pid = 0; pid < sim->process_count; pid++) {
+    struct response_bucket burst = {unfinished_burst(sim, process), 1};
+    size_t count = burst.longest_ns > 0;
+    return response_of(&process->responses,
+                       &(struct response_times){.buckets = &burst, .used = count, .count = count});
+}
+
+bool sim_responses(const struct sim *sim, struct response *by_kind)
+{
+    struct response_times *unfinished = calloc(sim->mix->kind_count + 1, sizeof *unfinished);
+    bool ok = unfinished != NULL;
+    for (size_t pid = 0; ok && pid < sim->process_count; pid++) {
         const struct pcb *process = sim->processes[pid];
-        uint64_t *worst = &by_kind[process->first_kind].worst_ns;
-        *worst = max_u64(*worst, unfinished_burst(sim, process));
+        uint64_t time = unfinished_burst(sim, process);
+        ok = time == 0 || response_add(&unfinished[process->first_kind], time);
     }
+    for (size_t kind = 0; unfinished && kind < sim->mix->kind_count; kind++) {
+        by_kind[kind] = response_of(&sim->kinds[kind].responses, &unfinished[kind]);
+        free(unfinished[kind].buckets);
+    }
+    free(unfinished);
+    return ok;
 }
 
 size_t sim_kind_count(const struct sim *sim)
@@ -120,7 +135,7 @@ void sim_process(const struct sim *sim, uint32_t pid, struct process_status *sta
         .mean_exact_working_set =
             sim->settings.exact_working_set ? wset_exact_mean(process->space) : (double)NAN,
         .costs = process->costs,
-        .response = response_of(&process->responses, unfinished_burst(sim, process)),
+        .response = response_of_process(sim, process),
     };
     fill_counters(sim, process, &status->counters);
 }

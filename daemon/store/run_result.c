@@ -47,11 +47,10 @@ bool run_result_list(struct run_result *result, const struct sim *sim, struct er
         return true;
     result->processes = calloc(count, sizeof *result->processes);
     result->responses = calloc(sim_kind_count(sim), sizeof *result->responses);
-    if (!result->processes || !result->responses)
+    if (!result->processes || !result->responses || !sim_responses(sim, result->responses))
         return error_memory(err);
     for (uint32_t pid = 0; pid < count; pid++)
         sim_process(sim, pid, &result->processes[pid]);
-    sim_responses(sim, result->responses);
     result->listed = count;
     result->kind_count = sim_kind_count(sim);
     return true;

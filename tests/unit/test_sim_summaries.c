@@ -184,14 +184,14 @@ static void percentiles_are_within_a_hundredth_of_sorting(void **state)
     static uint64_t all[20000];
     struct rng rng = {7};
     for (size_t i = 0; i < COUNT_OF(counts); i++) {
-        struct response_times times = {0};
+        struct response_times times = {0}, unfinished = {0};
         size_t count = counts[i];
         for (size_t k = 0; k < count; k++) {
             all[k] = 1 + rng_below(&rng, 1ULL << rng_below(&rng, 63));
-            assert_true(response_add(&times, all[k]));
+            assert_true(response_add(k % 3 == 2 ? &unfinished : &times, all[k]));
         }
         qsort(all, count, sizeof *all, by_value);
-        struct response response = response_of(&times, 0);
+        struct response response = response_of(&times, &unfinished);
         double median = (double)all[ceil_div(count, 2) - 1];
         double p99 = (double)all[ceil_div(99 * count, 100) - 1];
         assert_between((double)response.median_ns, median, 1.01 * median);
@@ -199,6 +199,7 @@ static void percentiles_are_within_a_hundredth_of_sorting(void **state)
         assert_int_equal(response.worst_ns, all[count - 1]);
         assert_true(times.used <= 64 * 128);
         free(times.buckets);
+        free(unfinished.buckets);
     }
 }
 

@@ -143,7 +143,8 @@ static void one_process_faults_as_in_a_replay(void **state)
             strcmp((*policy)->name, "wsclock") == 0 ? "wsclock:window=50" : (*policy)->name;
         assert_true(policy_parse(name, &config.policy, &err));
         struct player *player = player_create(&config, &err);
-        assert_true(player_feed(player, &(struct refs){LENGTH, page, write, NULL}, &err));
+        assert_true(player_feed(
+            player, &(struct refs){.count = LENGTH, .page = page, .write = write}, &err));
         player_totals(player, &counts);
         player_destroy(player);
         struct counters totals = totals_of(mix, "policy=%s", name);
