@@ -6,7 +6,6 @@
 #define TRACE_DIGITS_H
 
 #include "base/compiler.h"
-#include <bsd/sys/endian.h>
 #include <stdbool.h>
 #include <string.h>
 #ifdef __x86_64__
@@ -18,14 +17,19 @@ enum { NUMERAL_DIGITS = 16, NUMERALS_AT_ONCE = 4 };
 /* The bytes of a number, each XORed with '0', after as many zeros as make 16. */
 typedef uint8_t numeral __attribute__((vector_size(NUMERAL_DIGITS)));
 
+/* GCC does not always make one load of libbsd's le32dec. */
 static ALWAYS_INLINE uint32_t load_le32(const void *bytes)
 {
-    return le32dec(bytes);
+    uint32_t value;
+    memcpy(&value, bytes, sizeof value);
+    return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? value : __builtin_bswap32(value);
 }
 
 static ALWAYS_INLINE uint64_t load_le64(const void *bytes)
 {
-    return le64dec(bytes);
+    uint64_t value;
+    memcpy(&value, bytes, sizeof value);
+    return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? value : __builtin_bswap64(value);
 }
 
 static ALWAYS_INLINE uint64_t find_bytes_portably(const char *at, char wanted)

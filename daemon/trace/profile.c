@@ -25,10 +25,13 @@ static void add_cell(struct profile *profile, struct column_profile *column,
 {
     struct line unused;
     uint64_t value, decimal;
-    bool write;
+    bool write = false;
     column->cells++;
-    column->operations += cell_is_operation(NULL, cell, &write);
-    if (word_among(cell, "r w read write")) {
+    /* Most cells are numbers of three digits or more, and no operation is. */
+    bool is_operation = (cell->length < 3 || !is_digit(cell->text[0])) &&
+                        cell->length < sizeof "ifetch" && cell_is_operation(NULL, cell, &write);
+    column->operations += is_operation;
+    if (is_operation && word_among(cell, "r w read write")) {
         column->letters++;
         column->write_letters += write;
         column->echoes += write == labelled_write;
@@ -57,10 +60,11 @@ static void add_row(struct profile *profile, const struct word *cells, size_t wi
         profile->regular &= profile->last_width == profile->width && width <= profile->width;
     }
     profile->last_width = width;
-    if (word_among(&cells[0], "0 1 2 3 4"))
-        profile->labels[cells[0].text[0] - '0']++;
+    size_t label = cells[0].length == 1 ? digit_value(cells[0].text[0]) : SIZE_MAX;
+    if (label < COUNT_OF(profile->labels))
+        profile->labels[label]++;
     for (size_t i = 0; i < min_u64(width, PROFILE_COLUMNS); i++)
-        add_cell(profile, &profile->columns[i], &cells[i], word_among(&cells[0], "1"));
+        add_cell(profile, &profile->columns[i], &cells[i], label == 1);
 }
 
 /* Gives the count of cells, or 0 if the line is no row. */

@@ -44,8 +44,9 @@ static ALWAYS_INLINE struct marks find_marks(const char *block, char delimiter, 
 
 static ALWAYS_INLINE int16_t *note_bits(int16_t *out, uint64_t bits, size_t offset)
 {
+#pragma GCC unroll 4
     for (; bits != 0; bits &= bits - 1)
-        *out++ = (int16_t)(offset + (unsigned)__builtin_ctzll(bits));
+        *out++ = (int16_t)((unsigned)offset + (unsigned)__builtin_ctzll(bits));
     return out;
 }
 
@@ -194,6 +195,28 @@ static void take_operations(struct index *index, const struct parser *parser, st
     index->rows = row;
 }
 
+/* The same, sooner, for rows whose operation is one character. Gives the count of those. */
+static size_t take_letters(const struct index *index, const struct parser *parser,
+                           uint8_t *write_plus_1, uint8_t *restrict writes)
+{
+    const char *const text = index->text;
+    const int16_t *end = index->cell_end + parser->table.cell[ROLE_OP];
+    const size_t rows = index->rows, cells = index->cells;
+    size_t row = 0;
+    for (; row < rows && end[0] - end[-1] == 2; row++, end += cells) {
+        uint8_t *known = &write_plus_1[(unsigned char)text[*end - 1]];
+        if (UNLIKELY(*known == 0)) {
+            struct word letter = {.text = text + *end - 1, .length = 1};
+            bool write;
+            if (!cell_is_operation(parser, &letter, &write))
+                break;
+            *known = (uint8_t)(1 + write);
+        }
+        writes[row] = (uint8_t)(*known - 1);
+    }
+    return row;
+}
+
 static ALWAYS_INLINE bool find_process(const struct parser *parser, struct memory *known,
                                        uint64_t pid, uint32_t *process)
 {
@@ -214,6 +237,7 @@ struct columns {
     uint64_t place[MOST_ROWS], length[MOST_ROWS], pid[MOST_ROWS];
     uint8_t write[MOST_ROWS];
     struct memory operations, processes;
+    uint8_t letters[256]; /* 1 for a read and 2 for a write, once looked up */
 };
 
 /* Adds the references of rows whose places are not yet pages, and gives the count of those rows. */
@@ -280,7 +304,8 @@ static bool take_run(struct parser *parser, struct batch *batch, struct columns 
                      columns->place);
     take_numbers(&index, length, 10, 0, columns->length);
     take_numbers(&index, cell[ROLE_PID], 10, 0, columns->pid);
-    if (cell[ROLE_OP])
+    if (cell[ROLE_OP] &&
+        take_letters(&index, parser, columns->letters, columns->write) < index.rows)
         take_operations(&index, parser, &columns->operations, columns->write);
     size_t rows = single ? add_pages(parser, batch, columns, index.rows)
                          : add_runs(parser, batch, columns, index.rows);
@@ -297,6 +322,7 @@ void table_scan(struct parser *parser, struct batch *batch)
     if (parser->table.delimiter == BY_WORDS || parser->table.marked)
         return;
     memset(columns.write, 0, sizeof columns.write);
+    memset(columns.letters, 0, sizeof columns.letters);
     columns.operations = columns.processes = (struct memory){0};
     while (take_run(parser, batch, &columns))
         continue;
