@@ -48,3 +48,4 @@ include tests/cross/local.mk
 include recorder/local.mk
 include tests/kernel/local.mk
 include debian/local.mk
+include tests/overloads/local.mk

@@ -16,9 +16,9 @@ include daemon/policy/local.mk
 include daemon/vm/local.mk
 include daemon/vm/io/local.mk
 include daemon/vm/mmu/local.mk
+include daemon/swapper/local.mk
 include daemon/workload/local.mk
 include daemon/sched/local.mk
-include daemon/sched/control/local.mk
 include daemon/replay/local.mk
 include daemon/replay/curve/local.mk
 include daemon/predict/local.mk

@@ -76,7 +76,7 @@ static void take_snapshot(struct run *run)
     snapshot->sample_ns = run->sampler.interval_ns;
     if (run->sim) {
         snapshot->load_control = sim_settings(run->sim)->load_control;
-        snapshot->window_ns = sim_settings(run->sim)->window;
+        snapshot->window_ns = system_window(sim_settings(run->sim));
     }
     run->runs->newest = max_u64(run->runs->newest, run->result.id);
 }

@@ -14,7 +14,6 @@
  * No reference is made while anything is owed, and every timer fires at its exact time. So the same
  * things happen at the same times however the batches are cut, and a run may be stopped anywhere.
  */
-#include "sched/control/swapper.h"
 #include "sched/cpu.h"
 #include "sched/process.h"
 #include <assert.h>
@@ -116,7 +115,7 @@ static bool fire(struct sim *sim)
     else if (timers_next(&sim->timers) <= vm->now)
         cpu_wake(sim, sim->processes[timers_pop(&sim->timers)]);
     else if (sim->swapper.next_tick <= vm->now)
-        swapper_tick(sim);
+        swapper_tick(&sim->swapper);
     else
         return false;
     return true;
@@ -153,7 +152,7 @@ static void verify(struct sim *sim, bool at_end)
 static uint64_t effort(const struct sim *sim)
 {
     const struct vm *vm = sim->vm;
-    return sim->work + STEP_WORK * vm->counters.page_ins + vm->host.examined +
+    return sim->work + sim->swapper.effort + STEP_WORK * vm->counters.page_ins + vm->host.examined +
            vm->counters.peak_table_bytes / 8;
 }
 

@@ -1,6 +1,5 @@
 #include "sched/cpu.h"
 
-#include "sched/control/swapper.h"
 #include "sched/process.h"
 #include <assert.h>
 #include <inttypes.h>
@@ -68,6 +67,27 @@ void cpu_block_until(struct sim *sim, struct pcb *process, uint64_t time)
     timers_add(&sim->timers, time, process->pid);
 }
 
+/* One that runs, sleeps or has a fault under way learns of it when it would next be ready. */
+void cpu_suspend(void *context, uint32_t pid)
+{
+    struct sim *sim = context;
+    struct pcb *process = sim->processes[pid];
+    if (sim->settings.paging == PAGING_PURE)
+        cpu_set_state(sim, process, PROCESS_HELD);
+    else if (process->state == PROCESS_NEW || process->state == PROCESS_FRAMELESS ||
+             (process->state == PROCESS_READY && !process->pinned))
+        cpu_set_state(sim, process, PROCESS_SWAPPED);
+}
+
+void cpu_resume(void *context, uint32_t pid, uint64_t time)
+{
+    struct sim *sim = context;
+    struct pcb *process = sim->processes[pid];
+    if (process->state == PROCESS_NEW || process->state == PROCESS_SWAPPED ||
+        sim->settings.paging == PAGING_PURE)
+        cpu_block_until(sim, process, time);
+}
+
 void cpu_wake(struct sim *sim, struct pcb *process)
 {
     enum process_state state = process->state;
@@ -77,7 +97,7 @@ void cpu_wake(struct sim *sim, struct pcb *process)
         cpu_make_ready(sim, process);
         if (state == PROCESS_SLEEPING) {
             process->woke = sim_now(sim);
-            swapper_woke(sim, process);
+            swapper_woke(&sim->swapper, &process->swap_state);
         }
     }
 }
@@ -245,9 +265,10 @@ void cpu_run(struct sim *sim, uint64_t most, uint64_t until)
     bool faulted = FAULTS_OF(space->counters) != faults;
 
     follow_outcome(sim, process, outcome);
-    if ((faulted || space->working_set.size != wanted) && process->state != PROCESS_ENDED &&
-        !vm->failed) {
+    if ((faulted || outcome == OUTCOME_WAIT || space->working_set.size != wanted) &&
+        process->state != PROCESS_ENDED && !vm->failed) {
         sim->work += FAULT_WORK;
-        swapper_faulted(sim, process);
+        swapper_faulted(&sim->swapper, &process->swap_state,
+                        outcome == OUTCOME_WAIT ? vm->ready_at - vm->now : 0);
     }
 }

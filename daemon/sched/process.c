@@ -2,7 +2,6 @@
 
 #include "base/array.h"
 #include "base/ascii.h"
-#include "sched/control/swapper.h"
 #include "sched/cpu.h"
 #include "vm/io/fetch.h"
 #include "vm/wset.h"
@@ -56,6 +55,7 @@ static struct pcb *add_process(struct sim *sim, uint32_t number, uint64_t seed)
         return NULL;
     }
     process->pid = process->space->pid;
+    process->swap_state.space = process->space;
     process->parent = NO_PID;
     process->kind = kind;
     process->first_kind = number;
@@ -121,7 +121,8 @@ static void plan(struct pcb *process)
 
 void process_plan_scan(struct sim *sim, struct pcb *process)
 {
-    process->next_scan = saturating_add(references_of(process), sim->scan_references);
+    process->next_scan =
+        saturating_add(references_of(process), wset_scan_period(sim->vm, process->space));
     plan(process);
 }
 
@@ -182,13 +183,13 @@ void process_arrive(struct sim *sim, struct pcb *process, struct pcb *parent)
 {
     if ((parent ? space_fork(sim->vm, process->space, parent->space) : open_space(sim, process)) &&
         start_program(sim, process))
-        swapper_arrive(sim, process);
+        swapper_arrive(&sim->swapper, &process->swap_state);
 }
 
 void process_end(struct sim *sim, struct pcb *process, const char *reason)
 {
     if (process->state != PROCESS_NEW)
-        swapper_forget(sim, process);
+        swapper_forget(&sim->swapper, &process->swap_state);
     cpu_set_state(sim, process, PROCESS_ENDED);
     space_end(sim->vm, process->space);
     close_program(process);
@@ -197,7 +198,7 @@ void process_end(struct sim *sim, struct pcb *process, const char *reason)
     bool exited = strcmp(reason, "exit") == 0;
     episodes_note(&sim->episodes, exited ? RELIEF_EXIT : RELIEF_KILL, sim_now(sim), process->pid);
     sim->vm->counters.exits++;
-    swapper_room_made(sim);
+    swapper_room_made(&sim->swapper);
 }
 
 static void end_burst(struct sim *sim, struct pcb *process)
@@ -262,7 +263,7 @@ static void exec_program(struct sim *sim, struct pcb *process)
     process->space->claim = claim_of(kind);
     process->space->claim.job = job;
     if (open_space(sim, process) && start_program(sim, process))
-        swapper_execed(sim, process);
+        swapper_execed(&sim->swapper, &process->swap_state);
 }
 
 /* A batch is a whole number of requests, so that each can see all the pages that it names. */
@@ -309,7 +310,7 @@ static void scan(struct sim *sim, struct pcb *process)
     sim->work += process->space->working_set.count;
     wset_scan(sim->vm, process->space);
     process_plan_scan(sim, process);
-    swapper_scanned(sim, process);
+    swapper_scanned(&sim->swapper, &process->swap_state);
 }
 
 static void request(struct sim *sim, struct pcb *process)
@@ -332,7 +333,7 @@ static void fall_asleep(struct sim *sim, struct pcb *process)
     plan(process);
     cpu_set_state(sim, process, PROCESS_SLEEPING);
     timers_add(&sim->timers, time_after(sim, length), process->pid);
-    swapper_slept(sim, process);
+    swapper_slept(&sim->swapper, &process->swap_state);
 }
 
 void process_attend(struct sim *sim, struct pcb *process)

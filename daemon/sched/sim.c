@@ -1,6 +1,5 @@
 /* Making a simulation, and steering it. */
-#include "sched/control/control.h"
-#include "sched/control/swapper.h"
+#include "sched/cpu.h"
 #include "sched/process.h"
 #include "vm/wset.h"
 #include <inttypes.h>
@@ -14,10 +13,29 @@ static uint64_t in_references(const struct system_config *settings, uint64_t tim
 static void set_window(struct sim *sim)
 {
     const struct system_config *settings = &sim->settings;
-    uint64_t window = in_references(settings, settings->window);
-    sim->scan_references = in_references(settings, settings->scan);
-    wset_configure(sim->vm, window,
-                   (uint32_t)min_u64(ceil_div(window, sim->scan_references), UINT16_MAX));
+    wset_configure(sim->vm, in_references(settings, system_window(settings)),
+                   in_references(settings, settings->scan));
+}
+
+static struct swapper_config swapper_config_of(const struct system_config *settings)
+{
+    return (struct swapper_config){
+        .control = settings->load_control,
+        .pure = settings->paging == PAGING_PURE,
+        .auto_window = settings->window == 0,
+        .prepage = settings->prepage,
+        .turn = settings->turn,
+        .min_free = settings->min_free,
+        .quantum = settings->quantum,
+        .access_time = settings->access_time,
+    };
+}
+
+static void log_decision(void *context, uint32_t pid, const char *kind, const char *reason,
+                         const char *text)
+{
+    struct sim *sim = context;
+    sim_log(sim, sim->processes[pid], kind, reason, "%s", text);
 }
 
 /* In a very small memory a few unlucky faults would pass for an episode, so there is a floor. */
@@ -38,12 +56,12 @@ static bool check_kind(const struct system_config *settings, const struct proces
         return error_input(
             err, "pure paging loads a whole job first, and a trace does not say which pages "
                  "that is; use paging = demand");
-    if (settings->paging == PAGING_PURE && pure_frames(settings, kind) > frames)
+    if (settings->paging == PAGING_PURE && pure_frames(kind->size, settings->vm.page_size) > frames)
         return error_input(err,
                            "pure paging needs %" PRIu64 " frames for its %" PRIu64
                            " pages and its PMT, "
                            "and the machine has %" PRIu64,
-                           pure_frames(settings, kind), kind->size, frames);
+                           pure_frames(kind->size, settings->vm.page_size), kind->size, frames);
     return vm_accepts(&settings->vm, &image, err);
 }
 
@@ -109,9 +127,11 @@ struct sim *sim_create(const struct mix *mix, const struct sim_observer *observe
         sim->observer = *observer;
     TAILQ_INIT(&sim->ready);
     TAILQ_INIT(&sim->frameless);
-    swapper_init(sim);
     sim->vm = create_machine(mix, err);
     if (sim->vm) {
+        struct swapper_config config = swapper_config_of(&sim->settings);
+        swapper_init(&sim->swapper, sim->vm, &config,
+                     &(struct swapper_host){sim, cpu_suspend, cpu_resume, log_decision});
         set_window(sim);
         set_reload_time(sim);
         sim_plan_sample(sim);
@@ -202,9 +222,9 @@ bool sim_configure(struct sim *sim, const struct system_config *settings, struct
 {
     struct system_config *own = &sim->settings;
     bool resized = settings->vm.frames != own->vm.frames;
-    bool rescan = settings->scan != own->scan;
-    bool rebalance =
-        resized || settings->load_control != own->load_control || settings->turn != own->turn;
+    bool rescan = settings->scan != own->scan || settings->window != own->window;
+    bool rebalance = resized || rescan || settings->load_control != own->load_control ||
+                     settings->turn != own->turn;
     if (!is_sound(sim, err) || (resized && !resize(sim, settings->vm.frames, err)))
         return false;
     if (settings->vm.frames > own->vm.frames)
@@ -229,9 +249,12 @@ bool sim_configure(struct sim *sim, const struct system_config *settings, struct
         sim_plan_sample(sim);
     }
     set_window(sim);
-    for (size_t pid = 0; rescan && pid < sim->process_count; pid++)
+    for (size_t pid = 0; rescan && pid < sim->process_count; pid++) {
+        wset_restart_window(sim->processes[pid]->space);
         process_plan_scan(sim, sim->processes[pid]);
+    }
+    sim->swapper.config = swapper_config_of(own);
     if (rebalance)
-        swapper_reconfigured(sim);
+        swapper_rebalance(&sim->swapper);
     return is_sound(sim, err);
 }

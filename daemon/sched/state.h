@@ -5,11 +5,9 @@
 #include "sched/episodes.h"
 #include "sched/sim.h"
 #include "sched/timers.h"
+#include "swapper/swapper.h"
 #include "vm/machine.h"
 #include <bsd/sys/queue.h>
-
-/* No run goes past this, about 146 years, so sums of times cannot overflow. */
-#define END_OF_TIME (1ULL << 62)
 
 /*
  *                    its quantum ends
@@ -48,24 +46,6 @@ struct lookahead {
     uint32_t at, count, capacity;
 };
 
-/* What the swapper knows of a process. Sizes are in pages. */
-struct swap_state {
-    TAILQ_ENTRY(pcb) link; /* in the balance set, or among those waiting for it */
-    TAILQ_ENTRY(pcb) dormant_link;
-    bool waiting, dormant;
-    bool jumps_queue;    /* it lost its place before it had had its turn */
-    bool has_run;        /* it has been in the balance set */
-    bool reported;       /* as thrashing, since it last came in */
-    uint64_t since;      /* it came in, or began to wait */
-    uint64_t loaded;     /* when its pages were in */
-    uint64_t references; /* that it had made when it came in */
-    uint64_t settled;    /* its working set without the bulge of a phase change */
-    bool bulging;
-    uint64_t bulge_references, bulge_faults; /* the bulge is forgiven until it has made these */
-    uint64_t forgiven, reserved;             /* its parts of the swapper's totals */
-    uint64_t frames;                         /* under pure paging: those that it was granted */
-};
-
 struct pcb {
     struct space *space; /* its PMT, FMT and counters; its CPU time is its count of references */
     const struct process_kind *kind;
@@ -87,7 +67,6 @@ struct pcb {
     struct rng rng; /* for bursts and sleeps */
     uint32_t pid, parent, first_kind;
     const char *end_reason;
-    uint64_t longest_wait;
 
     struct access_costs costs;
     struct response_times responses;
@@ -100,27 +79,6 @@ struct kind_state {
     uint32_t first_child, next_sibling, child_kinds; /* the kinds that it forks */
     uint64_t started;
     struct response_times responses;
-    uint64_t working_set; /* what its processes have been seen to need, without shared pages */
-};
-
-struct swapper {
-    struct pcb_queue active, waiting; /* oldest first */
-    struct pcb_queue dormant;         /* active, but asleep for long enough to be worth swapping */
-    uint32_t active_count, waiting_count;
-    uint64_t forgiven; /* pages of bulges */
-    uint64_t deficit;  /* pages reserved for processes that have yet to show their needs */
-    uint64_t granted;  /* frames, under pure paging */
-    uint64_t next_tick, next_rotation;
-    uint64_t calm_until; /* nobody is added before this */
-    uint64_t swap_ins, swap_outs, holds;
-    uint64_t swap_work; /* disk time spent on swapping */
-
-    /* For the controls that go by measurements: the totals when they last looked. */
-    struct {
-        uint64_t time, user_ns, major_faults, disk_ns;
-        bool short_of_memory, added;
-        unsigned failures; /* additions in a row that had to be taken back */
-    } last;
 };
 
 struct sim {
@@ -128,7 +86,6 @@ struct sim {
     const struct mix *mix;
     struct system_config settings;
     struct sim_observer observer;
-    uint64_t scan_references;
 
     struct pcb **processes; /* by pid */
     size_t process_count, process_capacity;

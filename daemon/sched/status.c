@@ -90,7 +90,6 @@ static void fill_counters(const struct sim *sim, const struct pcb *process,
                           struct process_counters *counters)
 {
     const struct space *space = process->space;
-    const struct swap_state *swap_state = &process->swap_state;
     *counters = space->counters;
     counters->faults = FAULTS_OF(*counters);
     counters->user_ns = counters->references * sim->settings.access_time;
@@ -102,8 +101,7 @@ static void fill_counters(const struct sim *sim, const struct pcb *process,
         time_in(sim, process, PROCESS_SWAPPED) + time_in(sim, process, PROCESS_HELD);
     counters->elapsed_ns = time_in(sim, process, PROCESS_RUNNING) + counters->fault_wait_ns +
                            counters->ready_ns + counters->sleep_ns + counters->swapped_ns;
-    counters->longest_wait_ns =
-        max_u64(process->longest_wait, swap_state->waiting ? sim_now(sim) - swap_state->since : 0);
+    counters->longest_wait_ns = swapper_longest_wait(&sim->swapper, &process->swap_state);
     counters->frame_limit = space->active ? pool_compute_quota(&sim->vm->pools, space->pool) : 0;
     counters->working_set = space->working_set.size;
     counters->exact_working_set = space->working_set.exact;
@@ -161,8 +159,6 @@ bool sim_check(const struct sim *sim, struct error *err)
     struct counters kept;
     struct process_counters sum = {0};
     uint64_t active = 0;
-    uint64_t forgiven = 0;
-    uint64_t deficit = 0;
     uint64_t granted = 0;
     uint64_t misplaced = 0;
     sim_counters(sim, &kept);
@@ -175,15 +171,13 @@ bool sim_check(const struct sim *sim, struct error *err)
         sum.page_ins += own.page_ins;
         sum.fault_wait_ns = min_u64(sum.fault_wait_ns + own.fault_wait_ns, INT64_MAX);
         active += process->space->active;
-        forgiven += process->swap_state.forgiven;
-        deficit += process->swap_state.reserved;
         granted += process->granted;
         if (process->state == PROCESS_SWAPPED || process->state == PROCESS_HELD)
             misplaced += process->space->active || !process->swap_state.waiting;
         else if (process->state == PROCESS_READY || process->state == PROCESS_FRAMELESS)
             misplaced += !process->space->active && !process->pinned;
     }
-    return vm_check(sim->vm, err) &&
+    return vm_check(sim->vm, err) && swapper_check(&sim->swapper, err) &&
            agree("time", kept.time_ns, kept.user_ns + kept.system_ns + kept.idle_ns + kept.wait_ns,
                  err) &&
            agree("user time", kept.user_ns + sim->owed_user,
@@ -193,8 +187,6 @@ bool sim_check(const struct sim *sim, struct error *err)
            agree("the count of faults", kept.faults, sum.faults, err) &&
            agree("the count of page-ins", kept.page_ins, sum.page_ins, err) &&
            agree("the balance set", sim->swapper.active_count, active, err) &&
-           agree("the forgiven load", sim->swapper.forgiven, forgiven, err) &&
-           agree("the deficit", sim->swapper.deficit, deficit, err) &&
            agree("the count of promised frames", sim->granted, granted, err) &&
            agree("the ready queue", sim->in_state[PROCESS_READY], length_of(&sim->ready), err) &&
            agree("the count of misplaced processes", 0, misplaced, err);

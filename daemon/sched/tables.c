@@ -74,7 +74,7 @@ static void pmt_row(struct listing *listing, const struct space *space, uint32_t
         flag("dirty", bits & FRAME_DIRTY),
         flag("in_working_set", pte->flags & PTE_WANTED),
         number_if(pte->flags & PTE_WANTED, "idle_ns",
-                  pte->idle * sim->scan_references * sim->settings.access_time),
+                  pte->idle * sim->vm->scan_references * sim->settings.access_time),
     };
     EMIT(listing, cells);
 }

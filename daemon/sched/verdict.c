@@ -128,9 +128,3 @@ void sim_verdict(const struct sim *sim, struct verdict *verdict)
     tell_memory(verdict, &totals);
     tell_cost(verdict, &totals, sim_access_costs(sim));
 }
-
-void verdict_judge(const struct counters *totals, struct verdict *verdict)
-{
-    *verdict = (struct verdict){.thrashing = waits_for_pages(totals) && totals->refaults > 0};
-    say(verdict, verdict->thrashing ? "It thrashed." : "It did not thrash.");
-}

@@ -14,6 +14,4 @@ struct verdict {
 /* Of the run so far. Takes constant time. */
 void sim_verdict(const struct sim *sim, struct verdict *verdict);
 
-void verdict_judge(const struct counters *totals, struct verdict *verdict);
-
 #endif

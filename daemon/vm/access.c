@@ -34,7 +34,7 @@ static inline void report(struct vm *vm, struct space *space, struct pte *pte)
     bool held = vm->mbt.rows[frame].state == FRAME_HELD;
     /* The loop reports hits to the running process's pool, which a shared frame may not be in. */
     if (!vm->slow_path &&
-        (!policy->hits || !frame_share(vm, frame) || (held && vm->config.scope == SCOPE_GLOBAL)))
+        (!policy->hits || !frame_share(vm, frame) || (held && vm_has_one_pool(vm))))
         pte->flags |= PTE_QUICK;
 
     if (pte->flags & PTE_PINNED) {

@@ -58,8 +58,8 @@ struct vm {
     struct tlb tlb, tlb2;
     uint32_t os_frames;
 
-    uint64_t window;       /* in references */
-    uint32_t window_scans; /* the scans that a page stays in a working set for */
+    uint64_t window, scan_references; /* the shortest, in references */
+    uint32_t window_scans;            /* the scans that a page stays in a working set for */
     uint64_t wanted, wanted_active, wanted_exactly; /* pages in working sets */
 
     uint64_t fault_traps, pages_scanned;
@@ -88,6 +88,12 @@ bool vm_grow(struct vm *vm);
 static inline uint32_t vm_usable(const struct vm *vm)
 {
     return vm->mbt.frames - vm->os_frames;
+}
+
+/* Global scope has a second pool once the swapper has confined a process. */
+static inline bool vm_has_one_pool(const struct vm *vm)
+{
+    return vm->config.scope == SCOPE_GLOBAL && vm->pools.count == 1;
 }
 
 static inline bool vm_disk_needs_serving(const struct vm *vm)

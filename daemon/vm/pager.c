@@ -187,7 +187,7 @@ static struct frame_pool *donor(struct vm *vm, struct frame_pool *pool, enum nee
 static bool is_full(struct vm *vm, struct frame_pool *pool)
 {
     return pool->charged >= pool_quota(&vm->pools, pool) &&
-           (LIKELY(!vm->config.free_pool) || vm->config.scope != SCOPE_GLOBAL);
+           (LIKELY(!vm->config.free_pool) || !vm_has_one_pool(vm));
 }
 
 static ALWAYS_INLINE uint32_t replace(struct vm *vm, struct frame_pool *pool, uint32_t hint)
@@ -295,17 +295,38 @@ void pager_set_aside(struct vm *vm, uint32_t frame)
     mbt_enqueue(&vm->mbt, frame, FRAME_INACTIVE);
 }
 
-void pager_move(struct vm *vm, uint32_t frame, struct frame_pool *pool)
+/* Charges a frame that has been withdrawn to a pool, in the state that it had. */
+static void recharge(struct vm *vm, uint32_t frame, struct frame_pool *pool)
 {
     struct frame row = vm->mbt.rows[frame];
-    assert(row.owner == SHARED_OWNER);
-    withdraw(vm, frame);
-    frame_share(vm, frame)->pool = pool;
     charge(vm, pool, frame);
     vm->mbt.rows[frame] = row;
     vm->mbt.notes[frame] = 0;
     if (row.state == FRAME_HELD)
         hold(vm, pool, frame, 0);
+}
+
+void pager_move(struct vm *vm, uint32_t frame, struct frame_pool *pool)
+{
+    withdraw(vm, frame);
+    frame_share(vm, frame)->pool = pool;
+    recharge(vm, frame, pool);
+}
+
+void pager_change_pool(struct vm *vm, struct space *space, struct frame_pool *pool)
+{
+    struct frame_pool *old = space->pool;
+    for (uint32_t entry = 1; entry < space->pmt.count; entry++) {
+        struct pte pte = space->pmt.entries[entry];
+        if (pte.flags & PTE_MAPPED && !frame_share(vm, pte.frame) &&
+            frame_is_charged(vm->mbt.rows[pte.frame])) {
+            space->pool = old;
+            withdraw(vm, pte.frame);
+            space->pool = pool;
+            recharge(vm, pte.frame, pool);
+        }
+    }
+    space->pool = pool;
 }
 
 static void free_frame(struct vm *vm, uint32_t frame, uint32_t shadow)

@@ -25,6 +25,9 @@ void pager_set_aside(struct vm *vm, uint32_t frame);
 /* Charges a shared frame to another pool. */
 void pager_move(struct vm *vm, uint32_t frame, struct frame_pool *pool);
 
+/* Gives a process another pool, and charges its private frames to that. */
+void pager_change_pool(struct vm *vm, struct space *space, struct frame_pool *pool);
+
 /* Evicts the page of a frame that is HELD or on a list, and frees the frame. */
 void pager_evict(struct vm *vm, uint32_t frame);
 

@@ -13,13 +13,12 @@
 /*
  * An entry's flags, and what each group is for:
  *
- *     13    12    11    10     9     8      7      6      5      4      3       2      1     0
- *   +-----+-----+-----+-----+-----+-----+------+------+------+------+------+-------+-----+-----+
- *   |YOUNG|COPY |TRAP |TRAP |SEEN |READ |WANTED|LISTED| USED |PINNED|MAPPED|PRESENT|QUICK|WRIT-|
- *   |     |     |WRITE|USE  |     |ONLY |      |      |      |      |      |       |     |ABLE |
- *   +-----+-----+-----+-----+-----+-----+------+------+------+------+------+-------+-----+-----+
- *               ' emulation '           '--- working set ----'- its frame -'- what a reference
- *                                                                             may do
+ *     14    13    12    11    10    9     8     7      6     5     4      3       2      1     0
+ *   +----+-----+----+-----+----+----+----+------+------+----+------+------+-------+-----+-----+
+ *   |AGED|YOUNG|COPY|TRAP |TRAP|SEEN|READ|WANTED|LISTED|USED|PINNED|MAPPED|PRESENT|QUICK|WRIT-|
+ *   |    |     |    |WRITE|USE |    |ONLY|      |      |    |      |      |       |     |ABLE |
+ *   +----+-----+----+-----+----+----+----+------+------+----+------+------+-------+-----+-----+
+ *                   'emulation '         '-- working set ---'- its frame -'-- what it allows -'
  *
  * QUICK and WRITABLE each imply PRESENT; PRESENT and PINNED each imply MAPPED. A page that is
  * MAPPED but not PRESENT is being read, is on one of the MBT's lists, or was invalidated by its
@@ -40,13 +39,15 @@ enum {
     PTE_TRAP_WRITE = 1 << 11, /* protected so that the next write can be noted */
     PTE_COPY = 1 << 12,       /* a write gets a private copy */
     PTE_YOUNG = 1 << 13,      /* under Linux, of a shared page: this mapping's part in FRAME_USED */
+    PTE_AGED = 1 << 14,       /* it has aged out of the working set at some time */
 };
 
 /* A page's number is kept apart, so that hits read half as much memory. */
 struct pte {
     uint32_t frame; /* while not mapped: the policy's shadow */
     uint16_t flags;
-    uint16_t idle; /* scans since its last use */
+    uint16_t
+        idle; /* scan periods since its last use; once it has aged out, the clock at that use */
 };
 
 /*

@@ -41,7 +41,19 @@ struct recency {
     uint32_t older, newer;
 };
 
+enum { WINDOW_LEVELS = 12 };
+
+/* How often pages were needed again, by the level of the shortest window that covers the gap. */
+struct reuse {
+    uint32_t count[WINDOW_LEVELS];
+    uint32_t returns, refaults; /* of pages that had aged out; those of them that had to be read */
+    uint64_t since;             /* the process's references when the counts began */
+};
+
 struct working_set {
+    uint16_t clock;   /* its CPU time in the machine's scan periods, which wraps round */
+    uint8_t level;    /* its window and scan period are the machine's, doubled so many times */
+    bool lost_page;   /* its latest fault was on a page of the set */
     uint32_t *listed; /* the entries that the next scan looks at */
     size_t count, capacity;
     uint32_t size, shared; /* its pages, and how many of them are shared */
@@ -52,6 +64,9 @@ struct working_set {
     size_t recency_capacity;
     uint32_t exact;
     __uint128_t exact_area;
+
+    uint32_t aged_out; /* pages that have left it since it was last trimmed */
+    struct reuse reuse;
 };
 
 /* How far a reference that had to wait has come, so that its restart repeats nothing. */

@@ -10,8 +10,19 @@
  */
 void swapping_out(struct vm *vm, struct space *space);
 
+/* Does the same with only the private pages that have aged out of its working set. */
+void swapping_trim(struct vm *vm, struct space *space, bool clean);
+
 /* Makes it active again. Its pages return by fetch_working_set, or by faults. */
 void swapping_in(struct vm *vm, struct space *space);
+
+/*
+ * Under global scope, moves a process to the pool of those who are confined, or back; and sets that
+ * pool's size. Its faults then take its own pages, and not the others'. Under a local scope every
+ * process is confined already, and these do nothing.
+ */
+void swapping_confine(struct vm *vm, struct space *space, bool confined);
+void swapping_size_confinement(struct vm *vm, uint64_t frames);
 
 /* Takes one page from an inactive process. */
 void swapping_set_page_aside(struct vm *vm, struct space *space, uint32_t entry);

@@ -2,11 +2,40 @@
 
 #include "base/array.h"
 #include "vm/mapping.h"
+#include <string.h>
 
-void wset_configure(struct vm *vm, uint64_t window, uint32_t scans)
+/* Ages are kept in 16 bits, so a census counts any greater one as this. */
+enum { OLDEST = 1 << 14 };
+
+void wset_configure(struct vm *vm, uint64_t window, uint64_t scan)
 {
     vm->window = vm->host.window = window;
-    vm->window_scans = scans;
+    vm->scan_references = scan;
+    vm->window_scans = (uint32_t)min_u64(ceil_div(window, scan), UINT16_MAX);
+}
+
+unsigned wset_levels(const struct vm *vm)
+{
+    unsigned levels = 1;
+    while (levels < WINDOW_LEVELS && vm->window_scans << levels < OLDEST &&
+           max_u64(vm->window, vm->scan_references) < END_OF_TIME >> levels)
+        levels++;
+    return levels;
+}
+
+/* The level of the shortest window that keeps a page for that many scan periods. */
+static unsigned level_for(const struct vm *vm, uint32_t age)
+{
+    uint32_t windows = age / vm->window_scans;
+    return windows ? min_u32(32 - (unsigned)__builtin_clz(windows), WINDOW_LEVELS - 1) : 0;
+}
+
+/* Of a page that has been used. */
+static uint16_t age_of(const struct working_set *set, const struct pte *pte)
+{
+    if (pte->flags & PTE_LISTED)
+        return pte->flags & PTE_USED ? 0 : pte->idle;
+    return (uint16_t)(set->clock - pte->idle);
 }
 
 static __uint128_t area(const struct space *space)
@@ -64,7 +93,7 @@ uint64_t wset_addition(const struct vm *vm, const struct space *space)
     return pages;
 }
 
-void wset_list(struct vm *vm, struct space *space, uint32_t entry)
+static void list(struct vm *vm, struct space *space, uint32_t entry)
 {
     struct working_set *set = &space->working_set;
     if (!ARRAY_RESERVE(set->listed, set->capacity, set->count + 1)) {
@@ -73,6 +102,17 @@ void wset_list(struct vm *vm, struct space *space, uint32_t entry)
     }
     set->listed[set->count++] = entry;
     space->pmt.entries[entry].flags |= PTE_LISTED;
+}
+
+void wset_list(struct vm *vm, struct space *space, uint32_t entry)
+{
+    struct working_set *set = &space->working_set;
+    const struct pte *pte = &space->pmt.entries[entry];
+    if (pte->flags & PTE_AGED) {
+        set->reuse.count[level_for(vm, age_of(set, pte))]++;
+        set->reuse.returns++;
+    }
+    list(vm, space, entry);
 }
 
 static void want(struct vm *vm, struct space *space, uint32_t entry)
@@ -87,8 +127,12 @@ static void want(struct vm *vm, struct space *space, uint32_t entry)
 
 static void drop(struct vm *vm, struct space *space, uint32_t entry)
 {
+    struct pte *pte = &space->pmt.entries[entry];
     wset_count(vm, space, entry, -1);
-    pte_clear(&space->pmt.entries[entry], PTE_WANTED | PTE_LISTED | PTE_QUICK);
+    pte->idle = (uint16_t)(space->working_set.clock - pte->idle);
+    pte->flags |= PTE_AGED;
+    space->working_set.aged_out++;
+    pte_clear(pte, PTE_WANTED | PTE_LISTED | PTE_QUICK);
 }
 
 /* Whether its pool's size follows the process's behaviour. */
@@ -105,7 +149,14 @@ static bool faults_often(const struct vm *vm, const struct space *space)
 
 void wset_fault(struct vm *vm, struct space *space, uint32_t entry)
 {
-    if (!(space->pmt.entries[entry].flags & PTE_LISTED))
+    struct working_set *set = &space->working_set;
+    const struct pte *pte = &space->pmt.entries[entry];
+    bool refault = (pte->flags & (PTE_SEEN | PTE_MAPPED)) == PTE_SEEN;
+    set->lost_page = refault && pte->flags & PTE_LISTED;
+    set->reuse.refaults += refault && !(pte->flags & PTE_LISTED);
+    if (set->level > 0 && pte->flags & PTE_WANTED)
+        set->reuse.count[level_for(vm, age_of(set, pte))]++;
+    if (!(pte->flags & PTE_LISTED))
         wset_list(vm, space, entry);
     want(vm, space, entry);
     if (follows(vm, space, ALLOCATION_WORKING_SET)) {
@@ -133,6 +184,8 @@ void wset_scan(struct vm *vm, struct space *space)
     bool sheds_unused = follows(vm, space, ALLOCATION_PFF) && !faults_often(vm, space);
     size_t kept = 0;
     uint64_t used = 0;
+    uint32_t step = 1U << set->level;
+    set->clock = (uint16_t)(set->clock + step);
     vm->counters.scans++;
     vm->pages_scanned += set->count;
     for (size_t i = 0; i < set->count; i++) {
@@ -140,12 +193,15 @@ void wset_scan(struct vm *vm, struct space *space)
         struct pte *pte = &space->pmt.entries[entry];
         if (pte->flags & PTE_USED) {
             used++;
+            if (set->level > 0 && pte->flags & PTE_WANTED)
+                set->reuse.count[level_for(vm, pte->idle + step / 2)]++;
             pte_clear(pte, PTE_USED);
             want(vm, space, entry);
             if (UNLIKELY(vm->hardware))
                 mmu_refresh(vm, space, entry, PTE_TRAP_USE);
         } else {
-            bool old = ++pte->idle >= vm->window_scans;
+            pte->idle = (uint16_t)(pte->idle + step);
+            bool old = pte->idle >= vm->window_scans * step;
             if (sheds_unused || (sheds_old && old))
                 evict_if_private(vm, space, entry);
             if (old) {
@@ -162,6 +218,46 @@ void wset_scan(struct vm *vm, struct space *space)
         space_claim(vm, space);
         pager_trim(vm, space->pool);
     }
+}
+
+void wset_census(const struct vm *vm, struct space *space, uint64_t pages[WINDOW_LEVELS])
+{
+    const struct working_set *set = &space->working_set;
+    memset(pages, 0, WINDOW_LEVELS * sizeof *pages);
+    for (size_t entry = 1; entry < space->pmt.count; entry++) {
+        struct pte *pte = &space->pmt.entries[entry];
+        if (!(pte->flags & (PTE_AGED | PTE_LISTED)))
+            continue;
+        uint32_t age = age_of(set, pte);
+        if (age >= OLDEST && !(pte->flags & PTE_LISTED))
+            pte->idle = (uint16_t)(set->clock - OLDEST);
+        pages[level_for(vm, age)]++;
+    }
+    for (unsigned level = 1; level < WINDOW_LEVELS; level++)
+        pages[level] += pages[level - 1];
+}
+
+void wset_set_level(struct vm *vm, struct space *space, unsigned level)
+{
+    struct working_set *set = &space->working_set;
+    set->level = (uint8_t)level;
+    for (uint32_t entry = 1; entry < space->pmt.count && !vm->failed; entry++) {
+        struct pte *pte = &space->pmt.entries[entry];
+        uint16_t age = age_of(set, pte);
+        if ((pte->flags & (PTE_AGED | PTE_LISTED)) == PTE_AGED && age < vm->window_scans << level) {
+            list(vm, space, entry);
+            want(vm, space, entry);
+            pte->idle = age;
+        }
+    }
+    if (follows(vm, space, ALLOCATION_WORKING_SET))
+        space_claim(vm, space);
+}
+
+void wset_restart_window(struct space *space)
+{
+    space->working_set.level = 0;
+    space->working_set.reuse = (struct reuse){.since = space->counters.references};
 }
 
 static void unlink_recent(struct vm *vm, struct working_set *set, uint32_t entry)
@@ -186,7 +282,7 @@ void wset_note_exactly(struct vm *vm, struct space *space, uint32_t entry)
     ring[0].older = entry;
     set->exact++;
     vm->wanted_exactly++;
-    while (now - ring[ring[0].newer].last_use >= vm->window)
+    while (now - ring[ring[0].newer].last_use >= wset_window(vm, space))
         unlink_recent(vm, set, ring[0].newer);
     set->exact_area += set->exact;
 }
@@ -197,6 +293,7 @@ void wset_clear(struct vm *vm, struct space *space)
     for (size_t i = 0; i < set->count; i++)
         drop(vm, space, set->listed[i]);
     set->count = 0;
+    wset_restart_window(space);
     vm->wanted_exactly -= set->exact;
     set->exact = 0;
 }

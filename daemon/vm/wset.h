@@ -8,8 +8,32 @@
 
 #include "vm/machine.h"
 
-/* Sets the window, in references, and the scans that it spans. */
-void wset_configure(struct vm *vm, uint64_t window, uint32_t scans);
+/* Sets the shortest window and its scan period, in references. */
+void wset_configure(struct vm *vm, uint64_t window, uint64_t scan);
+
+/* A process's own, in references. */
+static inline uint64_t wset_window(const struct vm *vm, const struct space *space)
+{
+    return vm->window << space->working_set.level;
+}
+
+static inline uint64_t wset_scan_period(const struct vm *vm, const struct space *space)
+{
+    return vm->scan_references << space->working_set.level;
+}
+
+/* How many levels a window can have: at most WINDOW_LEVELS. */
+unsigned wset_levels(const struct vm *vm);
+
+/* Counts the pages that the set would hold at each level. It reads the whole PMT. */
+void wset_census(const struct vm *vm, struct space *space, uint64_t pages[WINDOW_LEVELS]);
+
+/* A longer window takes its pages back into the set at once; a shorter one acts at the next scan.
+ */
+void wset_set_level(struct vm *vm, struct space *space, unsigned level);
+
+/* Goes back to the shortest window, and forgets the counts of reuse. */
+void wset_restart_window(struct space *space);
 
 /* Has the next scan look at a page. */
 void wset_list(struct vm *vm, struct space *space, uint32_t entry);

@@ -2,19 +2,12 @@
 #ifndef WORKLOAD_MIX_H
 #define WORKLOAD_MIX_H
 
+#include "swapper/config.h"
 #include "vm/config.h"
 
 #define NO_KIND UINT32_MAX
 
 enum { MAX_REQUEST_AHEAD = 65536, MAX_SCANS_PER_WINDOW = 10000 };
-
-enum load_control {
-    LOAD_NONE,
-    LOAD_WORKING_SET,
-    LOAD_FREE_MEMORY,
-    LOAD_L_EQUALS_S,
-    LOAD_HALF_BUSY,
-};
 
 enum disk_distribution { DISK_FIXED, DISK_EXPONENTIAL };
 enum paging { PAGING_DEMAND, PAGING_PURE };
@@ -29,7 +22,7 @@ struct system_config {
     uint64_t scan_time;   /* scan-time: each page that the scanner or a policy examines */
     uint64_t walk_time;   /* walk-time: each memory access of a page-table walk */
     enum load_control load_control;
-    uint64_t window, scan;
+    uint64_t window, scan;  /* a window of 0 is auto */
     bool prepage;           /* prepage: default yes */
     bool exact_working_set; /* exact-working-set */
     uint64_t turn;     /* turn: stay in the balance set while others wait; 0 (auto) derives it */
@@ -39,6 +32,12 @@ struct system_config {
     uint64_t duration; /* 0: until every process ends */
     uint64_t seed, sample;
 };
+
+/* The window, or the least that `auto` gives. */
+static inline uint64_t system_window(const struct system_config *system)
+{
+    return system->window ? system->window : FIRST_WINDOW;
+}
 
 struct behaviour; /* which pages a process uses: workload/source.h reads it */
 

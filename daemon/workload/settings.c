@@ -70,11 +70,13 @@ const struct setting mix_settings[] = {
      .live = true,
      .help = "How the swapper decides which processes are active; `none` by default under Linux's "
              "`reclaim`."},
-    {"window", IN_SYSTEM, TYPE_TIME, AT(system.window), 1, DECADE, .fallback = "20ms", .live = true,
-     .help = "A working set is the pages used in this much of the process's own CPU time."},
+    {"window", IN_SYSTEM, TYPE_TIME, AT(system.window), 1, DECADE, .fallback = "auto",
+     .word = "auto", .live = true,
+     .help = "A working set is the pages used in this much of the process's own CPU time. "
+             "With `auto` each process's is 20ms, or longer if its faults call for that."},
     {"scan", IN_SYSTEM, TYPE_TIME, AT(system.scan), 1, DECADE, .derived = "a quarter of `window`",
      .live = true,
-     .help = "A process's CPU time between scans of its use bits."},
+     .help = "A process's CPU time between scans of its use bits. It grows with an `auto` window."},
     {"prepage", IN_SYSTEM, TYPE_FLAG, AT(system.prepage), .fallback = "yes", .live = true,
      .help = "Load the working set of a process when it is swapped in."},
     {"exact-working-set", IN_SYSTEM, TYPE_FLAG, AT(system.exact_working_set), .fallback = "no",

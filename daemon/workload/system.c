@@ -69,9 +69,9 @@ bool system_check(const struct system_config *system, struct conflict *conflict,
     if (vm->zram_ratio == 1)
         return error_input(err, "with a zram-ratio of 1, swapping would free nothing");
     *conflict = (struct conflict){"scan", "window"};
-    if (ceil_div(system->window, system->scan) > MAX_SCANS_PER_WINDOW)
+    if (ceil_div(system_window(system), system->scan) > MAX_SCANS_PER_WINDOW)
         return error_input(err, "a window of %s is more than the limit of %s scans of %s",
-                           format_time(system->window).text,
+                           format_time(system_window(system)).text,
                            format_count(MAX_SCANS_PER_WINDOW).text, format_time(system->scan).text);
     return true;
 }
@@ -105,7 +105,7 @@ static void derive_rest(struct section *section)
     if (section_given(section, "swap-size") && section_derive(section, "swap"))
         vm->swap_slots = values->swap_size / vm->page_size;
     if (section_derive(section, "scan"))
-        values->system.scan = max_u64(1, values->system.window / 4);
+        values->system.scan = max_u64(1, system_window(&values->system) / 4);
     if (section_derive(section, "free-pool-high"))
         vm->free_pool_high = min_u64(2 * vm->free_pool, vm->frames - vm->os_frames - 1);
     if (vm->reclaim != RECLAIM_POLICY && section_derive(section, "load-control"))

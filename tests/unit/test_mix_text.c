@@ -38,7 +38,7 @@ static void defaults_are_as_documented(void **state)
     assert_true(system->vm.frames == 1024 && system->vm.page_size == 4096);
     assert_true(system->access_time == 200 && system->quantum == 10000000);
     assert_true(system->disk_time == 200000 && system->disk_transfer == 200000);
-    assert_true(system->window == 20000000 && system->scan == 5000000);
+    assert_true(system->window == 0 && system->scan == 5000000);
     assert_true(system->duration == 0 && system->sample == 100000000 && system->seed == 1);
     assert_true(system->load_control == LOAD_WORKING_SET && system->prepage);
     assert_true(system->vm.swap_slots == UINT64_MAX && system->vm.tlb == 0);
@@ -214,7 +214,7 @@ static void steering_takes_only_live_keys(void **state)
                                           "quantum=0", "window=1h",  "frames"};
     for (size_t i = 0; i < COUNT_OF(refused); i++)
         assert_false(mix_steer(&live, refused[i], &err));
-    assert_true(live.vm.frames == 256 && live.quantum == 10000000 && live.window == 20000000);
+    assert_true(live.vm.frames == 256 && live.quantum == 10000000 && live.window == 0);
     mix_free(mix);
 }
 

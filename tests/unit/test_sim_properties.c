@@ -167,7 +167,7 @@ static void a_copy_that_must_wait_lets_go_of_its_original(void **state)
 {
     (void)state;
     const char *mix =
-        "[system]\nframes=1\nseed=842\npolicy=lfu\npage-size=1G\nscope=job\n"
+        "[system]\nframes=1\npolicy=lfu\npage-size=1G\nscope=job\n"
         "allocation=proportional\nload-control=working-set\naccess-time=1us\ndisk-time=8ms\n"
         "disk-transfer=0\nquantum=1ms\nwindow=20us\nturn=500us\nread-ahead=8\n"
         "[process p0]\ncount=3\nreferences=567\njob=blue\nburst=75us\nsleep=318us\n"
@@ -176,13 +176,17 @@ static void a_copy_that_must_wait_lets_go_of_its_original(void **state)
         "[region p0.stack]\npages=14\npattern=hot-cold\nwrites=1\n"
         "[region p0.shared-file]\npages=2\npattern=loop\nwrites=1\nfile=b\n"
         "[region p0.private-file]\npages=5\npattern=uniform\nwrites=0.05\nfile=a\n";
-    struct trial *trial = trial_start(mix, "verify=yes");
-    bool waited = false;
-    while (trial_advance(trial, (struct sim_limit){.work = 200}) != SIM_DONE)
-        waited = waited || some_copy_waits(trial->sim);
-    assert_true(waited);
-    assert_wound_up(trial);
-    trial_free(trial);
+    unsigned waited = 0;
+    for (unsigned seed = 1; seed <= 1000 && waited < 3; seed++) {
+        struct trial *trial = trial_start(mix, "verify=yes seed=%u", seed);
+        bool waits = false;
+        while (trial_advance(trial, (struct sim_limit){.work = 200}) != SIM_DONE)
+            waits = waits || some_copy_waits(trial->sim);
+        waited += waits;
+        assert_wound_up(trial);
+        trial_free(trial);
+    }
+    assert_int_equal(waited, 3);
 }
 
 static void a_dropped_write_back_is_caught(void **state)

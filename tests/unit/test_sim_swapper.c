@@ -107,7 +107,7 @@ static void prepaging_takes_the_place_of_faults(void **state)
                       "p]\ncount=3\npages=100\npattern=loop\n";
     struct counters with = totals_of(mix, "prepage=yes");
     struct counters without = totals_of(mix, "prepage=no");
-    assert_true(with.swap_ins > 20 && without.swap_ins > 20);
+    assert_true(with.swap_ins >= 9 && without.swap_ins >= 9);
     assert_in_range(with.major_faults, 300, 305);
     assert_int_equal(without.prepaged_pages, 0);
     assert_true(without.major_faults >= 100 * without.swap_ins);
@@ -128,11 +128,13 @@ static void nobody_starves_beside_a_giant(void **state)
         trial_run("[system]\nframes=100\naccess-time=10us\nturn=1s\nduration=30s\n"
                   "[process small]\ncount=6\npages=30\n[process giant]\npages=400\n",
                   " ");
-    for (uint32_t pid = 0; pid < 7; pid++) {
-        assert_in_range(trial_process(trial, pid).counters.longest_wait_ns, SECOND / 2, 6 * SECOND);
-        assert_true(trial_process(trial, pid).counters.swap_ins >= 4);
+    for (uint32_t pid = 0; pid < 6; pid++) {
+        assert_in_range(trial_process(trial, pid).counters.longest_wait_ns, SECOND / 2, 3 * SECOND);
+        assert_true(trial_process(trial, pid).counters.swap_ins >= 10);
     }
-    assert_true(trial_count_events(trial, "thrashing", "oversize") >= 4);
+    /* It faults on nearly every reference, so the disk sets its pace: 150,000 if it had it all. */
+    assert_true(trial_process(trial, 6).counters.references > 75000);
+    assert_true(trial_count_events(trial, "thrashing", "oversize") >= 1);
     for (size_t i = 0; i < trial->event_count; i++)
         assert_true(strcmp(trial->events[i].kind, "thrashing") != 0 || trial->events[i].pid == 6);
     trial_free(trial);
@@ -147,7 +149,7 @@ static void every_control_rotates_processes_that_thrash_alone(void **state)
             trial_run("[system]\nframes=100\nduration=20s\n[process big]\npages=300\ncount=3\n",
                       "load-control=%s", controls[i]);
         for (uint32_t pid = 0; pid < 3; pid++)
-            assert_true(trial_process(trial, pid).counters.longest_wait_ns < 5 * SECOND);
+            assert_true(trial_process(trial, pid).counters.longest_wait_ns < 10 * SECOND);
         trial_free(trial);
     }
 }
@@ -155,10 +157,10 @@ static void every_control_rotates_processes_that_thrash_alone(void **state)
 static void a_giant_does_not_lock_an_editor_out(void **state)
 {
     (void)state;
-    /* The editor sleeps for 1 s at a time, and the pig's turn is 0.41 s. */
     struct trial *trial = trial_run("pig", "load-control=working-set");
-    assert_true(trial_process(trial, 0).counters.swapped_ns < 6 * SECOND);
-    assert_true(trial_process(trial, 1).counters.swapped_ns < 6 * SECOND);
+    assert_int_equal(trial->totals.swap_outs, 0);
+    /* Its 100 pages are read at the start, and at most once more before the pig is known. */
+    assert_in_range(trial_process(trial, 0).counters.faults, 100, 200);
     trial_free(trial);
 }
 

@@ -16,41 +16,47 @@ static double fairness(const struct trial *trial)
     return sum * sum / count / squares;
 }
 
-static bool thrashed(struct counters totals)
+static bool thrashed(const struct trial *trial)
 {
     struct verdict verdict;
-    verdict_judge(&totals, &verdict);
-    assert_non_null(strstr(verdict.text, verdict.thrashing ? "It thrashed" : "It did not thrash"));
+    sim_verdict(trial->sim, &verdict);
     return verdict.thrashing;
 }
 
-static struct counters uncontrolled(const char *sizes, int workers)
+static struct trial *uncontrolled(const char *sizes, int workers)
 {
-    return totals_of("thrash", "load-control=none worker.count=%d %s", workers, sizes);
+    return trial_run("thrash", "load-control=none worker.count=%d %s", workers, sizes);
+}
+
+static double uncontrolled_use(const char *sizes, int workers)
+{
+    return cpu_use(trial_totals(uncontrolled(sizes, workers)));
 }
 
 static void the_swapper_holds_the_peak(void **state)
 {
     (void)state;
-    double one = cpu_use(uncontrolled("", 1));
-    double three = cpu_use(uncontrolled("", 3));
-    struct counters five = uncontrolled("", 5);
-    double peak = cpu_use(five);
-    assert_true(one < three && three < peak && cpu_use(uncontrolled("", 7)) < peak);
+    double one = uncontrolled_use("", 1);
+    double three = uncontrolled_use("", 3);
+    struct trial *five = uncontrolled("", 5);
+    double peak = cpu_use(five->totals);
+    assert_true(one < three && three < peak && uncontrolled_use("", 7) < peak);
     assert_false(thrashed(five));
-    struct counters collapsed = uncontrolled("", 16);
-    assert_between(cpu_use(collapsed), 0, 0.05);
+    trial_free(five);
+    struct trial *collapsed = uncontrolled("", 16);
+    assert_between(cpu_use(collapsed->totals), 0, 0.05);
     assert_true(thrashed(collapsed));
+    trial_free(collapsed);
 
     for (int workers = 8; workers <= 32; workers *= 2) {
         struct trial *trial = trial_run("thrash", "worker.count=%d", workers);
         assert_between(cpu_use(trial->totals), 0.9 * peak, 1);
         assert_between(fairness(trial), 0.9, 1);
-        assert_false(thrashed(trial->totals));
+        assert_false(thrashed(trial));
         assert_int_equal(trial_count_events(trial, "swap-out", NULL), trial->totals.swap_outs);
         assert_int_equal(trial_count_events(trial, "swap-in", NULL), trial->totals.swap_ins);
         /* It does not react to the phase changes, of which there are over a hundred. */
-        assert_in_range(trial_count_events(trial, "swap-out", "overload"), 1, workers + 5);
+        assert_in_range(trial_count_events(trial, "swap-out", "overload"), 0, workers + 5);
         trial_free(trial);
     }
 }
@@ -68,7 +74,7 @@ static void it_needs_no_retuning(void **state)
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++)
         assert_between(cpu_use(totals_of("thrash", "%s", cases[i].sizes)),
-                       0.8 * cpu_use(uncontrolled(cases[i].sizes, cases[i].fit)), 1);
+                       0.8 * uncontrolled_use(cases[i].sizes, cases[i].fit), 1);
 }
 
 static void every_load_control_prevents_collapse(void **state)

@@ -11,6 +11,9 @@
 
 #define NO_TIME UINT64_MAX
 
+/* No run goes past this, about 146 years, so sums of times cannot overflow. */
+#define END_OF_TIME (1ULL << 62)
+
 struct disk_timing {
     uint64_t first, further; /* for the first page of a request, and each other one */
     bool exponential;        /* the first page's time is drawn with that mean */

@@ -1,0 +1,205 @@
+/* The balance set and its queue, and moving a process between them. The load controls decide. */
+#include "swapper/control.h"
+
+#include "vm/swapping.h"
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+/* A process that mostly sleeps goes ahead of those that have waited for less than this. */
+#define PATIENCE (10 * SECOND_NS)
+
+enum { MOST_PASSED = 64 }; /* places in the queue that are searched for its own */
+
+void balance_log(struct swapper *swapper, const struct swap_state *process, const char *kind,
+                 const char *reason, const char *format, ...)
+{
+    char text[REASON_SIZE];
+    va_list args;
+    va_start(args, format);
+    vsnprintf(text, sizeof text, format, args);
+    va_end(args);
+    swapper->host.log(swapper->host.context, process->space->pid, kind, reason, text);
+}
+
+static void join(struct swapper *swapper, struct swap_state *process)
+{
+    swapper->active_count++;
+    process->since = process->loaded = now_of(swapper);
+    process->references = process->space->counters.references;
+    process->faults = process->space->counters.major_faults;
+    process->has_run = true;
+    process->reported = false;
+    need_join(swapper, process);
+}
+
+void balance_admit(struct swapper *swapper, struct swap_state *process)
+{
+    join(swapper, process);
+    swapper->host.resume(swapper->host.context, process->space->pid, now_of(swapper));
+}
+
+/* The waiting process that this one goes in front of, or NULL. */
+static struct swap_state *place_of(const struct swapper *swapper, const struct swap_state *process,
+                                   bool first)
+{
+    struct swap_state *other = TAILQ_FIRST(&swapper->waiting);
+    if (!first && !need_is_sleepy(swapper, process))
+        return NULL;
+    for (unsigned passed = 0; other && passed < MOST_PASSED; passed++) {
+        if (!need_is_sleepy(swapper, other) && now_of(swapper) - other->since < PATIENCE)
+            return other;
+        other = TAILQ_NEXT(other, link);
+    }
+    return NULL;
+}
+
+void balance_enqueue(struct swapper *swapper, struct swap_state *process, bool first)
+{
+    struct swap_state *next = place_of(swapper, process, first);
+    if (swapper->waiting_count++ == 0 && now_of(swapper) > swapper->last_rotation + SECOND_NS)
+        swapper->queued_since = swapper->last_rotation = now_of(swapper);
+    if (next)
+        TAILQ_INSERT_BEFORE(next, process, link);
+    else
+        TAILQ_INSERT_TAIL(&swapper->waiting, process, link);
+    process->waiting = true;
+    process->since = now_of(swapper);
+}
+
+void balance_defer(struct swapper *swapper, struct swap_state *process)
+{
+    swapping_out(swapper->vm, process->space);
+    balance_enqueue(swapper, process, false);
+    swapper->host.suspend(swapper->host.context, process->space->pid);
+}
+
+void balance_remove(struct swapper *swapper, struct swap_state *process)
+{
+    if (process->waiting) {
+        process->longest_wait = swapper_longest_wait(swapper, process);
+        TAILQ_REMOVE(&swapper->waiting, process, link);
+        process->waiting = false;
+        swapper->waiting_count--;
+    } else if (process->space->active) {
+        if (process->asleep)
+            TAILQ_REMOVE(&swapper->sleepers, process, sleeper_link);
+        swapper->active_count--;
+        need_leave(swapper, process);
+    }
+}
+
+void balance_activate(struct swapper *swapper, struct swap_state *process)
+{
+    balance_remove(swapper, process);
+    swapping_in(swapper->vm, process->space);
+    join(swapper, process);
+}
+
+/* `work` is the disk's total before the swap. */
+static struct swap_measure note_swap(struct swapper *swapper, const struct swap_state *process,
+                                     uint64_t work)
+{
+    const struct disk *disk = &swapper->vm->disk;
+    swapper->swap_work += disk->work - work;
+    if (disk->work > work)
+        swapper->swaps_done = disk->free_at;
+    return (struct swap_measure){disk->work - work,
+                                 min_u64(process->space->working_set.size, memory_of(swapper))};
+}
+
+void balance_swap_out(struct swapper *swapper, struct swap_state *process, const char *reason,
+                      const char *why)
+{
+    struct vm *vm = swapper->vm;
+    uint64_t work = vm->disk.work;
+    bool cut_short = !turn_was_had(swapper, process);
+    balance_log(swapper, process, "swap-out", reason, "%s", why);
+    balance_remove(swapper, process);
+    swapping_out(vm, process->space);
+    process->out = note_swap(swapper, process, work);
+    swapper->last_out = process;
+    swapper->swap_outs++;
+    process->space->counters.swap_outs++;
+    swapper->effort += process->space->pmt.count;
+    if (!process->asleep)
+        balance_enqueue(swapper, process, cut_short);
+    swapper->host.suspend(swapper->host.context, process->space->pid);
+}
+
+void balance_swap_in(struct swapper *swapper, struct swap_state *process, const char *reason,
+                     const char *why)
+{
+    struct vm *vm = swapper->vm;
+    struct space *space = process->space;
+    bool returns = process->has_run;
+    balance_log(swapper, process, returns ? "swap-in" : "admit", reason, "%s", why);
+    balance_activate(swapper, process);
+    swapper->swap_ins += returns;
+    space->counters.swap_ins += returns;
+
+    uint64_t work = vm->disk.work;
+    if (is_prepaged(swapper, process))
+        process->loaded = min_u64(fetch_working_set(vm, space), END_OF_TIME);
+    process->in = note_swap(swapper, process, work);
+    if (returns)
+        swapper->last_in = process;
+    uint64_t pages = process->streams ? 0 : min_u64(space->working_set.size, memory_of(swapper));
+    process->absent = pages - min_u64(pages, space->counters.resident);
+    swapper->effort += space->working_set.count;
+    swapper->host.resume(swapper->host.context, space->pid, process->loaded);
+}
+
+void balance_trim(struct swapper *swapper, struct swap_state *process)
+{
+    struct space *space = process->space;
+    if (space->working_set.aged_out <=
+            max_u64(space->working_set.size / 8, space->pmt.count / 64) ||
+        P("TRIM", 2) < (clustering_pays(swapper) ? 1 : 2))
+        return;
+    uint64_t work = swapper->vm->disk.work;
+    swapping_trim(swapper->vm, space, clustering_pays(swapper));
+    note_swap(swapper, process, work);
+    swapper->effort += space->pmt.count;
+}
+
+void balance_reload(struct swapper *swapper, struct swap_state *process)
+{
+    struct space *space = process->space;
+    uint64_t size = space->working_set.size;
+    uint64_t missing = size - min_u64(size, space->counters.resident);
+    if (missing <= size / 32 || missing > mbt_available(&swapper->vm->mbt) || process->bulging ||
+        !swapper->config.prepage || !clustering_pays(swapper) || !P("RELOAD", 1))
+        return;
+    uint64_t work = swapper->vm->disk.work;
+    fetch_working_set(swapper->vm, space);
+    note_swap(swapper, process, work);
+    process->absent = 0;
+    swapper->effort += size;
+}
+
+void balance_keep_busy(struct swapper *swapper)
+{
+    struct swap_state *next = TAILQ_FIRST(&swapper->waiting);
+    if (next && swapper->active_count == 0)
+        balance_swap_in(swapper, next, "alone", "the balance set is empty");
+}
+
+struct swap_state *balance_victim(struct swapper *swapper, enum role role)
+{
+    struct swap_state *oldest = TAILQ_FIRST(&swapper->active[role]);
+    return turn_was_had(swapper, oldest) ? oldest : TAILQ_LAST(&swapper->active[role], swap_queue);
+}
+
+void balance_report_oversize(struct swapper *swapper, struct swap_state *process)
+{
+    if (process->reported || !need_is_oversize(swapper, process))
+        return;
+    process->reported = true;
+    balance_log(swapper, process, "thrashing", "oversize",
+                "its working set of %" PRIu64 " pages exceeds the %" PRIu64 " frames%s",
+                process->settled, memory_of(swapper),
+                process->role == ROLE_STREAMING
+                    ? ", and more would hardly help it, so it runs in what the others leave"
+                    : "");
+}

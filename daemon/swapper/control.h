@@ -1,0 +1,207 @@
+/* The inside of the swapper: what a load control is, and what it has to work with. */
+#ifndef SWAPPER_CONTROL_H
+#define SWAPPER_CONTROL_H
+
+#include "swapper/swapper.h"
+#include "vm/machine.h"
+
+#define P(name, value) (value)
+#define SECOND_NS 1000000000ULL
+
+enum { REASON_SIZE = 256, FULL_APPETITE = 1 << 20 };
+
+/* A load control decides who is in the balance set. Only `arrive` and `on_relief` are required. */
+struct control {
+    /* Admits a new process, or defers it. */
+    void (*arrive)(struct swapper *, struct swap_state *);
+    /* A working set has grown, or memory has shrunk. */
+    void (*on_pressure)(struct swapper *);
+    /* A process must wait that long for a page, because memory is crowded. */
+    void (*on_stall)(struct swapper *, struct swap_state *, uint64_t wait);
+    /* There may be room for a process that waits. */
+    void (*on_relief)(struct swapper *);
+
+    /* The time of its next `tick`, when none is set; or NO_TIME. */
+    uint64_t (*next_tick)(struct swapper *);
+    void (*tick)(struct swapper *);
+};
+
+extern const struct control control_working_set, control_measured, control_pure;
+
+static inline uint64_t now_of(const struct swapper *swapper)
+{
+    return swapper->vm->now;
+}
+
+static inline uint64_t after(const struct swapper *swapper, uint64_t delay)
+{
+    return now_of(swapper) + min_u64(delay, END_OF_TIME);
+}
+
+/* The frames that working sets may fill. */
+static inline uint64_t memory_of(const struct swapper *swapper)
+{
+    const struct vm *vm = swapper->vm;
+    return vm_usable(vm) > vm->config.free_pool ? vm_usable(vm) - vm->config.free_pool : 1;
+}
+
+/* A measured limit allows a slight overcommit. */
+static inline uint64_t highest_limit(const struct swapper *swapper)
+{
+    uint64_t memory = memory_of(swapper);
+    return memory + (swapper->config.auto_window ? (uint64_t)(memory / P("SLIGHT", 16)) : 0);
+}
+
+static inline bool clustering_pays(const struct swapper *swapper)
+{
+    return swapper->vm->timing.disk.further < swapper->vm->timing.disk.first / 2;
+}
+
+/* Nothing says which part of a set larger than memory is worth loading, so that must be cheap. */
+static inline bool is_prepaged(const struct swapper *swapper, const struct swap_state *process)
+{
+    return swapper->config.prepage &&
+           (process->settled <= memory_of(swapper) ||
+            (clustering_pays(swapper) && !process->streams && P("PO", 1)));
+}
+
+static inline bool goes_by_working_sets(const struct swapper *swapper)
+{
+    return swapper->config.control == LOAD_WORKING_SET && !swapper->config.pure;
+}
+
+/* balance.c */
+
+void balance_log(struct swapper *swapper, const struct swap_state *process, const char *kind,
+                 const char *reason, const char *format, ...) PRINTF_LIKE(5, 6);
+
+/* Takes in a process that has just arrived, or has it wait. */
+void balance_admit(struct swapper *swapper, struct swap_state *process);
+void balance_defer(struct swapper *swapper, struct swap_state *process);
+
+/* Queues an inactive process: last, or first if it has lost its place before it had its turn. */
+void balance_enqueue(struct swapper *swapper, struct swap_state *process, bool first);
+
+/* Takes in a process that waits; its pages are the caller's to load. */
+void balance_activate(struct swapper *swapper, struct swap_state *process);
+
+/* Takes a process out of the balance set or the queue, and leaves its memory alone. */
+void balance_remove(struct swapper *swapper, struct swap_state *process);
+
+/* The swapper's two decisions. They log `reason`, and the sentence `why`. */
+void balance_swap_out(struct swapper *swapper, struct swap_state *process, const char *reason,
+                      const char *why);
+void balance_swap_in(struct swapper *swapper, struct swap_state *process, const char *reason,
+                     const char *why);
+
+/*
+ * Where one long request is cheaper than many short ones: writes out the pages that have aged out
+ * of a working set, and reads in those of it that are missing, once there are enough of either.
+ */
+void balance_trim(struct swapper *swapper, struct swap_state *process);
+void balance_reload(struct swapper *swapper, struct swap_state *process);
+
+/* Brings in the first who waits if the balance set is empty. */
+void balance_keep_busy(struct swapper *swapper);
+
+/* The process of that role to shed: one that has had its turn, else the one that came last. */
+struct swap_state *balance_victim(struct swapper *swapper, enum role role);
+
+/* Logs, once in each stay, that a process of the balance set is larger than memory. */
+void balance_report_oversize(struct swapper *swapper, struct swap_state *process);
+
+/* need.c */
+
+/* Brings a process's role, and its part of the load, up to date with its working set. */
+void need_update(struct swapper *swapper, struct swap_state *process);
+
+/* A process comes into the balance set, or leaves it. */
+void need_join(struct swapper *swapper, struct swap_state *process);
+void need_leave(struct swapper *swapper, struct swap_state *process);
+
+/* The frames that the balance set needs. */
+uint64_t need_of_all(const struct swapper *swapper);
+
+/* The frames that a process needs: those that it adds, or would add, to the load and the deficit.
+ */
+uint64_t need_of(const struct swapper *swapper, const struct swap_state *process);
+
+/* The part of its time that it would compute with the CPU and the disk to itself. */
+double need_busy_share(const struct swapper *swapper, const struct swap_state *process);
+
+/* Has its appetite follow its sleeps. */
+void need_note_appetite(struct swapper *swapper, struct swap_state *process);
+
+/* Whether it wants far less of the CPU than the others do. */
+bool need_is_sleepy(const struct swapper *swapper, const struct swap_state *process);
+
+/* Whether it has yet to show its needs; and whether they are small whatever it does. */
+bool need_is_young(const struct swapper *swapper, const struct swap_state *process);
+bool need_is_surely_small(const struct swapper *swapper, const struct swap_state *process);
+
+bool need_is_oversize(const struct swapper *swapper, const struct swap_state *process);
+
+/* limit.c */
+
+/* Notes a major fault. True once crowding has cost the CPU more than the last process adds. */
+bool limit_is_too_high(struct swapper *swapper, const struct swap_state *process, uint64_t stall);
+
+/* Sets the limit so that the process about to be shed does not fit. */
+void limit_lower(struct swapper *swapper, const struct swap_state *victim);
+
+/* Raises the limit so that the process fits, if that promises a gain; and plans the next trial. */
+void limit_try_higher(struct swapper *swapper, const struct swap_state *next);
+void limit_plan_trial(struct swapper *swapper, const struct swap_state *process);
+
+/* window.c */
+
+/* Doubles the window of a process that is still growing. False if it may not be longer. */
+bool window_stretch(struct swapper *swapper, struct swap_state *process);
+
+/* Doubles or halves a process's window, if its faults say that another would cost less. */
+void window_review(struct swapper *swapper, struct swap_state *process);
+
+/* turn.c */
+
+/* The disk time to write that many pages out and read as many in. */
+uint64_t swap_time(const struct swapper *swapper, uint64_t pages);
+
+/* The disk time of swapping this process out and in. */
+uint64_t swap_cost(const struct swapper *swapper, const struct swap_state *process);
+
+/* The disk time of a fault, which writes a page as often as this process's have. */
+uint64_t fault_time(const struct swapper *swapper, const struct space *space);
+
+/* Whether a sleeper takes turns, and has slept or usually sleeps long enough to repay a swap. */
+bool sleep_repays_swap(const struct swapper *swapper, const struct swap_state *process);
+
+/* The quantum, or what stands for it in the swapper's sums if it is tiny. */
+uint64_t turn_quantum(const struct swapper *swapper);
+
+/* The time from one rotation to the next, when this process is the next to leave. */
+uint64_t turn_interval(const struct swapper *swapper, const struct swap_state *process);
+
+/* Whether it has had most of a turn; and whether it must now make way for the first who waits. */
+bool turn_was_had(const struct swapper *swapper, const struct swap_state *process);
+bool turn_is_overdue(const struct swapper *swapper);
+bool turn_is_over(const struct swapper *swapper, const struct swap_state *process);
+
+/* Starts the wait for the next rotation. */
+void turn_note_rotation(struct swapper *swapper, const struct swap_state *process);
+
+/* Swaps a process out in favour of one that waits. */
+void turn_end(struct swapper *swapper, struct swap_state *process, const struct swap_state *next);
+
+/* swapper.c */
+
+/* The time since a control last looked. The swapper's own I/O is not in `disk`. */
+struct period {
+    double user_ns;
+    double cpu, disk; /* shares of it */
+    uint64_t major_faults;
+    bool waited; /* the CPU, for a page */
+};
+
+struct period close_period(struct swapper *swapper);
+
+#endif

@@ -1,0 +1,172 @@
+/*
+ * The swapper decides which processes may run: the balance set. The others wait in a queue, and
+ * their frames go to those inside.
+ *
+ *                      fits, or its turn has come
+ *        the queue  ------------------------------>  the balance set
+ *                   <------------------------------
+ *                    overload, rotation, long sleep
+ *
+ * It knows only what a kernel could: the machine's tables and clock, the speed of its disk, and
+ * what the scheduler has told it below. This folder lies beneath workload/ and sched/, so it cannot
+ * include a mix's description of a process.
+ *
+ *     balance.c      the two sets, and moving a process between them
+ *     need.c         how many frames a process is reckoned to need
+ *     window.c       how far back its working set reaches, under `window = auto`
+ *     turn.c         how long a turn lasts
+ *     working_set.c  the default load control; measured.c and pure.c have the others
+ */
+#ifndef SWAPPER_SWAPPER_H
+#define SWAPPER_SWAPPER_H
+
+#include "swapper/config.h"
+#include "vm/vm.h"
+#include <bsd/sys/queue.h>
+
+/* How the working-set control treats a process. The other controls know only the first. */
+enum role {
+    ROLE_ORDINARY,  /* takes turns */
+    ROLE_STREAMING, /* larger than memory, and no better off with all of it: runs in what is left */
+    ROLE_SMALL,     /* needs no more than an equal share: leaves only if nothing else makes room */
+    ROLE_INTERACTIVE, /* sleeps far more than the others: stays */
+    ROLES
+};
+
+/* The disk time that moving a working set of so many pages took. With no pages it is unknown. */
+struct swap_measure {
+    uint64_t disk_ns, pages;
+};
+
+/* What the swapper knows of a process. It starts as zeros, but for `space`. Sizes are in pages. */
+struct swap_state {
+    struct space *space;
+    TAILQ_ENTRY(swap_state) link; /* in the balance set, or in the queue */
+    TAILQ_ENTRY(swap_state) sleeper_link;
+    enum role role;
+    bool waiting, asleep;
+    bool has_run;  /* it has been in the balance set */
+    bool reported; /* as larger than memory, since it last came in */
+
+    uint64_t since;      /* it came in, or began to wait */
+    uint64_t loaded;     /* when its pages were in */
+    uint64_t references; /* that it had made when it came in */
+    uint64_t faults;     /* likewise */
+    uint64_t longest_wait;
+    uint64_t absent; /* of its working set, pages that it has still to fault back in */
+    struct swap_measure out,
+        in;             /* its last swap-out, and its return with the faults that followed */
+    uint64_t paging_ns; /* the disk time of its faults that more memory would not have saved */
+
+    uint64_t program_start; /* its references before its last exec */
+    bool grown, growing;    /* it has shown its needs; it had not when it was last measured, */
+    uint64_t growth_age, growth_size; /* at this age and size */
+    uint64_t sleeps, slept_ns, fell_asleep;
+    uint32_t
+        appetite; /* the part of its time that it would compute if it could, of FULL_APPETITE */
+
+    uint64_t settled; /* its working set without the bulge of a phase change */
+    bool bulging;
+    uint64_t bulge_references, bulge_faults; /* the bulge is forgiven until it has made these */
+    uint32_t next_review;                    /* of its window, in refaults */
+    bool streams;
+    uint64_t marked_references, marked_faults; /* when `streams` was last judged */
+
+    bool confined;
+    uint64_t discount, reserve, counted; /* its parts of the swapper's totals */
+    uint64_t granted;                    /* frames, under pure paging */
+};
+
+TAILQ_HEAD(swap_queue, swap_state);
+
+/* What the swapper asks of the scheduler. */
+struct swapper_host {
+    void *context;
+    /* A process has left the balance set or been kept out; and one may run from that time. */
+    void (*suspend)(void *context, uint32_t pid);
+    void (*resume)(void *context, uint32_t pid, uint64_t time);
+    void (*log)(void *context, uint32_t pid, const char *kind, const char *reason,
+                const char *text);
+};
+
+/* How much load the machine has been found to bear. */
+struct load_limit {
+    uint64_t pages;
+    uint64_t grace;    /* faults that only bring back what a process since shed had taken */
+    uint64_t stall_ns; /* of processes on each other's account, */
+    uint64_t since, user_ns, swap_work; /* since this time, when the totals were these */
+    double debt;       /* CPU time that a smaller load would have used, before then */
+    bool on_trial;     /* the load was raised, and that has not been taken back */
+    unsigned failures; /* trials in a row that were */
+    uint64_t next_trial;
+};
+
+struct swapper_totals {
+    uint64_t time, user_ns, wait_ns, major_faults, disk_ns;
+};
+
+struct swapper {
+    struct vm *vm;
+    struct swapper_config config;
+    struct swapper_host host;
+    uint64_t next_tick; /* when swapper_tick is due; or NO_TIME */
+    uint64_t swap_ins, swap_outs, holds;
+    uint64_t effort; /* the host's, in references */
+
+    struct swap_queue active[ROLES], waiting; /* oldest first */
+    struct swap_queue sleepers; /* of the balance set; those known to sleep long are first */
+    uint32_t in_role[ROLES], active_count, waiting_count, process_count;
+    uint64_t appetites;
+
+    uint64_t discount;    /* pages of the active working sets that are not counted as load */
+    uint64_t deficit;     /* pages reserved for processes that have yet to show their needs */
+    uint64_t interactive; /* pages of the processes in that role */
+    uint64_t largest_young;
+    uint64_t typical_need; /* of a process that has shown it */
+    uint64_t confined;     /* pages of the active working sets that are larger than memory */
+    uint32_t confined_count;
+    uint64_t granted; /* frames, under pure paging */
+
+    uint64_t queued_since; /* others have had to wait since then */
+    uint64_t last_rotation;
+    uint64_t calm_until; /* nobody is added before this */
+    uint64_t swap_work;  /* disk time spent on swapping */
+
+    const struct swap_state *last_out, *last_in; /* whose measures stand for those who have none */
+    uint64_t swaps_done;                         /* when the disk will have finished the latest */
+    uint64_t loading_until;                      /* when the latest fault of a young process ends */
+    struct load_limit limit;
+    struct swapper_totals last; /* when a control last looked */
+    bool was_short_of_memory;
+};
+
+void swapper_init(struct swapper *swapper, struct vm *vm, const struct swapper_config *config,
+                  const struct swapper_host *host);
+
+/* The control, the window, the turn or the size of memory has changed. */
+void swapper_rebalance(struct swapper *swapper);
+
+void swapper_tick(struct swapper *swapper);
+
+/* What happens to a process. `wait` is how long its fault blocks it. */
+void swapper_arrive(struct swapper *swapper, struct swap_state *process);
+void swapper_faulted(struct swapper *swapper, struct swap_state *process, uint64_t wait);
+void swapper_scanned(struct swapper *swapper, struct swap_state *process);
+void swapper_slept(struct swapper *swapper, struct swap_state *process);
+void swapper_woke(struct swapper *swapper, struct swap_state *process);
+void swapper_execed(struct swapper *swapper, struct swap_state *process);
+
+/* A process is about to end; and then, its memory is free. */
+void swapper_forget(struct swapper *swapper, struct swap_state *process);
+void swapper_room_made(struct swapper *swapper);
+
+/* Its longest time in the queue, with the present one. */
+uint64_t swapper_longest_wait(const struct swapper *swapper, const struct swap_state *process);
+
+/* The frames that a job of that many pages takes under pure paging, with its PMT. */
+uint64_t pure_frames(uint64_t pages, uint64_t page_size);
+
+/* Recounts the totals from the balance set. Takes linear time. */
+bool swapper_check(const struct swapper *swapper, struct error *err);
+
+#endif

@@ -1,0 +1,160 @@
+/*
+ * Turns. While others wait, the process that has been in longest makes way every so often. Each
+ * such rotation costs the disk a swap, so the time between two is a multiple of what the swap was
+ * measured to cost:
+ *
+ * - 12 times at first, so that everybody is soon served once;
+ * - then more as the overload lasts, up to 64 times. A round takes half as long as the overload
+ *   has lasted, so nobody is ever far ahead of the others;
+ * - but less, down to 3 times, where somebody would else wait for over 24 s.
+ */
+#include "swapper/control.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#define LONGEST_WAIT (24 * SECOND_NS)
+
+enum {
+    LEAST_SWAPS = 3,
+    FIRST_SWAPS = 12,
+    MOST_SWAPS = 64,
+    SLEEP_SWAPS = 4,         /* a sleep of so many swaps is worth one */
+    TURN_QUANTA = 10,        /* a turn is at least this many quanta */
+    LEAST_QUANTUM = 1000000, /* ns */
+};
+
+static uint64_t bounded(__uint128_t time)
+{
+    return time < END_OF_TIME / MOST_SWAPS ? (uint64_t)time : END_OF_TIME / MOST_SWAPS;
+}
+
+uint64_t swap_time(const struct swapper *swapper, uint64_t pages)
+{
+    const struct disk_timing *disk = &swapper->vm->timing.disk;
+    return bounded(2 * ((__uint128_t)disk->further * pages + disk->first));
+}
+
+uint64_t fault_time(const struct swapper *swapper, const struct space *space)
+{
+    uint64_t read = swapper->vm->timing.disk.first;
+    uint64_t reads = space->counters.page_ins + 1;
+    return read + (uint64_t)((__uint128_t)read * min_u64(space->counters.page_outs, reads) / reads);
+}
+
+/* The time of a page in the first of these measures that is known. */
+static double page_time(const struct swap_measure *own, const struct swap_measure *other,
+                        uint64_t nominal)
+{
+    const struct swap_measure *known = own->pages ? own : other;
+    return known && known->pages ? (double)known->disk_ns / (double)known->pages : (double)nominal;
+}
+
+uint64_t swap_cost(const struct swapper *swapper, const struct swap_state *process)
+{
+    const struct disk_timing *disk = &swapper->vm->timing.disk;
+    uint64_t pages = process->streams && need_is_oversize(swapper, process)
+                         ? process->space->counters.resident
+                         : min_u64(need_of(swapper, process), memory_of(swapper));
+    double out =
+        page_time(&process->out, swapper->last_out ? &swapper->last_out->out : NULL, disk->further);
+    double in =
+        page_time(&process->in, swapper->last_in ? &swapper->last_in->in : NULL, disk->further);
+    if (!is_prepaged(swapper, process))
+        in = (double)fault_time(swapper, process->space);
+    return (uint64_t)fmin((double)pages * (out + in) + 2 * (double)disk->first,
+                          (double)(END_OF_TIME / MOST_SWAPS));
+}
+
+bool sleep_repays_swap(const struct swapper *swapper, const struct swap_state *process)
+{
+    if (process->role != ROLE_ORDINARY)
+        return false;
+    uint64_t usual = process->sleeps ? process->slept_ns / process->sleeps : 0;
+    return max_u64(usual, now_of(swapper) - process->fell_asleep) / SLEEP_SWAPS >=
+           swap_cost(swapper, process);
+}
+
+uint64_t turn_quantum(const struct swapper *swapper)
+{
+    return max_u64(max_u64(swapper->config.quantum, swapper->config.access_time), LEAST_QUANTUM);
+}
+
+static uint32_t taking_turns(const struct swapper *swapper)
+{
+    return max_u32(swapper->in_role[ROLE_ORDINARY] + swapper->in_role[ROLE_STREAMING], 1);
+}
+
+uint64_t turn_interval(const struct swapper *swapper, const struct swap_state *process)
+{
+    uint64_t inside = taking_turns(swapper);
+    if (swapper->config.turn)
+        return swapper->config.turn / inside;
+    const struct swap_state *next = TAILQ_FIRST(&swapper->waiting);
+    uint64_t waiting = max_u32(swapper->waiting_count, 1);
+    uint64_t cost = (swap_cost(swapper, process) + swap_cost(swapper, next ? next : process)) / 2;
+    uint64_t fair = (now_of(swapper) - swapper->queued_since) / 2 / (inside + waiting);
+    uint64_t interval = min_u64(max_u64(fair, (uint64_t)P("FS", 12) * cost), MOST_SWAPS * cost);
+    interval = min_u64(interval, max_u64(turn_is_overdue(swapper) ? 0 : LONGEST_WAIT / waiting,
+                                         max_u64((uint64_t)P("LS", 4) * cost,
+                                                 (uint64_t)P("LT", 12) * cost / inside)));
+    /* A turn that is mostly spent on faults has little to repay. */
+    double worth = next && next->grown ? P("WO", 4) * need_busy_share(swapper, process) /
+                                             need_busy_share(swapper, next)
+                                       : 1;
+    if (worth < 1)
+        interval = max_u64((uint64_t)((double)interval * worth), min_u64(interval, cost));
+    return max_u64(interval, TURN_QUANTA * turn_quantum(swapper) / inside);
+}
+
+/* A turn starts once its pages are loaded, and counts for nothing until it has made a reference. */
+static bool has_stayed(const struct swapper *swapper, const struct swap_state *process,
+                       __uint128_t time)
+{
+    return now_of(swapper) >= process->loaded + time &&
+           process->space->counters.references > process->references;
+}
+
+bool turn_was_had(const struct swapper *swapper, const struct swap_state *process)
+{
+    return has_stayed(swapper, process,
+                      (__uint128_t)turn_interval(swapper, process) * taking_turns(swapper) / 2);
+}
+
+bool turn_is_overdue(const struct swapper *swapper)
+{
+    const struct swap_state *next = TAILQ_FIRST(&swapper->waiting);
+    return next && now_of(swapper) - next->since > LONGEST_WAIT;
+}
+
+bool turn_is_over(const struct swapper *swapper, const struct swap_state *process)
+{
+    if (swapper->waiting_count == 0)
+        return false;
+    uint64_t interval = turn_interval(swapper, process);
+    uint64_t now = now_of(swapper);
+    bool loading = !swapper->config.turn && !turn_is_overdue(swapper) &&
+                   now < swapper->loading_until + interval &&
+                   now - swapper->last_rotation < LONGEST_WAIT / swapper->waiting_count;
+    return !loading && now - swapper->last_rotation >= interval &&
+           has_stayed(swapper, process, swapper->config.turn ? swapper->config.turn : interval / 2);
+}
+
+void turn_note_rotation(struct swapper *swapper, const struct swap_state *process)
+{
+    /* Many rotations may fall due between two ticks, but no more than that are caught up on. */
+    uint64_t now = now_of(swapper);
+    uint64_t due = swapper->last_rotation + max_u64(turn_interval(swapper, process), 1);
+    swapper->last_rotation =
+        min_u64(max_u64(due, now - min_u64(now, 8 * turn_quantum(swapper))), now);
+}
+
+void turn_end(struct swapper *swapper, struct swap_state *process, const struct swap_state *next)
+{
+    uint64_t now = now_of(swapper);
+    char why[REASON_SIZE];
+    snprintf(
+        why, sizeof why, "its turn is over after %.3g s, and process %" PRIu32 " has waited %.3g s",
+        (double)(now - process->since) / 1e9, next->space->pid, (double)(now - next->since) / 1e9);
+    balance_swap_out(swapper, process, "rotation", why);
+}

@@ -1,0 +1,259 @@
+/*
+ * The default load control. It is Denning's rule, with a limit that is measured:
+ *
+ * 1. The needs of the balance set stay within a limit. Whoever fits comes in.
+ * 2. While others wait, processes take turns (turn.c), and one that sleeps for longer than a swap
+ *    takes gives up its place. A process that holds little is spared both (need.c).
+ * 3. The limit starts just above the size of memory. One more process is worth having if it stalls
+ *    less than one process's worth of time on pages that they take from each other. When they stall
+ *    more, the limit comes down; when the CPU and the disk both have time, a higher one is tried.
+ *
+ * With a `window` that the user sets, the limit is the size of memory, and rule 3 is off.
+ */
+#include "swapper/control.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+enum {
+    TICKS_PER_INTERVAL = 16,
+    LOOK_AHEAD = 8,  /* places in the queue that are searched for one that fits */
+    EXCESS_PART = 8, /* a load over a measured limit by less than this part is judged by stalls */
+};
+
+static uint64_t committed(const struct swapper *swapper)
+{
+    return need_of_all(swapper) + swapper->deficit;
+}
+
+static bool fits(const struct swapper *swapper, const struct swap_state *process)
+{
+    return committed(swapper) + need_of(swapper, process) <= swapper->limit.pages;
+}
+
+static struct swap_state *oldest(const struct swapper *swapper, enum role role)
+{
+    return TAILQ_FIRST(&swapper->active[role]);
+}
+
+/* The role of those who must make way for a process that does not fit; or ROLES if none need. */
+static enum role rivals_of(const struct swapper *swapper, const struct swap_state *process)
+{
+    bool oversize = need_is_oversize(swapper, process);
+    if (oversize && process->streams && oldest(swapper, ROLE_STREAMING))
+        return ROLE_STREAMING;
+    if (oldest(swapper, ROLE_ORDINARY))
+        return ROLE_ORDINARY;
+    return !oversize && oldest(swapper, ROLE_SMALL) ? ROLE_SMALL : ROLES;
+}
+
+static void bring_in(struct swapper *swapper, struct swap_state *process)
+{
+    char why[REASON_SIZE] = "nobody is left who would make way for it";
+    bool fitting = fits(swapper, process);
+    if (fitting)
+        snprintf(why, sizeof why,
+                 "its %" PRIu64 " pages fit beside the %" PRIu64 " committed, under a limit of "
+                 "%" PRIu64 " for %" PRIu64 " frames",
+                 need_of(swapper, process), committed(swapper), swapper->limit.pages,
+                 memory_of(swapper));
+    balance_swap_in(swapper, process, fitting ? "fits" : "alone", why);
+    balance_report_oversize(swapper, process);
+}
+
+/* A newcomer may be small, so one at a time is tried at once, however many wait. */
+static void arrive(struct swapper *swapper, struct swap_state *process)
+{
+    bool room = swapper->waiting_count == 0 && fits(swapper, process);
+    bool admit = room || swapper->deficit == 0 || need_is_surely_small(swapper, process);
+    balance_log(swapper, process, admit ? "admit" : "defer",
+                room                     ? "fits"
+                : admit                  ? "new"
+                : swapper->waiting_count ? "queue"
+                                         : "full",
+                "it may need %" PRIu64 " pages, and %" PRIu64 " of %" PRIu64
+                " frames are committed%s",
+                need_of(swapper, process), committed(swapper), memory_of(swapper),
+                admit && !room ? "; it runs until it shows that it needs many" : "");
+    if (admit)
+        balance_admit(swapper, process);
+    else
+        balance_defer(swapper, process);
+}
+
+/* The process to shed, or NULL if that would help nobody. */
+static struct swap_state *surplus(struct swapper *swapper)
+{
+    const uint32_t *count = swapper->in_role;
+    if (count[ROLE_STREAMING] > 1)
+        return balance_victim(swapper, ROLE_STREAMING);
+    if (count[ROLE_ORDINARY] == 0)
+        return count[ROLE_SMALL] > 1 ? balance_victim(swapper, ROLE_SMALL) : NULL;
+    bool crowded =
+        count[ROLE_ORDINARY] > 1 ||
+        (count[ROLE_SMALL] > 0 && !need_is_oversize(swapper, oldest(swapper, ROLE_ORDINARY)));
+    return crowded ? balance_victim(swapper, ROLE_ORDINARY) : NULL;
+}
+
+static void shed(struct swapper *swapper, struct swap_state *victim, const char *why)
+{
+    swapper->calm_until = after(swapper, turn_interval(swapper, victim) / 4);
+    swapper->limit.debt = 0;
+    swapper->limit.grace =
+        clustering_pays(swapper) ? 1 : victim->space->counters.resident / (uint64_t)P("GR", 2) + 1;
+    balance_swap_out(swapper, victim, "overload", why);
+}
+
+static void on_pressure(struct swapper *swapper)
+{
+    uint64_t limit = swapper->limit.pages;
+    if (need_of_all(swapper) <= limit + (swapper->config.auto_window ? limit / EXCESS_PART : 0))
+        return;
+    struct swap_state *victim;
+    while (committed(swapper) > limit && (victim = surplus(swapper))) {
+        char why[REASON_SIZE];
+        snprintf(why, sizeof why,
+                 "%" PRIu32 " working sets need %" PRIu64 " pages, and there are %" PRIu64
+                 " frames",
+                 swapper->active_count, committed(swapper), memory_of(swapper));
+        shed(swapper, victim, why);
+    }
+}
+
+static void on_stall(struct swapper *swapper, struct swap_state *process, uint64_t wait)
+{
+    balance_report_oversize(swapper, process);
+    bool lone_stream = process->role == ROLE_STREAMING && swapper->in_role[ROLE_STREAMING] == 1;
+    if (!swapper->config.auto_window || lone_stream || !limit_is_too_high(swapper, process, wait))
+        return;
+    struct swap_state *victim = surplus(swapper);
+    if (!victim)
+        return;
+    char why[REASON_SIZE];
+    snprintf(why, sizeof why,
+             "%" PRIu32 " processes take each other's pages, and fewer would use more of the CPU; "
+             "they need %" PRIu64 " pages in %" PRIu64 " frames",
+             swapper->active_count, need_of_all(swapper), memory_of(swapper));
+    limit_lower(swapper, victim);
+    do
+        shed(swapper, victim, why);
+    while (need_of_all(swapper) > swapper->limit.pages && (victim = surplus(swapper)));
+}
+
+static struct swap_state *first_that_fits(const struct swapper *swapper)
+{
+    struct swap_state *process = TAILQ_FIRST(&swapper->waiting);
+    if (process && rivals_of(swapper, process) == ROLES)
+        return process;
+    for (unsigned place = 0; process && place < LOOK_AHEAD; place++) {
+        if (fits(swapper, process))
+            return process;
+        process = TAILQ_NEXT(process, link);
+    }
+    return NULL;
+}
+
+static bool swap_out_sleeper(struct swapper *swapper)
+{
+    struct swap_state *process = TAILQ_FIRST(&swapper->sleepers);
+    if (!process || !sleep_repays_swap(swapper, process))
+        return false;
+    char why[REASON_SIZE];
+    snprintf(why, sizeof why,
+             "it sleeps for far longer than a swap takes, and process %" PRIu32 " waits for room",
+             TAILQ_FIRST(&swapper->waiting)->space->pid);
+    balance_swap_out(swapper, process, "asleep", why);
+    swapper->calm_until = 0;
+    return true;
+}
+
+static void on_relief(struct swapper *swapper)
+{
+    while (swapper->waiting_count > 0) {
+        struct swap_state *next =
+            now_of(swapper) >= swapper->calm_until ? first_that_fits(swapper) : NULL;
+        if (next)
+            bring_in(swapper, next);
+        else if (!swap_out_sleeper(swapper))
+            break;
+    }
+    balance_keep_busy(swapper);
+}
+
+/* One in a bulge is left for a while, as its dead pages would be prepaged when it came back. */
+static bool is_moving(const struct swapper *swapper, const struct swap_state *process)
+{
+    return !turn_is_overdue(swapper) && process->bulging &&
+           process->discount > process->settled / 4 && !process->confined &&
+           (now_of(swapper) - swapper->last_rotation) / 2 < turn_interval(swapper, process);
+}
+
+/* Its use of memory and the disk in this stay, in nanoseconds of having all of either. */
+static double usage(const struct swapper *swapper, const struct swap_state *process)
+{
+    const struct space *space = process->space;
+    return (double)(now_of(swapper) - process->since) * (double)need_of(swapper, process) /
+               (double)memory_of(swapper) +
+           P("DU", 1) * (double)(space->counters.major_faults - process->faults) *
+               (double)fault_time(swapper, space);
+}
+
+/* Of the oldest in that role, the one that has used most. So small processes get longer turns. */
+static struct swap_state *next_to_leave(const struct swapper *swapper, enum role role)
+{
+    struct swap_state *chosen = oldest(swapper, role);
+    struct swap_state *other = chosen;
+    for (unsigned place = 1; place < P("LA", 8) && (other = TAILQ_NEXT(other, link)); place++)
+        if (usage(swapper, other) > P("UM", 1.5) * usage(swapper, chosen))
+            chosen = other;
+    return chosen;
+}
+
+static bool rotate(struct swapper *swapper, struct swap_state *next)
+{
+    enum role role = rivals_of(swapper, next);
+    if (role == ROLES || !turn_is_over(swapper, next_to_leave(swapper, role)) ||
+        is_moving(swapper, next_to_leave(swapper, role)))
+        return false;
+    uint64_t borne = max_u64(
+        swapper->limit.pages,
+        swapper->config.auto_window && swapper->in_role[role] > 1 ? need_of_all(swapper) : 0);
+    turn_note_rotation(swapper, next_to_leave(swapper, role));
+    while (committed(swapper) + need_of(swapper, next) > borne &&
+           (role = rivals_of(swapper, next)) != ROLES)
+        turn_end(swapper, next_to_leave(swapper, role), next);
+    bring_in(swapper, next);
+    swapper->calm_until = 0;
+    return true;
+}
+
+static void tick(struct swapper *swapper)
+{
+    if (swapper->config.auto_window && swapper->waiting_count > 0 &&
+        now_of(swapper) >= swapper->limit.next_trial)
+        limit_try_higher(swapper, TAILQ_FIRST(&swapper->waiting));
+    do
+        on_relief(swapper);
+    while (swapper->waiting_count > 0 && rotate(swapper, TAILQ_FIRST(&swapper->waiting)));
+}
+
+static uint64_t next_tick(struct swapper *swapper)
+{
+    if (swapper->waiting_count == 0)
+        return NO_TIME;
+    const struct swap_state *next = TAILQ_FIRST(&swapper->waiting);
+    if (swapper->limit.next_trial == 0)
+        limit_plan_trial(swapper, next);
+    return after(swapper,
+                 max_u64(turn_interval(swapper, next) / TICKS_PER_INTERVAL, turn_quantum(swapper)));
+}
+
+const struct control control_working_set = {
+    .arrive = arrive,
+    .on_pressure = on_pressure,
+    .on_stall = on_stall,
+    .on_relief = on_relief,
+    .next_tick = next_tick,
+    .tick = tick,
+};
