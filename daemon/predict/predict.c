@@ -148,9 +148,7 @@ static bool write_script(struct study *study, const char *name, FILE *file, stru
         prediction->peak = study->peak * study->config.page_size;
         reading_facts(study->reading, name, study->peak, vm->space_count, &prediction->trace);
     }
-    performer_destroy(writer.performer);
-    free(writer.stamps);
-    free(writer.buffer);
+    writer_free(&writer);
     return done;
 }
 

@@ -84,6 +84,9 @@ struct script_writer {
     bool reads_fill; /* the trace does not tell zeros and code from data */
 };
 
+/* Frees all but the file. */
+void writer_free(struct script_writer *writer);
+
 /* A failure of these sets the performer's machine's `failed`. */
 void writer_step(struct script_writer *writer, struct step step);
 void writer_references(struct script_writer *writer, uint32_t process, const uint64_t *pages,

@@ -6,10 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    PIECE = 16,                 /* pages of a file that are copied to or from a buffer at a time */
-    LONGEST_FETCH = 1280 << 10, /* advice to read ahead gets one disk request's worth */
-};
+enum { PIECE = 16 }; /* pages of a file that are copied to or from a buffer at a time */
 
 struct process_facts {
     uint32_t space; /* its number in the script, plus 1; 0 before it starts */
@@ -159,9 +156,8 @@ static void advise_file(struct translator *t, struct step step, enum trace_advic
                   : advice == ADVICE_SEQUENTIAL ? ACCESS_SEQUENTIAL
                                                 : ACCESS_NORMAL;
     if (advice == ADVICE_WILL_NEED)
-        step.last = min_u64(step.last, step.first + page_of(t, LONGEST_FETCH - 1));
-    bool in_memory = t->vm->kernel->files[step.file].in_memory;
-    if (advice <= ADVICE_DONT_NEED && !in_memory)
+        step.last = min_u64(step.last, step.first + page_of(t, LARGEST_REQUEST - 1));
+    if (advice <= ADVICE_DONT_NEED)
         writer_step(t->writer, step);
 }
 

@@ -13,6 +13,7 @@
 #include "base/array.h"
 #include "vm/owners.h"
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { EPOCH = 32, BATCH = 256 };
@@ -122,4 +123,11 @@ void writer_references(struct script_writer *writer, uint32_t process, const uin
             if (writer->stamps[entries[i]].of[writes[at + i]] != writer->epoch)
                 keep(writer, space, entries[i], writes[at + i]);
     }
+}
+
+void writer_free(struct script_writer *writer)
+{
+    performer_destroy(writer->performer);
+    free(writer->stamps);
+    free(writer->buffer);
 }

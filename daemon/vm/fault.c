@@ -131,7 +131,8 @@ static NOINLINE enum outcome copy_on_write(struct vm *vm, struct space *space, u
     struct pte *pte = &space->pmt.entries[entry];
     const struct shared_page *share = entry_share(vm, space, entry);
     assert(share && pte->flags & PTE_PRESENT);
-    wset_fault(vm, space, entry);
+    if (vm->timed)
+        wset_fault(vm, space, entry);
     if (share->members == 1 && share->file == NO_FILE) {
         NARRATE(vm, "copy", "nobody else shares page %" PRIu64 " now, so it needs no copy",
                 space->pmt.pages[entry]);

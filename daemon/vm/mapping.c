@@ -31,7 +31,8 @@ void page_occupy(struct vm *vm, struct space *space, uint32_t entry, uint32_t fr
     if (vm->policy->miss) {
         vm->mbt.notes[frame] = hint;
         if (UNLIKELY(vm->kernel))
-            cache_note_frame(vm, frame, entry_home(vm, space, entry), is_code(space, entry));
+            cache_note_frame(vm, space->pool, frame, entry_home(vm, space, entry),
+                             is_code(space, entry));
     }
     struct shared_page *share = frame_share(vm, frame);
     if (share) {

@@ -29,6 +29,9 @@ enum {
     BUSY_TABLE = 512 / 8, /* used entries: one in each cache line */
 };
 
+/* In place of a list: taken for eviction; and that, but since found in use. */
+enum { IN_BATCH = LISTS_PER_TYPE, SPARED };
+
 _Static_assert((int)GENERATIONS <= (int)LIST_WRITING, "a list for each generation");
 
 /* A shadow is  | set: 1 | the oldest generation then: 28 bits | reads: 3 bits |. */
@@ -121,9 +124,14 @@ static void mglru_was_read(struct pool *pool, uint32_t frame)
 /* Moves a page that is in use to the youngest generation, by its label alone. */
 static void promote(struct pool *pool, uint32_t frame)
 {
-    if (lru_node(pool, frame)->list == LIST_WRITING)
+    struct lru_node *node = lru_node(pool, frame);
+    if (node->list == LIST_WRITING)
         return;
     pool_clear_use(pool, frame);
+    if (node->list == IN_BATCH) {
+        node->list = SPARED;
+        return;
+    }
     unlabel(pool, frame);
     label(pool, frame, ((struct mglru *)pool->state)->youngest);
 }
@@ -286,7 +294,7 @@ static uint32_t sort_oldest(struct pool *pool, enum page_type type, unsigned top
             node->referenced = false;
             place(pool, frame, list + 1);
         } else {
-            node->list = LIST_WRITING; /* on no list, so not to be promoted */
+            node->list = IN_BATCH;
             batch[(*count)++] = frame;
         }
     }
@@ -333,7 +341,7 @@ static void examine(struct pool *pool, struct reclaim *reclaim, uint32_t frame)
     if (pool->host->bits[frame] & FRAME_USED) {
         look_around(pool, reclaim, frame);
         pool_clear_use(pool, frame);
-    } else {
+    } else if (lru_node(pool, frame)->list != SPARED) {
         result = lru_clean(pool, reclaim, frame);
     }
     unsigned reads = lru_node(pool, frame)->reads;

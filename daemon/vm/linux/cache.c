@@ -18,12 +18,15 @@
 
 enum { TOO_MANY_MISSES = 100, MOST_MISSES = 1000 }; /* past the first, faults read just one page */
 
-void cache_note_frame(struct vm *vm, uint32_t frame, uint32_t home, bool code)
+void cache_note_frame(struct vm *vm, struct frame_pool *pool, uint32_t frame, uint32_t home,
+                      bool code)
 {
     const struct shared_page *share = frame_share(vm, frame);
     unsigned bits = vm->kernel->cause;
     if (share && share_is_on_disk(share))
         bits |= code ? FRAME_FILE | FRAME_CODE : FRAME_FILE;
+    if (bits & FRAME_FILE && vm->mbt.notes[frame] == 0)
+        tables_index_page(pool);
     if (home_kind(home) == HOME_ZERO)
         bits |= FRAME_DIRTY;
     vm->mbt.bits[frame] |= (uint8_t)bits;
@@ -40,16 +43,14 @@ uint32_t cache_load(struct vm *vm, struct space *space, uint32_t share, bool rea
     page->resident = true;
     page->frame = frame;
     page->pool = space->pool;
-    cache_note_frame(vm, frame, page->home, false);
-    if (need == NEED_OPTIONAL) {
-        vm->mbt.bits[frame] |= FRAME_AHEAD;
-        vm->counters.read_ahead_pages++;
-    }
+    cache_note_frame(vm, space->pool, frame, page->home, false);
     if (read && backing_read_shared(vm, page, frame)) {
         space->counters.page_ins++;
         backing_gather(vm, frame);
     }
-    if (vm->mbt.rows[frame].state != FRAME_TRANSIT)
+    if (need == NEED_OPTIONAL)
+        kernel_note_ahead(vm, frame);
+    else
         pager_settle(vm, frame);
     return frame;
 }
@@ -66,7 +67,8 @@ static uint32_t cached_frame(const struct vm *vm, uint32_t file, uint64_t page)
 static void fetch_marking(struct vm *vm, struct space *space, uint32_t file, uint64_t first,
                           uint64_t count, uint64_t mark)
 {
-    uint64_t end = min_u64(first + count, vm->kernel->files[file].pages);
+    const struct cached_file *state = &vm->kernel->files[file];
+    uint64_t end = state->in_memory ? 0 : min_u64(first + count, state->pages);
     for (uint64_t page = first; page < end; page++) {
         uint32_t share = space_file_page(vm, file, page);
         if (share && vm->shares.pages[share].resident)
@@ -74,7 +76,7 @@ static void fetch_marking(struct vm *vm, struct space *space, uint32_t file, uin
         uint32_t frame = share ? cache_load(vm, space, share, true, NEED_OPTIONAL) : NO_FRAME;
         if (frame == NO_FRAME)
             break;
-        if (page == mark && vm->shares.pages[share].resident)
+        if (page == mark)
             vm->mbt.bits[frame] |= FRAME_MARKED;
     }
     kernel_submit(vm);
@@ -135,7 +137,9 @@ static bool plan_window(const struct vm *vm, uint32_t file, uint64_t page, uint6
                         bool marked)
 {
     struct cached_file *state = &vm->kernel->files[file];
-    uint64_t widest = widest_window(vm, state);
+    /* One large read may have a window as large as it is, up to what the disk takes at once. */
+    uint64_t widest =
+        max_u64(widest_window(vm, state), min_u64(wanted, LARGEST_REQUEST / vm->config.page_size));
     uint64_t end = state->start + state->size;
     if (page > 0 && (page == end - state->spare || page == end)) {
         set_window(state, end, grown(state->size, widest), grown(state->size, widest));

@@ -36,8 +36,7 @@ void call_read(struct vm *vm, struct space *space, uint32_t file, uint64_t first
     state->pages = max_u64(state->pages, end + 1); /* another program may have written it */
     kernel->cause = FRAME_BY_CALL;
     for (uint64_t page = first; page <= last && !vm->failed; page++) {
-        if (!state->in_memory)
-            cache_read_ahead(vm, space, file, page, end - page + 1);
+        cache_read_ahead(vm, space, file, page, end - page + 1);
         uint32_t frame = use_page(vm, space, file, page, true);
         if (frame != NO_FRAME && (page > first || !goes_on || page + 1 != state->last_read))
             kernel->reclaimer->was_read(&pool_of_frame(vm, frame)->pool, frame);

@@ -6,7 +6,7 @@
  *               or a machine with no free frame, frees a batch of pages. If it cannot, it kills.
  *   cache.c     A file's pages stay in memory when nobody maps them, and are read ahead.
  *   swap.c      Swap is read ahead too, or is compressed memory (zram). slots.c lays it out.
- *   tables.c    Page tables count against the limit.
+ *   tables.c    Page tables and other kernel memory count against the limit.
  *
  * calls.h has the system calls that only a recorded program makes. docs/predict.md compares all
  * this with a real kernel.
@@ -20,7 +20,10 @@
 /* The last of the MBT's bits: whoever comes to this page starts the next read ahead. */
 enum { FRAME_MARKED = 128 };
 
-enum { FAULT_AROUND = 16 }; /* pages, aligned, that one read fault maps if they are cached */
+enum {
+    FAULT_AROUND = 16,            /* pages, aligned, that one read fault maps if they are cached */
+    LARGEST_REQUEST = 1280 << 10, /* bytes that a disk takes at once */
+};
 
 enum access_advice { ACCESS_NORMAL, ACCESS_RANDOM, ACCESS_SEQUENTIAL };
 
@@ -63,15 +66,20 @@ void kernel_destroy(struct kernel *kernel);
 /* Makes room for one more frame in a pool, and sees that one is available. False if none can be. */
 bool kernel_make_room(struct vm *vm, struct frame_pool *pool, enum need need);
 
-/* Sends what backing_gather has gathered to the disk. */
+/* Counts a gathered frame as read ahead. It is safe from reclaim until its request is over. */
+void kernel_note_ahead(struct vm *vm, uint32_t frame);
+
+/* Sends what backing_gather has gathered to the disk. With no clock, that ends the request. */
 void kernel_submit(struct vm *vm);
 
 /* cache.c */
 
 /* Sets the bits that tell a reclaimer what a newly occupied frame holds. */
-void cache_note_frame(struct vm *vm, uint32_t frame, uint32_t home, bool code);
+void cache_note_frame(struct vm *vm, struct frame_pool *pool, uint32_t frame, uint32_t home,
+                      bool code);
 
-/* Loads an absent shared page for a process, but maps it nowhere. Gives its frame, or NO_FRAME. */
+/* Loads an absent shared page for a process, but maps it nowhere: ahead of its use with
+ * NEED_OPTIONAL, else for a system call. Gives its frame, or NO_FRAME. */
 uint32_t cache_load(struct vm *vm, struct space *space, uint32_t share, bool read, enum need need);
 
 /* Starts reading those of a file's pages that are absent. */
@@ -100,6 +108,9 @@ void zram_release(struct vm *vm);
 /* Charges for the page tables that a page needs. */
 bool tables_cover(struct vm *vm, struct space *space, uint64_t page);
 void tables_free(struct space *space);
+
+/* Charges for the page cache's index, when a file's page is loaded for the first time. */
+void tables_index_page(struct frame_pool *pool);
 
 struct table_note *tables_note(struct reclaim *reclaim, uint32_t frame);
 size_t tables_used_neighbours(struct reclaim *reclaim, uint32_t frame, uint32_t *frames);

@@ -3,6 +3,7 @@
 
 #include "base/array.h"
 #include "vm/io/backing.h"
+#include "vm/io/fetch.h"
 #include "vm/linux/slots.h"
 #include <inttypes.h>
 #include <stdlib.h>
@@ -69,8 +70,18 @@ void kernel_destroy(struct kernel *kernel)
     free(kernel);
 }
 
+void kernel_note_ahead(struct vm *vm, uint32_t frame)
+{
+    vm->mbt.rows[frame].state = FRAME_TRANSIT;
+    vm->mbt.bits[frame] |= FRAME_AHEAD;
+    vm->counters.read_ahead_pages++;
+}
+
 void kernel_submit(struct vm *vm)
 {
+    for (size_t i = 0; !vm->timed && i < vm->cluster.count; i++)
+        if (vm->mbt.rows[vm->cluster.frames[i]].state == FRAME_TRANSIT)
+            fetch_arrived(vm, vm->cluster.frames[i]);
     vm->kernel->requests += vm->cluster.count > 0;
     backing_transfer_gathered(vm);
 }
@@ -168,6 +179,7 @@ bool kernel_make_room(struct vm *vm, struct frame_pool *pool, enum need need)
     uint64_t size = pool->charged + pool->kernel_pages + 1;
     kernel->peak_size = max_u64(kernel->peak_size, size);
     if (need == NEED_FAULT && size > kernel->peak_kept)
-        kernel->peak_kept = max_u64(kernel->peak_kept, size - lru_count(&pool->pool, PAGE_FILE));
+        kernel->peak_kept = max_u64(kernel->peak_kept,
+                                    size - pool->index_pages - lru_count(&pool->pool, PAGE_FILE));
     return true;
 }

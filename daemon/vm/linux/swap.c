@@ -37,11 +37,8 @@ static void load_private(struct vm *vm, struct space *space, uint32_t entry)
         page_attach(vm, space, entry, NEED_OPTIONAL) == ATTACH_NO_FRAME)
         return;
     uint32_t frame = space->pmt.entries[entry].frame;
-    vm->mbt.bits[frame] |= FRAME_AHEAD;
-    vm->counters.read_ahead_pages++;
     backing_gather(vm, frame);
-    if (!vm->timed)
-        pager_settle(vm, frame);
+    kernel_note_ahead(vm, frame);
 }
 
 static void read_around(struct vm *vm, struct space *space, uint32_t slot)

@@ -1,6 +1,6 @@
 /*
- * A process's page tables, as a cgroup sees them: kernel memory, which counts against the limit and
- * cannot be reclaimed. Only their number matters here, and which pages share one.
+ * Kernel memory, which counts against a cgroup's limit and is not reclaimed: page tables above all.
+ * Only their number matters here, and which pages share one.
  */
 #include "vm/linux/kernel.h"
 
@@ -9,12 +9,15 @@
 
 enum {
     TABLE_BITS = 9,
-    PROCESS_PAGES = 3, /* the tables above those, and small records */
+    PROCESS_PAGES = 4, /* the tables above those, and small records */
     /*
      * A kernel stack of 4 pages, and the records of a task, its mappings and its open files. Those
      * of the first process were made before it joined the job.
      */
     FORK_PAGES = 12,
+    /* The page cache's index has 7 nodes of 64 slots to a page. Evicted pages keep their slots. */
+    SLOTS_PER_PAGE = 7 * 64,
+    PAGES_PER_INDEX_PAGE = 7 * 8, /* at least: beyond a node for 8 pages, old shadows are dropped */
 };
 
 struct page_tables {
@@ -69,6 +72,15 @@ void tables_free(struct space *space)
     free(tables->notes);
     free(tables);
     space->page_tables = NULL;
+}
+
+void tables_index_page(struct frame_pool *pool)
+{
+    if (++pool->indexed % SLOTS_PER_PAGE == 0 &&
+        pool->index_pages < pool->charged / PAGES_PER_INDEX_PAGE) {
+        pool->index_pages++;
+        pool->kernel_pages++;
+    }
 }
 
 struct table_note *tables_note(struct reclaim *reclaim, uint32_t frame)

@@ -1,0 +1,219 @@
+"""`workset predict`: against a real kernel's counts, and on programs simple enough to work out."""
+
+import collections
+import csv
+import statistics
+
+import harness
+from browser import Browser
+from made_recording import (BORROWS, DONT_NEED, IN_MEMORY, PAGE, POPULATED, PROGRAM, SHARED,
+                            WRITABLE, Recording)
+from report_case import ReportCase
+
+BASE = 1 << 20  # the page at which the made-up programs keep their data
+TABLES = 12  # at most so many pages of kernel memory, for a process of 2,000 pages
+FORK = 12 + TABLES
+
+
+def pattern_program(pattern, touches, pages=4096):
+    """The references of the program that kernel-patterns.csv was measured with, on Debian's 6.1.
+
+    It fills its pages, and then one touch in four writes. Or it reads a mapped file, as zipf does.
+    """
+    state = 88172645463325252
+
+    def draw():
+        nonlocal state
+        state ^= state << 13 & 2 ** 64 - 1
+        state ^= state >> 7
+        state ^= state << 17 & 2 ** 64 - 1
+        return state >> 8
+
+    def choose(touch):
+        if pattern == "loop":
+            return touch
+        if pattern == "uniform":
+            return draw()
+        if pattern == "phases":
+            return touch // (touches // 6) * (pages * 3 // 10) + draw() % (pages * 2 // 5)
+        first = 1 << draw() % 12
+        return (first + draw() % first) * 2654435761
+
+    program = Recording().write(0, 12)  # its own data and stack
+    if pattern == "mapped":
+        program.file(pages).event("map", address=BASE, length=pages, file=1, flags=SHARED)
+    else:
+        program.write(BASE, pages)
+    return program.touch((BASE + choose(touch) % pages, pattern != "mapped" and draw() % 4 == 0)
+                         for touch in range(touches))
+
+
+def loop(pages=1000, rounds=3):
+    program = Recording()
+    for _ in range(rounds):
+        program.write(BASE, pages)
+    return program
+
+
+class Predicting(harness.DaemonCase):
+    def keep(self, program):
+        return self.write("t", program.finish())
+
+    def at(self, trace, pages, *options):
+        return self.json("predict", trace, "--limit", ",".join(str(n * PAGE) for n in pages),
+                         *options)
+
+
+class AgainstTheKernel(Predicting):
+    def test_the_patterns_fault_as_they_did_on_linux(self):
+        cases = collections.defaultdict(lambda: collections.defaultdict(list))
+        with open(harness.SOURCE / "tests/fixtures/kernel-patterns.csv") as file:
+            for row in csv.DictReader(file):
+                setup = tuple(f"--{key.replace('_', '-')}={row[key]}"
+                              for key in ("reclaim", "swap", "read_ahead"))
+                cases[row["pattern"], int(row["touches"])][setup].append(row)
+        errors = []
+        for program, setups in cases.items():
+            trace = self.keep(pattern_program(*program))
+            for setup, rows in setups.items():
+                limits = [int(row["limit_pages"]) for row in rows]
+                for row, found in zip(rows, self.at(trace, limits, *setup)):
+                    errors.append(abs(found["major_faults"] / int(row["major_faults"]) - 1))
+                    self.assertLess(errors[-1], 0.1, (row, found))
+                    self.assertAlmostEqual(found["swap_outs"], int(row["swap_outs"]), msg=row,
+                                           delta=0.1 * int(row["swap_outs"]) + 16)
+        self.assertEqual(len(errors), 46)
+        self.assertLess(statistics.median(errors), 0.02)
+
+
+class WhatIsCharged(Predicting):
+    def assert_needs(self, program, pages, slack=TABLES, options=()):
+        """With no swap it is killed in `pages`, and lives in a few more."""
+        rows = self.at(self.keep(program), [pages, pages + slack], "--swap=none", *options)
+        self.assertEqual([row["oom"] for row in rows], [True, False])
+
+    def test_memory_that_is_only_read_is_free(self):
+        self.assert_needs(Recording().read(BASE, 2000).write(BASE, 100), 100)
+
+    def test_memory_given_back_is_free(self):
+        for kind, fields in ("unmap", {}), ("map", {}), ("advise", {"advice": DONT_NEED}):
+            program = Recording().write(BASE, 600).event(kind, address=BASE, length=500, **fields)
+            self.assert_needs(program.write(BASE + 600, 700).read(BASE, 500), 800)
+        self.assert_needs(Recording().write(BASE, 600).event("exec").write(BASE + 600, 700), 700)
+
+    def test_moved_pages_are_neither_lost_nor_copied(self):
+        program = Recording().write(BASE, 600)
+        program.event("remap", address=BASE, length=600, new_address=BASE + 1000, new_length=900)
+        self.assert_needs(program.write(BASE + 1500, 200).read(BASE, 600), 700)
+
+    def test_a_populated_mapping_is_charged_at_once(self):
+        self.assert_needs(
+            Recording().event("map", address=BASE, length=300, flags=POPULATED | WRITABLE), 300)
+
+    def test_a_child_is_charged_for_what_it_copies(self):
+        program = Recording().write(BASE, 600).event("fork", process=1, parent=0)
+        self.assert_needs(program.read(BASE, 600).write(BASE, 200), 800, TABLES + FORK)
+        program = Recording().write(BASE, 600).event("fork", process=1, parent=0, flags=BORROWS)
+        self.assert_needs(program.write(BASE, 200).event("exit").event("touch", process=0), 600)
+
+    def test_shared_memory_is_charged_once_and_needs_swap(self):
+        program = Recording().file(500, IN_MEMORY)
+        program.event("map", address=BASE, length=500, file=1, flags=SHARED).write(BASE, 500)
+        program.event("fork", process=1, parent=0).write(BASE, 500)
+        self.assert_needs(program, 500, TABLES + FORK)
+
+    def test_a_file_is_reclaimed_but_its_private_copies_are_not(self):
+        program = Recording().file(2000).event("map", address=BASE, length=2000, file=1)
+        self.assert_needs(program.read(BASE, 2000).write(BASE, 100), 100)
+
+    def test_code_is_free_unless_asked_for(self):
+        program = Recording().file(640, PROGRAM).event("map", address=BASE, length=640, file=1)
+        trace = self.keep(program.read(BASE, 640).write(0, 1))
+        for options, reads in ((), 0), (("--charge-code",), 640):
+            row, = self.at(trace, [1000], "--read-ahead=off", *options)
+            self.assertEqual((row["file_reads"], row["major_faults"]), (reads, reads))
+
+    def test_streaming_through_a_file_swaps_nothing_and_is_no_fault(self):
+        program = Recording().write(BASE, 500).file(20000)
+        for offset in range(0, 20000, 8):
+            program.event("file_read", file=1, offset=offset, length=8, address=BASE)
+        row, = self.at(self.keep(program.read(BASE, 500)), [1000])
+        self.assertEqual([row[key] for key in ("file_reads", "swap_outs", "major_faults")],
+                         [20000, 0, 0])
+
+    def test_a_file_just_written_is_read_again_only_if_it_did_not_fit(self):
+        program = Recording().file(0).event("file_write", file=1, length=1000)
+        trace = self.keep(program.event("file_read", file=1, length=1000))
+        self.assertEqual([row["file_reads"] for row in self.at(trace, [100, 1100])], [1000, 0])
+
+
+class TheCommand(Predicting):
+    def test_a_loop_misses_everything_or_nothing(self):
+        rows = self.at(self.keep(loop()), [2000, 500], "--swap=zram")
+        self.assertEqual(rows[0], {"limit_bytes": 2000 * PAGE, "major_faults": 0, "swap_ins": 0,
+                                   "swap_outs": 0, "file_reads": 0, "oom": False,
+                                   "estimated_io_s": 0})
+        self.assertEqual((rows[1]["major_faults"], rows[1]["swap_ins"]), (2000, 2000))
+        self.assertAlmostEqual(rows[1]["estimated_io_s"], 5e-6 * (2000 + rows[1]["swap_outs"]))
+
+    def test_a_limit_gives_the_same_alone_as_among_others(self):
+        trace = self.keep(pattern_program("zipf", 5000))
+        self.assertEqual(self.at(trace, [900, 2000, 3000]),
+                         [self.at(trace, [pages])[0] for pages in (900, 2000, 3000)])
+
+    def test_with_no_limit_it_says_where_things_happen(self):
+        text = self.workset("predict", self.keep(loop(1010)), "--swap=zram").stdout
+        for words in (r"Paging starts below (3\.9\d|4) MiB", "steep at once", "is an estimate",
+                      r"killed under 3\.9\d MiB", "major faults\n", "Stored as prediction 1"):
+            self.assertRegex(text, words)
+        self.assertEqual(self.workset("predict", "--stored", 1).stdout, text)
+        rows = self.json("predict", "--stored", 1)
+        self.assertEqual([row["major_faults"] for row in rows],
+                         [2020 if row["limit_bytes"] < 1010 * PAGE else 0 for row in rows])
+        self.assertEqual(self.json("sql", "SELECT count(*) AS n FROM prediction_limits"),
+                         [{"n": len(rows)}])
+        self.workset("predict", "--rm", 1)
+        self.assertIn("no prediction 1", self.refused("predict", "--stored", 1))
+
+    def test_any_trace_is_taken_for_anonymous_memory(self):
+        result = self.workset("--csv", "predict", "-", "--limit=400K", "--swap=zram",
+                              input="".join(f"{page % 200}\n" for page in range(600)))
+        self.assertIn("\n409600,400,400,", result.stdout)
+        self.assertIn("anonymous", result.stderr)
+
+    def test_it_records_a_command(self):
+        harness.need("valgrind")
+        killed, fits = self.json("predict", "--limit=3M,9M", "--swap=none", "--", "sh", "-c",
+                                 "echo noise; dd if=/dev/zero of=/dev/null bs=4M count=1")
+        self.assertEqual((killed["oom"], fits["oom"]), (True, False))
+
+    def test_slips_are_refused(self):
+        trace = self.keep(loop())
+        for words, cause in (([], "after --"), (["sort", "big"], "after --"),
+                             ([trace, "--limit=512"], "give a unit"),
+                             ([trace, "--limit=1M,lots"], "--limit"),
+                             ([trace, "--swap=tape"], "zram"), (["absent"], "absent"),
+                             ([trace, "--read-ahead=half"], "--read-ahead"),
+                             ([trace, "--stored=1"], "no trace"),
+                             ([self.write("empty", "")], "no references")):
+            self.assertIn(cause, self.refused("predict", *words))
+        huge = self.keep(Recording().event("touch", length=1 << 40))
+        self.assertIn("limit", self.refused("predict", huge))
+
+
+class TheReport(ReportCase):
+    def test_it_charts_the_latest_prediction(self):
+        rows = self.json("predict", self.write("<b>t", loop().finish()))
+        self.assertEqual(self.report()["prediction"]["limits"], rows)
+        browser = Browser()
+        self.addCleanup(browser.close)
+        browser.open(self.page)
+        self.assertEqual(browser.complaints(), [])
+        self.assertIn("<b>t", browser.evaluate("document.querySelector('h1').textContent"))
+        line = "Chart.getChart(document.querySelector('.plot canvas')).data.datasets[0]"
+        self.assertEqual(browser.evaluate(f"({line}.points ?? {line}.data).map((p) => p.y)"),
+                         [row["major_faults"] for row in rows])
+
+
+if __name__ == "__main__":
+    harness.main()
