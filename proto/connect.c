@@ -80,11 +80,17 @@ static bool greet(struct channel *channel, const char *socket, struct peer *peer
     return true;
 }
 
-/* Whether a shared daemon of this host has left its note beside the database, and still lives. */
+/* Whether a daemon of this host has left its note beside the database, and still lives. */
+static bool holder_lives(const char *database, struct holder *holder)
+{
+    return holder_read(database, holder) && holder_is_on_this_host(holder) &&
+           kill(holder->pid, 0) == 0;
+}
+
+/* The same, for one that has a socket. */
 static bool find_holder(const char *database, struct holder *holder)
 {
-    return holder_read(database, holder) && holder_is_on_this_host(holder) && *holder->socket &&
-           kill(holder->pid, 0) == 0;
+    return holder_lives(database, holder) && *holder->socket;
 }
 
 /* Sets `socket`, which has room for PATH_MAX bytes, if the daemon that holds the database answers.
@@ -144,6 +150,8 @@ enum departure connect_dismiss(const char *socket, const char *database)
         channel_close(&channel);
     if (channel.fd >= 0 || greet_holder(&channel, database, found, &peer))
         departure = dismiss(&channel) ? DEPARTURE_DONE : DEPARTURE_REFUSED;
+    else if (holder_lives(database, &(struct holder){.pid = 0})) /* as under --standalone */
+        departure = DEPARTURE_REFUSED;
     channel_close(&channel);
     return departure;
 }

@@ -8,6 +8,7 @@
 #include "base/error.h"
 #include <jansson.h>
 #include <stdatomic.h>
+#include <sys/types.h>
 
 struct call; /* one request, from its arrival to its answer */
 

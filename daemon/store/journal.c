@@ -64,7 +64,7 @@ bool journal_make_room(sqlite3 *db, struct error *err)
     if (!sql_count(db, "PRAGMA page_count", &pages, err) ||
         !sql_count(db, "PRAGMA page_size", &page_size, err))
         return false;
-    sqlite3_int64 bytes = (sqlite3_int64)(pages * page_size);
+    sqlite3_int64 bytes = (sqlite3_int64)pages * (sqlite3_int64)page_size;
     return sqlite3_file_control(db, "main", SQLITE_FCNTL_SIZE_HINT, &bytes) == SQLITE_OK ||
            sql_failed(db, SQLITE_FULL, err);
 }

@@ -38,7 +38,7 @@ class Mounts(harness.Case):
 class FullDisk(Mounts):
     def setUp(self):
         super().setUp()
-        self.disk = self.mount("disk", harness.need("mount"), "-t", "tmpfs", "-o", "size=8m", "tmpfs")
+        self.disk = self.mount("disk", harness.need("mount"), "-t", "tmpfs", "-osize=8m", "tmpfs")
         self.use(self.disk / "runs.db")
         self.write("scan.ini", SCAN)
         self.write("endless.ini", ENDLESS)

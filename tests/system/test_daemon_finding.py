@@ -73,6 +73,14 @@ class Unit(harness.Case):
         harness.wait_for(lambda: harness.daemon_pid(self.socket))
         self.assertEqual(self.json("show")["state"], "done")
 
+    def test_it_waits_for_a_standalone_command(self):
+        command = self.spawn("--standalone", "--db", self.db, "run", self.write("scan.ini", SCAN),
+                             "--pace", 0.0001)
+        harness.wait_for((self.folder / "runs.db-reserve").exists)
+        self.start_unit()
+        command.terminate()
+        harness.wait_for(lambda: harness.daemon_pid(self.socket))
+
 
 class OlderDaemon(harness.Case):
     version = "1.0.9"
