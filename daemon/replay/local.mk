@@ -5,7 +5,6 @@ libengine_a_SOURCES += daemon/replay/future.c daemon/replay/future.h \
 	daemon/replay/rows.c daemon/replay/steps.c daemon/replay/steps.h
 libengine_a_SOURCES += daemon/replay/explain.c daemon/replay/explain.h daemon/replay/start.c \
 	daemon/replay/start.h
-libengine_a_SOURCES += daemon/vm/player_inside.h daemon/vm/player_watch.c
 
 REPLAY_TESTS = tests/system/test_replay.py tests/system/test_steps.py tests/system/test_textbooks.py \
 	tests/system/test_replay_page.py

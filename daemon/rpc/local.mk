@@ -1,3 +1,4 @@
+libserver_a_SOURCES += daemon/rpc/curve_json.c daemon/rpc/curve_json.h
 libserver_a_SOURCES += daemon/rpc/curve.c
 libserver_a_SOURCES += daemon/rpc/inspect_trace.c
 libserver_a_SOURCES += daemon/rpc/daemon.c

@@ -14,10 +14,6 @@ libengine_a_SOURCES += daemon/trace/decoder.c daemon/trace/decoder.h daemon/trac
 	daemon/trace/trace.c daemon/trace/trace.h daemon/trace/unpack.c \
 	daemon/trace/words.c
 
-# How a mix reads its traces.
-libengine_a_SOURCES += daemon/workload/warning_sink.c daemon/workload/warning_sink.h \
-	daemon/workload/shared_trace.c daemon/workload/shared_trace.h
-
 TRACE_TESTS = tests/unit/test_trace_binary tests/unit/test_trace_fast \
 	tests/unit/test_trace_layouts tests/unit/test_trace_stream tests/unit/test_trace_tables \
 	tests/unit/test_trace_text

@@ -1,3 +1,4 @@
+libengine_a_SOURCES += daemon/vm/player_inside.h daemon/vm/player_watch.c
 libengine_a_SOURCES += daemon/vm/access.c daemon/vm/check.c daemon/vm/config.h \
 	daemon/vm/counters.c daemon/vm/counters.h daemon/vm/fast_fault.c daemon/vm/fast_fault.h \
 	daemon/vm/fault.c daemon/vm/fault.h daemon/vm/fmt.c daemon/vm/fmt.h daemon/vm/hits.h \

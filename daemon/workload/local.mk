@@ -1,3 +1,5 @@
+libengine_a_SOURCES += daemon/workload/warning_sink.c daemon/workload/warning_sink.h \
+	daemon/workload/shared_trace.c daemon/workload/shared_trace.h
 libengine_a_SOURCES += daemon/workload/behaviour.h daemon/workload/builtin.c \
 	daemon/workload/document.c daemon/workload/document.h daemon/workload/family.c \
 	daemon/workload/load.c daemon/workload/load.h daemon/workload/mix.h \

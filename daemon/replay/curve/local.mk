@@ -4,7 +4,6 @@ libengine_a_SOURCES += daemon/replay/curve/cpu_features.h daemon/replay/curve/cu
 	daemon/replay/curve/opt_stack.c daemon/replay/curve/opt_stack.h \
 	daemon/replay/curve/selection.c daemon/replay/curve/selection.h \
 	daemon/replay/curve/picture.c daemon/replay/curve/picture.h
-libserver_a_SOURCES += daemon/rpc/curve_json.c daemon/rpc/curve_json.h
 
 TESTS += tests/system/test_curve.py
 EXTRA_DIST += tests/system/test_curve.py
