@@ -183,6 +183,13 @@ bool grid_next_row(const struct grid *grid, struct grid_row *row)
     return true;
 }
 
+size_t grid_band(const struct grid *grid, size_t most)
+{
+    size_t columns = max_u64(grid->columns, 1);
+    size_t bands = (columns - 1) / max_u64(most, 1) + 1;
+    return (columns - 1) / bands + 1;
+}
+
 static unsigned marks_of(const json_t *step)
 {
     bool dirty = false;

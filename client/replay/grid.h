@@ -73,6 +73,9 @@ struct grid grid_of(const json_t *result, bool blank);
 /* The step of a column: the start, or a reference. NULL for a start that is empty. */
 const json_t *grid_step(const struct grid *grid, size_t column);
 
+/* The columns in each band, where there is room for `most`: the bands are as equal as can be. */
+size_t grid_band(const struct grid *grid, size_t most);
+
 /* Moves to the next row. False after the last. */
 bool grid_next_row(const struct grid *grid, struct grid_row *row);
 

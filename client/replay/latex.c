@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* In halves of a digit's width at 10 points; the line is that of the standard article class. */
-enum { LINE = 152, TITLE = 22, PADDING = 3, BLANK_CELL = 6, MOST_ROWS = 40 };
+enum { LINE = 152, TITLE = 22, PADDING = 3, BLANK_CELL = 3, MOST_ROWS = 40 };
 
 void put_latex(FILE *out, const char *text)
 {
@@ -37,7 +37,7 @@ static void put_cell(FILE *out, const struct grid *grid, const struct grid_row *
     struct cell cell = grid_cell(grid, row, column);
     fputs(" & ", out);
     if (grid->blank && row->group == ROW_FAULT)
-        fprintf(out, "\\hspace{%zuem}", (BLANK_CELL / 2 + grid->name_width) / 2);
+        fprintf(out, "\\hspace{%zuex}", grid->name_width + 2);
     if (cell.tone == TONE_EMPTY && row->group == ROW_FRAMES)
         return;
     fputs(cell.hand ? "$\\triangleright$" : "", out);
@@ -74,12 +74,13 @@ static void put_band(FILE *out, const struct grid *grid, size_t first, size_t en
 void put_grid_latex(FILE *out, const json_t *row, bool blank)
 {
     struct grid grid = grid_of(row, blank);
+    unsigned drawn = grid.marks & (blank && !grid.has_start ? HAS_DIRTY | HAS_TICKS : ~0U);
     size_t marks =
-        2 * (size_t) !!(grid.marks & HAS_HAND) +
-        (size_t)__builtin_popcount(grid.marks & (HAS_USE | HAS_DIRTY | HAS_TICKS | HAS_MINOR));
+        2 * (size_t) !!(drawn & HAS_HAND) +
+        (size_t)__builtin_popcount(drawn & (HAS_USE | HAS_DIRTY | HAS_TICKS | HAS_MINOR));
     size_t width = max_u64(3 * grid.name_width + marks, 2 * grid.text_width);
     width = PADDING + max_u64(width, blank ? BLANK_CELL + 2 * grid.name_width : 0);
-    size_t columns = max_u64(1, (LINE - TITLE) / width);
+    size_t columns = grid_band(&grid, (LINE - TITLE) / width);
     for (size_t first = 0; first < grid.columns; first += columns)
         put_band(out, &grid, first, min_u64(first + columns, grid.columns));
 }

@@ -3,7 +3,7 @@
 #include "client/replay/export.h"
 #include <string.h>
 
-enum { BAND = 24 };
+enum { WIDEST = 24 }; /* columns */
 
 static void put_markdown(FILE *out, const char *text)
 {
@@ -64,8 +64,9 @@ bool export_markdown(FILE *out, const struct export *export)
         struct grid grid = grid_of(result, export->style.blank);
         marks |= grid.marks;
         put_paragraph(out, "### ", grid_title(&grid).text);
-        for (size_t first = 0; first < grid.columns; first += BAND) {
-            struct grid_row row = {.first = first, .end = min_u64(first + BAND, grid.columns)};
+        size_t band = grid_band(&grid, WIDEST);
+        for (size_t first = 0; first < grid.columns; first += band) {
+            struct grid_row row = {.first = first, .end = min_u64(first + band, grid.columns)};
             while (grid_next_row(&grid, &row))
                 put_row(out, &grid, &row);
             putc('\n', out);

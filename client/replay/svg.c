@@ -115,7 +115,7 @@ static void draw_grid(struct canvas *canvas, const struct grid *grid)
         (size_t)__builtin_popcount(grid->marks & (HAS_HAND | HAS_USE | HAS_DIRTY | HAS_MINOR));
     size_t letters = max_u64(max_u64(2, grid->name_width + marks), grid->text_width);
     size_t width = letters * LETTER + 2 * GAP + 4;
-    size_t columns = max_u64(1, (WIDEST - MARGIN) / width);
+    size_t columns = grid_band(grid, (WIDEST - MARGIN) / width);
     struct grid_text title = grid_title(grid);
     canvas->width = max_u64(canvas->width, 2 * EDGE + strlen(title.text) * LETTER);
     draw_text(canvas, EDGE, " font-weight=\"bold\"", title.text, strlen(title.text));

@@ -120,7 +120,7 @@ static inline void count_reference(struct pool *pool)
 }
 
 /* Files a page, held nowhere, that has been used in this interval. */
-static void file_used(struct pool *pool, uint32_t frame, uint32_t history)
+static ALWAYS_INLINE void file_used(struct pool *pool, uint32_t frame, uint32_t history)
 {
     struct aging *aging = pool->state;
     struct aging_node *nodes = pool->host->nodes;

@@ -92,9 +92,10 @@ static void clear_passed(struct pool *pool, uint32_t stop)
 {
     const struct enhanced *state = pool->state;
     const struct enhanced_node *nodes = pool->host->nodes;
+    const uint8_t *bits = pool->host->bits;
     uint32_t frame = state->all.first;
     for (uint32_t left = state->all.count; left > 0 && frame != stop; left--) {
-        if (pool->host->bits[frame] & FRAME_USED)
+        if (bits[frame] & FRAME_USED)
             pool_clear_use(pool, frame);
         frame = nodes[frame].all.next;
     }

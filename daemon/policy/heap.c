@@ -40,7 +40,8 @@ void heap_remove(struct heap *heap, struct links links, uint32_t frame)
         settle(heap, links, link.next, heap->entries[heap->count]);
 }
 
-uint32_t heap_pop(struct heap *heap, struct links links)
+/* The one that every fault calls, so it has a copy of the heap's loops to itself. */
+__attribute__((flatten)) uint32_t heap_pop(struct heap *heap, struct links links)
 {
     if (UNLIKELY(heap->count == 0))
         return list_pop(&heap->loose, links);

@@ -5,6 +5,7 @@
 #include "vm/owners.h"
 
 enum { RESIDENT = PTE_MAPPED | PTE_PRESENT | PTE_WRITABLE | PTE_QUICK };
+enum { CACHED_FRAMES = 1024 }; /* the rows and entries of so few stay in the CPU's cache */
 
 /* Prefetches the MBT row of the victim after next, and the PMT entry of the next victim. */
 static ALWAYS_INLINE void prefetch_victims(const struct vm *vm)
@@ -26,7 +27,8 @@ static ALWAYS_INLINE void fast_fault(struct vm *vm, struct space *space, uint32_
     uint32_t shadow = 0;
     uint32_t frame = policy->victim(pool, hint, &shadow);
     pool->count--;
-    prefetch_victims(vm);
+    if (vm->mbt.frames > CACHED_FRAMES)
+        prefetch_victims(vm);
     if (vm->mbt.bits[frame] & FRAME_DIRTY)
         backing_write(vm, frame);
 

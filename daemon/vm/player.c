@@ -1,6 +1,7 @@
 #include "vm/player_inside.h"
 
 #include "base/array.h"
+#include "vm/hits.h"
 #include <assert.h>
 #include <stdlib.h>
 
@@ -65,44 +66,37 @@ static bool add_process(struct player *player)
     return space && space_open(vm, space, &(struct image){&everything, 1});
 }
 
-static bool grow(struct vm *vm)
+/* A plain hit, which a variable-space policy hears of at once, since it may release a page. */
+static inline bool make_hit(struct vm *vm, struct space *space, uint32_t entry, unsigned write)
 {
-    if (vm->mbt.frames >= MAX_FRAMES) {
-        vm->failed = true;
-        return error_input(&vm->error, "the window holds more than the limit of %d pages",
-                           MAX_FRAMES);
-    }
-    vm->failed = !vm_resize(vm, 2 * vm->mbt.frames, &vm->error);
+    struct pte pte = space->pmt.entries[entry];
+    uint32_t frame = pte.frame;
+    if (!(pte.flags & PTE_PRESENT) || vm->hardware)
+        return false;
+    vm->mbt.bits[frame] |= (uint8_t)(FRAME_USED + write);
+    vm->policy->hits(&space->pool->pool, &frame, 1);
+    count_references(vm, space, 1);
     return !vm->failed;
 }
 
 /* One reference at a time, in memory that never runs short. */
-static bool play_variable(struct player *player, struct reference_run run)
+static NOINLINE bool play_variable(struct player *player, struct reference_run run)
 {
     struct vm *vm = player->vm;
     struct space *space = vm->pmtar.base;
     struct usage *usage = &player->usage[space->pid];
     for (size_t i = 0; i < run.count; i++) {
-        size_t done;
-        if (vm->mbt.free_count == 0 && !grow(vm))
-            return false;
-        if (vm_run(vm, &(struct reference_run){run.page + i, run.write + i, run.entry + i, 1},
-                   &done) != OUTCOME_DONE)
-            return false;
+        if (!make_hit(vm, space, run.entry[i], run.write[i])) {
+            struct reference_run one = {run.page + i, run.write + i, run.entry + i, 1};
+            size_t done;
+            if (vm->failed || (vm->mbt.free_count == 0 && !vm_grow(vm)) ||
+                vm_run(vm, &one, &done) != OUTCOME_DONE)
+                return false;
+        }
         usage->space_time += space->counters.resident;
         usage->peak = max_u64(usage->peak, space->counters.resident);
     }
     return true;
-}
-
-static NOINLINE void note_starting_pages(struct player *player, const uint32_t *entry, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        if (entry[i] <= player->starting && player->is_unused[entry[i]]) {
-            player->is_unused[entry[i]] = false;
-            player->unused--;
-        }
-    }
 }
 
 static bool play(struct player *player, uint32_t process, const uint64_t *page,
@@ -113,40 +107,21 @@ static bool play(struct player *player, uint32_t process, const uint64_t *page,
         if (!add_process(player))
             return false;
     struct space *space = vm->spaces[process];
-    vm_switch(vm, space);
+    if (vm->pmtar.base != space)
+        vm_switch(vm, space);
     uint32_t entry[BATCH];
     vm_look_up(vm, space, page, entry, count);
-    if (UNLIKELY(player->unused) && process == 0)
-        note_starting_pages(player, entry, count);
     struct reference_run run = {page, write, entry, count};
     size_t done;
     return player->variable ? play_variable(player, run) : vm_run(vm, &run, &done) == OUTCOME_DONE;
 }
 
-bool player_tick(struct player *player, unsigned ticks)
+/* Plays a batch's references from `at` up to `stop`. */
+static bool play_part(struct player *player, const struct refs *batch, size_t at, size_t stop,
+                      struct error *err)
 {
-    struct vm *vm = player->vm;
-    for (size_t i = 0; vm->policy->tick && i < vm->pools.count; i++)
-        for (unsigned tick = 0; vm->pools.all[i] && tick < ticks; tick++)
-            vm->policy->tick(&vm->pools.all[i]->pool);
-    return vm->policy->tick != NULL;
-}
-
-/* Makes the ticks before reference `at`, and gives the next that has any, or `end`. */
-static size_t tick_at(struct player *player, const uint8_t *ticks, size_t at, size_t end)
-{
-    player_tick(player, ticks[at]);
-    while (++at < end && !ticks[at])
-        continue;
-    return at;
-}
-
-bool player_feed(struct player *player, const struct refs *batch, struct error *err)
-{
-    for (size_t at = 0; at < batch->count;) {
-        size_t end = min_u64(batch->count, at + BATCH);
-        if (UNLIKELY(batch->ticks))
-            end = tick_at(player, batch->ticks, at, end);
+    while (at < stop) {
+        size_t end = min_u64(stop, at + BATCH);
         uint32_t process = batch->process ? batch->process[at] : 0;
         for (size_t i = at; batch->process && i < end; i++)
             if (batch->process[i] != process)
@@ -158,6 +133,43 @@ bool player_feed(struct player *player, const struct refs *batch, struct error *
         at = end;
     }
     return true;
+}
+
+static NOINLINE void note_starting_pages(struct player *player, const struct refs *batch)
+{
+    for (size_t i = 0; i < batch->count && player->unused > 0; i++) {
+        uint32_t entry = pmt_find(&player->vm->spaces[0]->pmt, batch->page[i]);
+        if (entry <= player->starting && player->is_unused[entry] &&
+            !(batch->process && batch->process[i])) {
+            player->is_unused[entry] = false;
+            player->unused--;
+        }
+    }
+}
+
+bool player_tick(struct player *player, unsigned ticks)
+{
+    struct vm *vm = player->vm;
+    for (size_t i = 0; vm->policy->tick && i < vm->pools.count; i++)
+        for (unsigned tick = 0; vm->pools.all[i] && tick < ticks; tick++)
+            vm->policy->tick(&vm->pools.all[i]->pool);
+    return vm->policy->tick != NULL;
+}
+
+bool player_feed(struct player *player, const struct refs *batch, struct error *err)
+{
+    if (UNLIKELY(player->unused))
+        note_starting_pages(player, batch);
+    size_t at = 0;
+    for (size_t i = 0; batch->ticks && i < batch->count; i++) {
+        if (!batch->ticks[i])
+            continue;
+        if (!play_part(player, batch, at, i, err))
+            return false;
+        player_tick(player, batch->ticks[i]);
+        at = i;
+    }
+    return play_part(player, batch, at, batch->count, err);
 }
 
 static void insert_nothing(struct pool *pool, uint32_t frame, uint32_t hint)
@@ -177,7 +189,7 @@ bool player_start(struct player *player, const struct refs *pages, struct page_p
            (player->variable || pages->count <= vm->mbt.frames));
     bool loaded = add_process(player);
     while (loaded && vm->mbt.frames <= pages->count && player->variable)
-        loaded = grow(vm);
+        loaded = vm_grow(vm);
     if (!loaded) {
         *err = vm->error;
         return false;

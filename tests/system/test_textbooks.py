@@ -27,7 +27,8 @@ class Policies(Case):
         self.assertEqual(self.row(S, "clock:load=clear", "-f", 3, "--limit", 10)["faults"], 8)
 
     def test_the_two_enhanced_clocks(self):
-        for policy, counts in [("enhanced-clock", (10, 0)), ("enhanced-clock:rule=classes", (5, 1))]:
+        for policy, counts in [("enhanced-clock", (10, 0)),
+                               ("enhanced-clock:rule=classes", (5, 1))]:
             row = self.row("1* 2* 3 4 3 4 3 4 3 4", policy, "-f", 3)
             self.assertEqual((row["faults"], row["writes"]), counts)
         self.assertRegex(self.workset("policies").stdout,
@@ -175,8 +176,8 @@ class Start(Case):
 
     def test_counts_and_registers(self):
         self.assertEqual(self.victims("D", "lfu", "--start", "A=3 B=1 C=2"), ["B"])
-        self.assertEqual(self.victims("| D", "aging:bits=4", "--start", "A=0b0110 B=0b0001' C=0b0100"),
-                         ["C"])
+        start = "A=0b0110 B=0b0001' C=0b0100"
+        self.assertEqual(self.victims("| D", "aging:bits=4", "--start", start), ["C"])
 
     def test_refusals(self):
         for args, message in [
@@ -201,7 +202,8 @@ class Start(Case):
 
 class Slips(Case):
     def test_lists_as_newcomers_type_them(self):
-        rows = self.json("replay", "--refs", 1, 2, 3, "--frames", 3, 4, "--policy", "lru", "optimal")
+        rows = self.json("replay", "--refs", 1, 2, 3, "--frames", 3, 4,
+                         "--policy", "lru", "optimal")
         self.assertEqual([(row["policy"], row["frames"], row["references"]) for row in rows],
                          [("lru", 3, 3), ("lru", 4, 3), ("opt", 3, 3), ("opt", 4, 3)])
         rows = self.json("replay", "--refs", "1", "--frames", "3-5", "-p", "fifo,ws:window=1-2")

@@ -51,7 +51,11 @@ function showReferences() {
     ...columnsAround(now, 1, lastStep, room, Math.floor(room / 2)).map((step) => {
       const cell = references.cells[step];
       const when = step === now ? "current" : step < now ? "past" : "";
-      const button = element("span", `${when} ${cell[2].includes("|") ? "tick" : ""}`, cellText(cell));
+      const button = element(
+        "span",
+        `${when} ${cell[2].includes("|") ? "tick" : ""}`,
+        cellText(cell),
+      );
       button.style.width = `${referenceWidth}em`;
       button.addEventListener("click", () => goTo(step));
       return button;
@@ -75,7 +79,10 @@ function fit() {
     root.style.fontSize = `${size}px`;
     show();
     const parts = [main, ...shownPanels().map((panel) => panel.node)];
-    return main.scrollHeight <= main.clientHeight && parts.every((part) => part.scrollWidth <= part.clientWidth);
+    return (
+      main.scrollHeight <= main.clientHeight &&
+      parts.every((part) => part.scrollWidth <= part.clientWidth)
+    );
   };
   while (tooLarge - fits > 1) {
     const size = Math.floor((fits + tooLarge) / 2);
@@ -104,7 +111,11 @@ function goTo(step) {
 
 function next() {
   const coming = moment.step + 1;
-  if (moment.asking || !isPressed("ask") || !shownPanels().some((panel) => panel.hasVictim(coming))) {
+  if (
+    moment.asking ||
+    !isPressed("ask") ||
+    !shownPanels().some((panel) => panel.hasVictim(coming))
+  ) {
     goTo(coming);
     return;
   }
@@ -166,7 +177,10 @@ function onKey(event) {
   const pressesButton = event.key === " " && event.target instanceof HTMLButtonElement;
   if (options.open || pressesButton || event.ctrlKey || event.metaKey || event.altKey) return;
   const action = /^\d$/.test(event.key)
-    ? () => shownPanels().find((panel) => panel.awaitsAnswer())?.pick(Number(event.key))
+    ? () =>
+        shownPanels()
+          .find((panel) => panel.awaitsAnswer())
+          ?.pick(Number(event.key))
     : keys[event.key.toLowerCase()];
   if (!action) return;
   event.preventDefault();
@@ -177,10 +191,15 @@ function listenForSwipes() {
   /** @type {Touch | undefined} */
   let start;
   const main = byId("panels");
-  main.addEventListener("touchstart", (event) => {
-    start = event.touches.length === 1 ? event.touches[0] : undefined;
-  }, { passive: true });
-  main.addEventListener("touchend", ({ changedTouches: [end] }) => {
+  main.addEventListener(
+    "touchstart",
+    (event) => {
+      start = event.touches.length === 1 ? event.touches[0] : undefined;
+    },
+    { passive: true },
+  );
+  main.addEventListener("touchend", (event) => {
+    const end = event.changedTouches[0];
     if (!start) return;
     const across = end.clientX - start.clientX;
     if (Math.abs(across) > Math.max(SWIPE_PIXELS, 2 * Math.abs(end.clientY - start.clientY)))
@@ -192,7 +211,10 @@ function listenForSwipes() {
 function offerPanels() {
   const first = data.panels[0].frames;
   const alike = panels.filter(({ data: { frames } }) => frames === first || frames === null);
-  const shown = (panels.length <= MOST_SHOWN_AT_FIRST ? panels : alike).slice(0, MOST_SHOWN_AT_FIRST);
+  const shown = (panels.length <= MOST_SHOWN_AT_FIRST ? panels : alike).slice(
+    0,
+    MOST_SHOWN_AT_FIRST,
+  );
   for (const panel of panels) {
     const box = Object.assign(document.createElement("input"), { type: "checkbox" });
     box.checked = shown.includes(panel);
@@ -210,7 +232,10 @@ function offerPanels() {
 function writeKey() {
   const key = data.panels.map((panel) => panel.key).reduce((a, b) => (b.length > a.length ? b : a));
   const captions = data.panels.filter((panel) => panel.caption);
-  const lines = [key, ...new Set(captions.map((panel) => `${panel.name.split(", ")[0]}. ${panel.caption}`))];
+  const lines = [
+    key,
+    ...new Set(captions.map((panel) => `${panel.name.split(", ")[0]}. ${panel.caption}`)),
+  ];
   if (data.book) lines.push(`The rules are those of ${data.book.title}. ${data.book.note ?? ""}`);
   byId("key").append(...lines.map((line) => element("p", "", line)));
 }

@@ -109,7 +109,9 @@ class Panel {
     const wrong = () => `\u2717 Not ${this.memory.frames[picked ?? 0].cells[step - 1][0]}.`;
     this.verdict.className = `verdict ${right ? "right" : "wrong"}`;
     this.verdict.textContent =
-      picked === undefined ? "" : `${right ? "\u2713 Right." : wrong()} ${score} of ${this.picks.size}`;
+      picked === undefined
+        ? ""
+        : `${right ? "\u2713 Right." : wrong()} ${score} of ${this.picks.size}`;
   }
 
   /** @param {Moment} moment */

@@ -87,6 +87,9 @@ function widthOf(rows) {
   for (const row of rows)
     for (const [text, tone, marks] of row.cells)
       if (tone !== "empty")
-        letters = Math.max(letters, text.length + (tone === "invalid" ? 1 : 0) + marks.length * 0.7);
+        letters = Math.max(
+          letters,
+          text.length + (tone === "invalid" ? 1 : 0) + marks.length * 0.7,
+        );
   return 0.64 * letters + 0.8;
 }
