@@ -42,6 +42,11 @@ class Page(harness.DaemonCase):
             self.browser.call("Input.dispatchTouchEvent", type=kind, touchPoints=[{"x": x, "y": y}])
         self.browser.call("Input.dispatchTouchEvent", type="touchEnd", touchPoints=[])
 
+    def tap(self, selector):
+        box = self.browser.evaluate(
+            f"document.querySelector('{selector}').getBoundingClientRect().toJSON()")
+        self.touch((box["x"] + box["width"] / 2, box["y"] + box["height"] / 2))
+
     def test_keys_step_back_and_forth(self):
         self.open("--refs", S, "-f", 3)
         self.assertEqual(self.texts("h2"), [f"{name}, 3 frames" for name in
@@ -78,12 +83,17 @@ class Page(harness.DaemonCase):
         self.assertEqual(self.browser.evaluate("document.getElementById('play').ariaPressed"),
                          "false")
 
-    def test_swipes_on_a_phone(self):
+    def test_swipes_and_taps_on_a_phone(self):
         self.open("--refs", S, "-f", 3, "-p", "clock", size=(360, 740))
         for points in [[(300, 300), (100, 310)]] * 3 + [[(100, 300), (300, 300)]]:
             self.touch(*points)
         harness.wait_for(lambda: self.place() == "2 of 20", "three swipes on and one back")
         self.assertEqual(self.browser.evaluate("document.documentElement.scrollWidth"), 360)
+        for selector in ["#ask", "#next", "#next"]:
+            self.tap(selector)
+        harness.wait_for(lambda: "Which page leaves?" in self.texts(".said")[0], "the question")
+        self.tap(".frame")
+        harness.wait_for(lambda: self.texts(".verdict") == ["✓ Right. 1 of 1"], "the verdict")
 
     def test_a_projector_gets_large_type_and_no_scrolling(self):
         self.open("--refs", S, "-f", 3, "-p", "lru,clock", size=(1920, 1080))

@@ -1,5 +1,7 @@
 """`replay --steps`: the grid, for people and as data. The expected grids were worked by hand."""
 
+import random
+
 import harness
 
 BELADY = "1 2 3 4 1 2 5 1 2 3 4 5"
@@ -14,7 +16,10 @@ class Steps(harness.DaemonCase):
                       "frame 1   .  [B]  B   B  [D]  D\n"
                       "frame 2   .   .  [C]  C   C  [B]\n"
                       "fault     F   F   F       F   F\n"
-                      "victim                    B   C\n", output.stdout)
+                      "victim                    B   C\n"
+                      "stack     A   B   C   A   D   B\n"
+                      "              A   B   C   A   D\n"
+                      "                  A   B   C   A\n", output.stdout)
 
     def test_use_bits_dirty_pages_and_the_hand(self):
         args = ["replay", "-", "-f", 2, "-p", "clock", "--steps"]
@@ -56,6 +61,58 @@ class Steps(harness.DaemonCase):
                 resident = sum(page is not None for page in steps[-1]["frames"])
                 self.assertEqual(sum(len(step["victims"]) for step in steps),
                                  row["faults"] - resident)
+
+    def test_what_a_policy_shows_foretells_its_next_victim(self):
+        dice = random.Random(1)
+        refs = " ".join(dice.choice("ABCDEFG") + dice.choice(["", "", "*", " |"])
+                        for _ in range(150))
+        by_place = {"fifo": ("queue", 0), "lifo": ("queue", -1), "lru": ("stack", -1),
+                    "mru": ("stack", 0), "second-chance-list": ("invalid", 0), "lirs": ("HIR", 0)}
+        by_rank = {"lfu": lambda note, used: int(note), "mfu": lambda note, used: -int(note),
+                   "nru": lambda note, used: int(note), "nfu": lambda note, used: int(note),
+                   "aging": lambda note, used: (used, note),
+                   "opt": lambda note, used: -int(note.replace("-", "999"))}
+        for row in self.json("replay", "--refs", refs, "-f", 4, "--steps",
+                             "-p", ",".join([*by_place, *by_rank])):
+            pairs = [pair for pair in zip(row["steps"], row["steps"][1:]) if pair[1]["victims"]]
+            self.assertGreater(len(pairs), 20)
+            for before, step in pairs:
+                [victim] = step["victims"]
+                if row["policy"] in by_place:
+                    name, place = by_place[row["policy"]]
+                    [pages] = [part["pages"] for part in before["state"] if part["name"] == name]
+                    self.assertEqual(pages[place], victim["page"], row["policy"])
+                else:
+                    ranks = list(map(by_rank[row["policy"]], before["state"][0]["frames"],
+                                     before.get("used", [False] * 4)))
+                    tied = ranks.count(min(ranks))
+                    self.assertEqual(ranks[victim["frame"]], min(ranks), row["policy"])
+                    self.assertEqual(f"of the {tied} pages that tie" in victim["reason"], tied > 1)
+
+    def test_every_policy_explains_every_victim(self):
+        policies = [policy["name"] + ":window=3" * policy["variable_space"]
+                    for policy in self.json("policies")]
+        for row in self.json("replay", "--refs", BELADY + " 6 6 6 6 7 |", "-f", 3, "--explain",
+                             "-p", ",".join(policies)):
+            steps = [step for step in row["steps"] if step["victims"]]
+            self.assertTrue(steps, row["policy"])
+            for step in steps:
+                self.assertRegex(step["victims"][-1]["reason"], r"^\w+ \w+")
+                self.assertIn(step["victims"][-1]["reason"], step["explanation"])
+
+    def test_sentences(self):
+        for refs, policy, sentence in [
+            ("A B C B A", "opt", "step 3  Page C faults, and takes frame 0. The victim is A, "
+             "because its next use, at step 5, is the farthest away.\n"),
+            ("A* B* C", "nth-chance", "The search clears the use bits of A and B. It writes dirty "
+             "pages A and B to the disk, and passes on. The victim is A, because it is the first "
+             "clean page that the hand has found unused on 1 sweep.\n"),
+            ("A A B C B", "arc", "Page B moves from B1 to T2, A from T2 to B2.\n"),
+            ("A* B B", "ws:window=2", "step 3  Page B is in frame 1: a hit. Page A leaves, because "
+             "the window holds only the last 2 references. Page A is dirty, so it is written"),
+        ]:
+            output = self.workset("replay", "--refs", refs, "-f", 2, "-p", policy, "--explain")
+            self.assertIn(sentence, output.stdout)
 
     def test_a_narrow_terminal_wraps_between_references(self):
         terminal = self.terminal(columns=32, rows=60, env={"NO_COLOR": "1"})

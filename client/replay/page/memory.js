@@ -1,7 +1,8 @@
 // A policy's memory at one moment: its frames, round a clock face if it has a hand, and its lists.
 "use strict";
 
-const MOST_ON_A_FACE = 16;
+/** In ems: the width of a phone. */
+const WIDEST_FACE = 21;
 
 class Memory {
   /**
@@ -17,20 +18,24 @@ class Memory {
       button.addEventListener("click", () => pick(frame));
       return button;
     });
-    this.turns = this.findTurns();
     this.hand = element("div", "hand");
     this.lists = element("div", "lists");
-    const frames = element("div", this.turns ? "face" : "boxes", ...this.buttons);
+    this.lists.style.setProperty("--chip", `${1.1 * widthOf(rowsOf(panel, "list")) - 0.2}em`);
     // A short note has room for its name; a register has not.
     const noteWidth = widthOf(this.notes);
     this.noteName = this.notes.length && noteWidth < 3.5 ? `${this.notes[0].title} ` : "";
     const width = Math.max(
       3.3,
-      1.5 * widthOf(this.frames) - 1,
+      1.5 * widthOf(this.frames) - 0.4 - (panel.useBits ? 0.8 : 0),
       0.7 * (noteWidth + 0.55 * this.noteName.length),
     );
+    const size = Math.max(width, this.notes.length ? 4 : 3.3);
+    const apart = 0.66 / Math.sin(Math.PI / Math.max(this.frames.length, 2));
+    const radius = size * Math.max(1.12, apart);
+    this.turns = 2 * radius + size <= WIDEST_FACE ? this.findTurns() : null;
+    const frames = element("div", this.turns ? "face" : "boxes", ...this.buttons);
     frames.style.setProperty("--box", `${width}em`);
-    if (this.turns) this.arrangeFace(frames, width);
+    if (this.turns) this.arrangeFace(frames, radius, size);
     this.node = element("div", "memory", frames, this.lists);
   }
 
@@ -41,7 +46,7 @@ class Memory {
    */
   findTurns() {
     const count = this.frames.length;
-    if (count > MOST_ON_A_FACE || rowsOf(this.panel, "list").length > 0) return null;
+    if (rowsOf(this.panel, "list").length > 0) return null;
     const turns = [];
     let turn = 0;
     for (const [column, step] of this.panel.steps.entries()) {
@@ -56,12 +61,11 @@ class Memory {
 
   /**
    * @param {HTMLElement} face
-   * @param {number} width Of a frame, in ems.
+   * @param {number} radius In ems.
+   * @param {number} size Of a frame.
    */
-  arrangeFace(face, width) {
+  arrangeFace(face, radius, size) {
     const count = this.buttons.length;
-    const size = Math.max(width, this.notes.length ? 4 : 3.3);
-    const radius = Math.max(1.12 * size, (0.66 * size) / Math.sin(Math.PI / Math.max(count, 2)));
     face.style.setProperty("--radius", `${radius}em`);
     face.style.setProperty("--size", `${size}em`);
     this.buttons.forEach((button, frame) => {

@@ -1,8 +1,6 @@
 // One policy in one size of memory: its totals, its memory, its sentence and its grid.
 "use strict";
 
-const TITLE_EMS = 4;
-
 class Panel {
   /**
    * @param {PanelData} data
@@ -18,6 +16,7 @@ class Panel {
     this.question = 0;
     this.answered = answered;
     this.rows = rowsOf(data, "reference", "frames", "fault", "victims", "tlb");
+    this.titleWidth = 0.6 * Math.max(...this.rows.map((row) => row.title.length));
     this.cellWidth = widthOf(this.rows);
     this.memory = new Memory(data, (frame) => this.pick(frame));
     this.totals = element("div", "totals");
@@ -117,10 +116,10 @@ class Panel {
   /** @param {Moment} moment */
   showGrid({ step, asking }) {
     const hasStart = this.memory.frames.some((row) => row.cells[0][1] !== "empty");
-    const room = roomIn(this.grid, this.cellWidth, TITLE_EMS);
+    const room = roomIn(this.grid, this.cellWidth, this.titleWidth);
     const now = step + Number(asking);
     const columns = columnsAround(now, hasStart ? 0 : 1, this.data.steps.length - 1, room, 1);
-    this.grid.style.gridTemplateColumns = `${TITLE_EMS}em repeat(${columns.length}, ${this.cellWidth}em)`;
+    this.grid.style.gridTemplateColumns = `${this.titleWidth}em repeat(${columns.length}, ${this.cellWidth}em)`;
     this.grid.replaceChildren(
       ...this.rows.flatMap((row) => [
         element("span", "title", row.title),
