@@ -73,6 +73,49 @@ static bool is_whole_list(const struct option_spec *spec, const char *value)
     return spec->more != MORE_ITEMS && strpbrk(value, " ,") && value[length - 1] != ',';
 }
 
+/* Adds a word to an option's value, after `gap` unless one of the two has that mark already. */
+static bool join(struct given_option *given, const char *gap, const char *word, struct error *err)
+{
+    size_t length = strlen(given->value);
+    bool has_gap = length == 0 || given->value[length - 1] == *gap || *word == *gap;
+    size_t size = length + strlen(word) + 2;
+    char *joined = malloc(size);
+    if (!joined)
+        return error_memory(err);
+    snprintf(joined, size, "%s%s%s", given->value, has_gap ? "" : gap, word);
+    free(given->joined);
+    given->value = given->joined = joined;
+    return true;
+}
+
+/* A lone letter, or EB, could be a file or a hexadecimal number. */
+static bool is_unit(const char *word)
+{
+    static const char *const units[] = {"bytes", "KB", "KiB", "MB", "MiB", "GB",
+                                        "GiB",   "ns", "us",  "µs", "ms"};
+    for (size_t i = 0; i < COUNT_OF(units); i++)
+        if (strcasecmp(word, units[i]) == 0)
+            return true;
+    return false;
+}
+
+/* Mends a value that was typed with blanks in it: `--set frames = 100`, `--page-size 4 KB`. */
+static bool complete_value(struct parser *parser, struct given_option *given)
+{
+    for (const char *word; (word = *parser->next) && *word != '-' && *given->value;
+         parser->next++) {
+        char last = given->value[strlen(given->value) - 1];
+        bool key_alone =
+            parser->assigning && (!strchr(given->value, '=') || (given->joined && last == '='));
+        bool has_unit = parser->assigning || strstr("SIZE TIME", given->spec->value);
+        if (!key_alone && !(has_unit && isdigit((unsigned char)last) && is_unit(word)))
+            break;
+        if (!join(given, key_alone ? "=" : " ", word, parser->err))
+            return false;
+    }
+    return true;
+}
+
 /* `value` is the text joined to the option, or NULL. */
 static bool take_option(struct parser *parser, const struct option_spec *spec, const char *value)
 {
@@ -90,10 +133,11 @@ static bool take_option(struct parser *parser, const struct option_spec *spec, c
     parser->assigning = spec->repeats && spec->value && strchr(spec->value, '=') ? spec : NULL;
     bool may_go_on = spec->more && value && !earlier && !is_whole_list(spec, value);
     parser->list = may_go_on ? &client->options[client->option_count] : NULL;
-    if (!earlier)
-        client->options[client->option_count++] =
-            (struct given_option){spec, .value = value ? value : ""};
-    return true;
+    if (earlier)
+        return true;
+    struct given_option *given = &client->options[client->option_count++];
+    *given = (struct given_option){spec, .value = value ? value : ""};
+    return !spec->value || complete_value(parser, given);
 }
 
 static bool parse_long(struct parser *parser, const char *word)
@@ -150,7 +194,8 @@ static bool parse_words(struct parser *parser)
             if (!(word[1] == '-' ? parse_long(parser, word + 2) : parse_letters(parser, word + 1)))
                 return false;
         } else if (continues_option(parser, word)) {
-            take_option(parser, parser->assigning, word);
+            if (!take_option(parser, parser->assigning, word))
+                return false;
         } else if (parser->list) {
             parser->loose[parser->loose_count++] = (struct loose_word){word, parser->list};
         } else if (client->command) {
@@ -167,9 +212,12 @@ static bool parse_words(struct parser *parser)
     return true;
 }
 
-static int likeness_to_a_file(const char *word)
+/* 2 for a word that names a file, 1 for one that looks as if it did, and else 0. */
+static int likeness_to_a_file(const struct loose_word *loose)
 {
-    if (strcmp(word, "-") == 0 || access(word, F_OK) == 0)
+    const char *word = loose->text;
+    if (access(word, F_OK) == 0 ||
+        (strcmp(word, "-") == 0 && loose->list->spec->more == MORE_ITEMS))
         return 2;
     return !isdigit((unsigned char)*word) && strpbrk(word, "./") && !strchr(word, '=');
 }
@@ -179,44 +227,37 @@ static bool lacks_argument(const struct client *client)
     for (size_t i = 0; i < client->option_count; i++)
         if (client->options[i].spec->more == MORE_INPUT)
             return false;
-    return client->arg_count == 0 && client->command->most > 0 &&
-           !(client->command->flags & COMMAND_LISTS_FIRST);
+    return client->arg_count == 0 && client->command->most > 0;
 }
 
-/* The argument is the loose word that is most like a file; among equals, the last. */
+/*
+ * The argument is the loose word that is most like a file; among equals, the last. One that is not
+ * like a file is only taken from a list of items, for a command that must have an argument.
+ */
 static void recover_argument(struct parser *parser)
 {
+    struct client *client = parser->client;
     struct loose_word *best = parser->loose;
     for (size_t i = 1; i < parser->loose_count; i++)
-        if (likeness_to_a_file(parser->loose[i].text) >= likeness_to_a_file(best->text))
+        if (likeness_to_a_file(&parser->loose[i]) >= likeness_to_a_file(best))
             best = &parser->loose[i];
-    parser->client->args[parser->client->arg_count++] = best->text;
-    best->text = NULL;
-}
-
-static bool join(struct given_option *list, const char *word, struct error *err)
-{
-    size_t length = strlen(list->value);
-    bool has_comma = length == 0 || list->value[length - 1] == ',' || *word == ',';
-    const char *gap = list->spec->more != MORE_ITEMS ? " " : has_comma ? "" : ",";
-    size_t size = length + strlen(word) + 2;
-    char *joined = malloc(size);
-    if (!joined)
-        return error_memory(err);
-    snprintf(joined, size, "%s%s%s", list->value, gap, word);
-    free(list->joined);
-    list->value = list->joined = joined;
-    return true;
+    if (likeness_to_a_file(best) ||
+        (client->command->least && best->list->spec->more == MORE_ITEMS)) {
+        client->args[client->arg_count++] = best->text;
+        best->text = NULL;
+    }
 }
 
 static bool place_loose_words(struct parser *parser)
 {
     if (parser->loose_count > 0 && lacks_argument(parser->client))
         recover_argument(parser);
-    for (size_t i = 0; i < parser->loose_count; i++)
-        if (parser->loose[i].text &&
-            !join(parser->loose[i].list, parser->loose[i].text, parser->err))
+    for (struct loose_word *loose = parser->loose; loose < parser->loose + parser->loose_count;
+         loose++) {
+        const char *gap = loose->list->spec->more == MORE_ITEMS ? "," : " ";
+        if (loose->text && !join(loose->list, gap, loose->text, parser->err))
             return false;
+    }
     return true;
 }
 

@@ -189,6 +189,5 @@ const struct command cmd_quiz = {
                "workset quiz translation --count 20 -o bank.gift\n"
                "workset quiz --find belady --key\n"
                "workset quiz replacement --policy clock --ask",
-    .flags = COMMAND_LISTS_FIRST,
     .run = run,
 };

@@ -44,6 +44,18 @@ static const char *why_empty(const char *table)
     return "";
 }
 
+/* A layout's name is taken for `page-table`. */
+static bool choose_table(const char *word, size_t *table, struct error *err)
+{
+    struct error unused;
+    if (argument_choice("", word, "linear|multilevel|hashed|inverted", table, &unused)) {
+        notice("this is the run's own page table, which is %s only if its mix says page-table = %s",
+               word, word);
+        word = "page-table";
+    }
+    return argument_choice("the table", word, TABLES, table, err);
+}
+
 static bool run(struct client *client, struct error *err)
 {
     static const char *const names[] = {"pmt", "fmt", "mbt", "pcb", "tlb", "page-table"};
@@ -52,7 +64,7 @@ static bool run(struct client *client, struct error *err)
     uint64_t offset = 0;
     uint64_t limit = MOST_ROWS;
     bool run_first = client->arg_count == 2 && subject_is_run(client->args[0]);
-    if (!argument_choice("the table", client->args[run_first], TABLES, &table, err) ||
+    if (!choose_table(client->args[run_first], &table, err) ||
         !option_number(client, "pid", 0, INT32_MAX, &pid, err) ||
         !option_number(client, "offset", 0, INT64_MAX, &offset, err) ||
         !option_number(client, "limit", 1, MOST_ROWS, &limit, err))
@@ -61,6 +73,9 @@ static bool run(struct client *client, struct error *err)
         subject_call(client, client->args[!run_first], err, "tables",
                      option_given(client, "pid") ? "{sssIsisi}" : "{sssIsi}", "table", names[table],
                      "offset", (json_int_t)offset, "limit", (int)limit, "pid", (int)pid);
+    if (!answer && client->arg_count == 2 && !run_first && !option_given(client, "pid") &&
+        err->kind == ERROR_INPUT)
+        notice("'%s' is taken for a run; a process is chosen with --pid", client->args[1]);
     const json_t *rows = json_object_get(answer, "rows");
     uint64_t total = field_count(answer, "total");
     bool ok = answer && print_rows(client, rows, err);

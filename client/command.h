@@ -40,10 +40,9 @@ enum command_group {
 };
 
 enum {
-    COMMAND_NO_DATA = 1,     /* --json and --csv are refused */
-    COMMAND_SHARED = 2,      /* needs a daemon that outlives the command: --standalone is refused */
-    COMMAND_EXECS = 4,       /* options end at the first argument, as the rest is a command line */
-    COMMAND_LISTS_FIRST = 8, /* a word after a list is never an argument, which is optional */
+    COMMAND_NO_DATA = 1, /* --json and --csv are refused */
+    COMMAND_SHARED = 2,  /* needs a daemon that outlives the command: --standalone is refused */
+    COMMAND_EXECS = 4,   /* options end at the first argument, as the rest is a command line */
 };
 
 struct client;

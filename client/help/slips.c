@@ -22,6 +22,10 @@ static const struct other_word {
     {NULL, "plot chart graph", "'workset report' and 'workset curve' draw charts"},
     {"translate", "binary hex bin",
      "every answer has the bits and the hexadecimal. To type in them, use 0b and 0x, or --radix"},
+    {"translate", "offset-bits", "give --page-size, or every field's bits, as in --levels 4/12"},
+    {"access-time", "hit-ratio hit-rate hits tlb", "a TLB has --tlb-hit and --tlb-time"},
+    {"access-time", "eat emat target", "did you mean '--effective'?"},
+    {"jobs", "blocks", "did you mean '--frames'?"},
     {"replay", "algorithm algo alg", "did you mean '--policy'?"},
     {"replay", "string references sequence pages", "did you mean '--refs'?"},
     {"replay", "window", "a window belongs to its policy, as in --policy ws:window=4"},
@@ -69,8 +73,8 @@ static bool has_option(const struct command *command, const char *name)
 /* What goes before KEY=VALUE in this command; NULL if it changes no settings of a mix. */
 static const char *way_to_set(const struct command *command, const char *value)
 {
-    if (has_option(command, "vary") && (strchr(value, ',') || strstr(value, "..")))
-        return "--vary";
+    if (has_option(command, "vary"))
+        return strchr(value, ',') || strstr(value, "..") ? "--vary" : "--vary or --set";
     if (has_option(command, "set"))
         return "--set";
     return strcmp(command->name, "set") == 0 ? "workset set" : NULL;

@@ -23,7 +23,8 @@ class HelpTest(harness.Case):
                 self.assertEqual(text, self.workset("help", name).stdout)
                 prose, _, ending = text.partition("\nExample")
                 self.assertLessEqual(max(map(len, prose.splitlines())), 80)
-                examples = re.findall(rf"workset ({name}\b[^|>\n]*)", ending)
+                examples = re.findall(rf"""workset ({name}\b(?:"[^"]*"|'[^']*'|[^|>\n])*)""",
+                                      ending)
                 self.assertTrue(examples)
                 for example in examples:
                     self.workset("--help", *shlex.split(example.rstrip("\\"), comments=True))
@@ -36,7 +37,7 @@ class HelpTest(harness.Case):
     def test_the_man_page_is_valid_and_has_every_command(self):
         page = harness.BUILD / "client/workset.1"
         for name in self.commands():
-            self.assertRegex(page.read_text(), rf"\.SS\nworkset {name}\b")
+            self.assertRegex(page.read_text().replace("\\-", "-"), rf"\.SS\nworkset {name}\b")
         self.workset("-Tlint", "-Wwarning", page, program=harness.need("mandoc"))
 
     def test_version(self):
