@@ -60,6 +60,8 @@ bool read_number(const char *word, unsigned radix, uint64_t *value, struct error
         return read_digits(word, word + 2, length - 2, 2, value, err);
     if (length > 1 && to_lower(word[length - 1]) == 'h' && strspn(word, HEX_DIGITS) == length - 1)
         return read_digits(word, word, length - 1, 16, value, err);
+    if (radix == 10 && !strpbrk(word, "0123456789"))
+        return error_input(err, "'%.80s' is not a number", word);
     return radix == 10 ? parse_size(word, value, err)
                        : read_digits(word, word, length, radix, value, err);
 }

@@ -65,7 +65,8 @@ class TableSizeTest(harness.Case):
         line = "--page-size 4K --entry-size 2 --memory 80M --program 300K"
         self.check(line, addressable_bytes=256 << 20, frames=20480, mbt_bytes=40 << 10,
                    program_pages=75, pmt_bytes=150)
-        self.assertIn("75 entries x 2 = 150 bytes", self.workset("table-size", *line.split()).stdout)
+        self.assertIn("75 entries x 2 = 150 bytes",
+                      self.workset("table-size", *line.split()).stdout)
 
     def test_a_linear_table(self):
         self.check("--page-size 4 KB --entry-size 4 --address-bits 32", linear_table_bytes=4 << 20,

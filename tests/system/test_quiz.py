@@ -55,7 +55,7 @@ def solve(row):
     if row["kind"] == "translation":
         table = [entry.split(":")[1] for entry in row["given"].split()]
         page, offset = divmod(int(asked), int(given[0]))
-        return "fault" if table[page] == "-" else int(table[page]) * given[0] + offset
+        return "fault" if table[page] == "absent" else int(table[page]) * given[0] + offset
     if row["kind"] == "table-size":
         bits, page, entry = given[0], given[1] * 1024, given[2]
         pages = 2**bits / page

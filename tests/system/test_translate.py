@@ -72,7 +72,8 @@ class TranslateTest(harness.Case):
         self.assertEqual(self.json("translate", "0x00403004", *levels)["indexes"], [1, 3])
         self.assertEqual(self.json("translate", "0x7fffffffffff", "--levels", "9/9/9/9/12")
                          ["indexes"], [255, 511, 511, 511])
-        text = self.workset("translate", "0x403004", "0x803004", *levels, "--table", "1027:7").stdout
+        text = self.workset("translate", "0x403004", "0x803004", *levels,
+                            "--table", "1027:7").stdout
         self.assertIn("0000000001 0000000011 000000000100", text)
         self.assertRegex(text, r"level 1, entry 1: a table.*\n.*level 2, entry 3: frame 7\n")
         self.assertRegex(text, r"level 1, entry 2: empty\nTable .* a page fault")

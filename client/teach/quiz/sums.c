@@ -45,7 +45,8 @@ static void add_address(struct lists *lists, const json_t *found)
     json_t *physical = field_is(found, "outcome", "present")
                            ? json_count(field_count(found, "physical"))
                            : json_string("fault");
-    json_t *ask = json_sprintf("Address %" PRIu64 ": the physical address, or \"fault\"?", address);
+    json_t *ask = json_sprintf(
+        "Address %" PRIu64 ": what is its physical address, or is it a fault?", address);
     lists->steps = json_with_item(
         lists->steps, step_of(json_sprintf("Address %" PRIu64 ": its page?", address), STEP_RESULT,
                               json_count(field_count(found, "page")), 0,
@@ -66,7 +67,7 @@ json_t *make_translation(const struct quiz_settings *settings, struct rng *rng, 
     (void)settings;
     uint64_t frames[FRAMES], pages[PAGES];
     struct entry entries[PAGES];
-    char table[PAGES * 8] = "";
+    char table[PAGES * 16] = "";
     struct address_map map = {.page_size = (uint64_t)PICK(rng, 100, 256, 512, 1024, 2048, 4096),
                               .table = {entries, .count = PAGES}};
     shuffle(frames, FRAMES, rng);
@@ -77,8 +78,8 @@ json_t *make_translation(const struct quiz_settings *settings, struct rng *rng, 
         entries[page] =
             (struct entry){page, frames[page], page != absent && page != pages[PAGES - 1]};
         used +=
-            (size_t)snprintf(table + used, sizeof table - used, "%s%zu:%.2s", page ? " " : "", page,
-                             entries[page].present ? format_count(frames[page]).text : "-");
+            (size_t)snprintf(table + used, sizeof table - used, "%s%zu:%.6s", page ? " " : "", page,
+                             entries[page].present ? format_count(frames[page]).text : "absent");
     }
     struct lists lists = {json_array(), json_array(), json_array()};
     for (size_t i = 0; i < ADDRESSES; i++) {
@@ -92,7 +93,7 @@ json_t *make_translation(const struct quiz_settings *settings, struct rng *rng, 
     json_t *question =
         json_sprintf("Pages have %" PRIu64
                      " bytes. Translate virtual addresses through the page table below, in which "
-                     "each entry is page:frame, and a dash is a page that is not in memory.",
+                     "each entry is page:frame. Answer with a number, or the word fault.",
                      map.page_size);
     return json_with(exercise_of(question, lists), "given", json_string(table));
 }
