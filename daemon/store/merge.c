@@ -5,15 +5,21 @@
 #include "store/foreign.h"
 #include "store/journal.h"
 #include "store/studies.h"
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { ROWS_BETWEEN_PAUSES = 256 };
+enum { ROWS_BETWEEN_PAUSES = 256, MAX_STATEMENTS = 12 };
+
+struct statement {
+    const char *sql;
+    struct query query;
+};
 
 /*
  * One walk over the owners in `from`. A function that gives false without an error leaves that to
- * copier_close. Nothing may be written after a failure: SQLite may have rolled the transaction
- * back, and would then commit each statement by itself.
+ * the closing of its query. Nothing may be written after a failure: SQLite may have rolled the
+ * transaction back, and would then commit each statement by itself.
  */
 struct pass {
     struct merge *merge;
@@ -22,6 +28,7 @@ struct pass {
     sqlite3 *db;     /* the store's */
     sqlite3 *owners; /* where owners' rows go: the temporary database, or the store's */
     struct copier copiers[MAX_TABLES];
+    struct statement statements[MAX_STATEMENTS];
     uint64_t rows, runs, run_count;
 };
 
@@ -53,36 +60,57 @@ static bool copy_rows(struct pass *pass, size_t table, uint64_t id, uint64_t new
     return copier_is_sound(copier);
 }
 
-/* Runs a statement whose parameters are a text and a number, and gives its first value. */
-static bool run_with(sqlite3 *db, const char *sql, const char *text, uint64_t *number,
-                     struct error *err)
+/* Prepared once for the pass: to prepare them for each run would take most of the commit's time. */
+static struct query *prepared(struct pass *pass, sqlite3 *db, const char *sql)
 {
-    struct query query = query_open(db, sql);
-    bind_text(&query, text);
-    if (sqlite3_bind_parameter_count(query.statement) > 1)
-        bind_count(&query, *number);
-    if (query_next(&query))
-        *number = column_count(&query);
-    return query_close(&query, err);
+    struct statement *kept = pass->statements;
+    while (kept->sql && (kept->sql != sql || kept->query.db != db)) {
+        kept++;
+        assert(kept < pass->statements + MAX_STATEMENTS);
+    }
+    if (!kept->sql)
+        *kept = (struct statement){sql, query_open(db, sql)};
+    return &kept->query;
+}
+
+/* Runs it to its end. `*value` becomes the first value of its row, if it gives one. */
+static bool run_once(struct query *query, uint64_t *value)
+{
+    while (query_next(query))
+        *value = column_count(query);
+    return query->status == SQLITE_OK;
+}
+
+/* For a statement whose parameters are a text and perhaps `*number`. */
+static bool run_with(struct query *query, const char *text, uint64_t *number)
+{
+    bind_text(query, text);
+    if (sqlite3_bind_parameter_count(query->statement) > 1)
+        bind_count(query, *number);
+    return run_once(query, number);
 }
 
 /* Takes the table's next number, as AUTOINCREMENT would, and notes that its parts are orphans. */
-static bool reserve_number(sqlite3 *db, const struct table *table, uint64_t *id, struct error *err)
+static bool reserve_number(struct pass *pass, const struct table *table, uint64_t *id)
 {
+    static const char *const steps[] = {"SELECT seq + 1 FROM sqlite_sequence WHERE name = ?",
+                                        "DELETE FROM sqlite_sequence WHERE name = ?",
+                                        "INSERT INTO sqlite_sequence VALUES (?, ?)"};
     *id = 1;
-    return run_with(db, "SELECT seq + 1 FROM sqlite_sequence WHERE name = ?", table->name, id,
-                    err) &&
-           run_with(db, "DELETE FROM sqlite_sequence WHERE name = ?", table->name, id, err) &&
-           run_with(db, "INSERT INTO sqlite_sequence VALUES (?, ?)", table->name, id, err) &&
-           run_with(db, "INSERT INTO stored_orphans VALUES (?, ?, 1)", table->kind, id, err);
+    for (size_t i = 0; i < COUNT_OF(steps); i++)
+        if (!run_with(prepared(pass, pass->db, steps[i]), table->name, id))
+            return false;
+    return run_with(prepared(pass, pass->db, "INSERT INTO stored_orphans VALUES (?, ?, 1)"),
+                    table->kind, id);
 }
 
 /* Only a study that was here before staging can lack its note. */
-static bool adopt_parts(sqlite3 *db, const struct table *table, uint64_t id, struct error *err)
+static bool adopt_parts(struct pass *pass, const struct table *table, uint64_t id,
+                        struct error *err)
 {
-    return run_with(db, "DELETE FROM stored_orphans WHERE kind = ? AND id = ? AND merging",
-                    table->kind, &id, err) &&
-           (sqlite3_changes(db) > 0 ||
+    static const char sql[] = "DELETE FROM stored_orphans WHERE kind = ? AND id = ? AND merging";
+    return run_with(prepared(pass, pass->db, sql), table->kind, &id) &&
+           (sqlite3_changes(pass->db) > 0 ||
             error_failed(err, "a %s was removed during the merge; try again", table->kind));
 }
 
@@ -93,8 +121,8 @@ static bool take(struct pass *pass, size_t table, uint64_t id, uint64_t study, u
     const struct tables *tables = &pass->merge->tables;
     const struct table *owner = &tables->items[table];
     *new_id = id;
-    bool ok = pass->staging ? reserve_number(pass->db, owner, new_id, err)
-                            : adopt_parts(pass->db, owner, id, err);
+    bool ok =
+        pass->staging ? reserve_number(pass, owner, new_id) : adopt_parts(pass, owner, id, err);
     for (size_t i = 0; ok && pass->staging && i < tables->count; i++)
         if (table_is_part(&tables->items[i], owner->kind))
             ok = copy_rows(pass, i, id, *new_id, study, err);
@@ -116,38 +144,34 @@ struct offer {
     "state IN ('interrupted', 'stopped', 'failed') AND (time_ns < ?5 OR "                          \
     "state = 'interrupted' AND ?4 IN ('done', 'stopped', 'failed')))"
 
-static bool ask_about(sqlite3 *db, const char *sql, const struct offer *offer, bool *found,
-                      struct error *err)
+static bool run_on(struct query *query, const struct offer *offer, uint64_t *value)
 {
-    struct query query = query_open(db, sql);
-    bind_text(&query, offer->uid);
-    bind_count(&query, offer->study);
-    bind_count(&query, offer->study_row);
-    bind_text(&query, offer->state);
-    bind_count(&query, offer->time_ns);
-    *found |= query_next(&query);
-    return query_close(&query, err);
+    bind_text(query, offer->uid);
+    bind_count(query, offer->study);
+    bind_count(query, offer->study_row);
+    bind_text(query, offer->state);
+    bind_count(query, offer->time_ns);
+    return run_once(query, value);
 }
 
 static bool take_run(struct pass *pass, const struct offer *offer, struct error *err)
 {
     static const char find_rival[] = "SELECT 1" RIVALS "NOT " WORSE;
-    bool unwanted = false;
-    uint64_t run = 0;
+    static const char interrupt[] = "UPDATE stored_runs SET state = ? WHERE run = ?";
+    uint64_t unwanted = 0, run = 0;
     pass->runs++;
-    if (!pause_pass(pass, err) || !ask_about(pass->db, find_rival, offer, &unwanted, err) ||
-        (pass->staging && !ask_about(pass->owners, find_rival, offer, &unwanted, err)))
+    if (!pause_pass(pass, err) || !run_on(prepared(pass, pass->db, find_rival), offer, &unwanted) ||
+        (pass->staging && !run_on(prepared(pass, pass->owners, find_rival), offer, &unwanted)))
         return false;
     if (unwanted)
         return true;
     pass->merge->runs += !pass->staging;
-    if (!ask_about(pass->owners, "DELETE" RIVALS WORSE, offer, &unwanted, err) ||
+    if (!run_on(prepared(pass, pass->owners, "DELETE" RIVALS WORSE), offer, &unwanted) ||
         !take(pass, owner_table(pass, "run"), offer->run, offer->study, &run, err))
         return false;
     /* Nothing here would end a run that is live there. */
     return !run_state_live(run_state_named(offer->state)) ||
-           run_with(pass->owners, "UPDATE stored_runs SET state = ? WHERE run = ?", "interrupted",
-                    &run, err);
+           run_with(prepared(pass, pass->owners, interrupt), "interrupted", &run);
 }
 
 /* The runs of their study, as runs of ours; for 0, the runs of no study. */
@@ -257,6 +281,8 @@ static bool walk(sqlite3 *db, void *context, struct error *err)
     ok = ok && take_runs(pass, 0, 0, err) && take_studies(pass, err);
     for (size_t i = 0; i < tables->count; i++)
         ok = copier_close(&pass->copiers[i], err) && ok;
+    for (size_t i = 0; i < MAX_STATEMENTS; i++)
+        ok = query_close(&pass->statements[i].query, err) && ok;
     return ok;
 }
 
