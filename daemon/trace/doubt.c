@@ -295,6 +295,9 @@ static void doubt_detected(struct doubt *doubt, const struct parser *parser,
         doubt_pids(doubt, profile, 0, remedy);
     if (format == &spc_format && profile->columns[2].any_decimal % SECTOR_BYTES != 0)
         raise_doubt(doubt, DOUBTFUL, remedy, "the sizes in column 3 are not whole sectors");
+    if (format == &spc_format && profile->columns[4].numbers == profile->rows && profile->rows > 1)
+        raise_doubt(doubt, DOUBTFUL, remedy,
+                    "the times in column 5 have no fractions, as SPC's do");
     if (format == &dramsim_format &&
         (profile->columns[2].falls * 64 > profile->rows ||
          (profile->rows >= 8 && profile->columns[2].rises * 8 < profile->rows)))
@@ -346,7 +349,7 @@ static bool pronounce(struct parser *parser, const struct doubt *doubt, enum cho
 bool doubt_reading(struct parser *parser, enum chooser chooser, struct error *err)
 {
     struct profile profile;
-    struct doubt doubt = {SOUND};
+    struct doubt doubt = {.verdict = SOUND};
     if (!profile_rows(parser, &profile, err))
         return false;
     if (parser->format == &pages_format && chooser != CHOSEN_BY_USER &&

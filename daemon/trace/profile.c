@@ -27,8 +27,8 @@ static void add_cell(struct profile *profile, struct column_profile *column,
     uint64_t value, decimal;
     bool write = false;
     column->cells++;
-    /* Most cells are numbers of three digits or more, and no operation is. */
-    bool is_operation = (cell->length < 3 || !is_digit(cell->text[0])) &&
+    /* Most cells are numbers of four digits or more, and no operation is. */
+    bool is_operation = (cell->length < 4 || !is_digit(cell->text[0])) &&
                         cell->length < sizeof "ifetch" && cell_is_operation(NULL, cell, &write);
     column->operations += is_operation;
     if (is_operation && word_among(cell, "r w read write")) {
@@ -162,9 +162,9 @@ static unsigned likeness_to_place(const struct profile *profile,
     bool hexadecimal = column->prefixed + column->lettered > 0;
     unsigned variety = 64 - (unsigned)__builtin_clzll(column->distinct);
     unsigned bits = (unsigned)column_bits(column);
-    return (hexadecimal ? 100 : 1) + (column_is_steady(profile, column) || profile->rows < 3
-                                          ? bits
-                                          : 200 + variety + bits / 16);
+    return (hexadecimal ? 100U : 1U) + (column_is_steady(profile, column) || profile->rows < 3
+                                            ? bits
+                                            : 200 + variety + bits / 16);
 }
 
 static bool is_like_pids(const struct profile *profile, const struct column_profile *column)

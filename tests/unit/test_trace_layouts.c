@@ -173,6 +173,7 @@ static void known_layouts_need_no_option_and_get_no_warning(void **state)
         {"csv", "%[28/2a],512,%s\n", "op,size,lbn\n"},
         {"spc", "%i,%s,512,%[r/W],%t.5\n", NULL},
         {"spc", "%i,%s,512,%[R/w],%t.5,Alpha/NT\n", NULL},
+        {"spc", "%i\t%s\t512\t%[r/w]\t%t.5\n", NULL},
         {"msr", "12816637200%t,hm,%i,%[Read/Write],%d,8,%z\n", NULL},
         {"dramsim", "0x%a %[READ/WRITE]  %t\n", NULL},
         {"dramsim", "0x%a %[P_MEM_RD/P_MEM_WR] %t\n", NULL},

@@ -67,6 +67,8 @@ static void likely_names_yield_to_sure_ones(void **state)
 {
     (void)state;
     EXPECT({"page,modified\n1,yes\n2,no\n", "csv: 1w 2", {0}},
+           {"page,dirty\n1,1.0\n2,0.0\n", "csv: 1w 2", {0}},
+           {"page,dirty\n1,1\n2,0\n3,\n", "!line 4: the row has no operation", {0}},
            {"page,offset\n1,9000\n", "csv: 1 ?the column 'offset' is ignored", {0}},
            {"address,offset,disk\n4096,0,3\n", "csv: 1 ?columns 'offset', 'disk' are ignored", {0}},
            {"page,op,dirty\n1,r,1\n", "csv: 1 ?'dirty' is ignored", {0}},

@@ -1,11 +1,11 @@
 #include "tests/unit/trace_rig.h"
 
+#include "base/portable.h"
 #include <bsd/string.h>
 #include <fcntl.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 uint64_t reading_hash(uint64_t hash, uint64_t pid, uint64_t page, bool write)
@@ -63,7 +63,8 @@ struct reading read_trace(struct trace_options options)
 
 int file_of(const void *bytes, size_t size)
 {
-    int fd = memfd_create("trace", 0);
+    int fd = -1;
+    assert_true(temporary_file(&fd, &(struct error){0}));
     assert_int_equal(pwrite(fd, bytes, size, 0), size);
     return fd;
 }

@@ -216,8 +216,8 @@ static bool take_first_row(struct parser *parser, const struct description *desc
     for (size_t i = 0; i < COUNT_OF(delimiters); i++) {
         bool has_number = false;
         bool has_name = false;
-        if (parser->detecting ? delimiters[i] != parser->format->table.delimiter
-                              : !has_delimiter(&line, delimiters[i]))
+        if (!has_delimiter(&line, delimiters[i]) ||
+            (parser->detecting && delimiters[i] == BY_WORDS))
             continue;
         size_t count = count_cells(line, delimiters[i], &has_number, &has_name);
         shape_table(parser, description, line, delimiters[i]);
@@ -239,8 +239,6 @@ static bool take_first_row(struct parser *parser, const struct description *desc
             *cells = count;
         }
     }
-    if (parser->detecting)
-        likeliest = parser->format->table.delimiter;
     shape_table(parser, description, line, likeliest);
     return false;
 }

@@ -193,7 +193,7 @@ static void give_roles(struct parser *parser, const struct header *header)
         cell[ROLE_SECTORS] = 0;
 }
 
-/* Makes a column of a likely name the operation, if all its first cells are operations. */
+/* Makes a column of a likely name the operation, if most of its first cells are operations. */
 static bool try_likely_op(struct parser *parser, const struct header *header, struct error *err)
 {
     struct profile profile;
@@ -203,7 +203,7 @@ static bool try_likely_op(struct parser *parser, const struct header *header, st
     if (!profile_rows(parser, &profile, err))
         return false;
     const struct column_profile *column = &profile.columns[cell - 1];
-    if (column->operations == profile.rows && (header->op_is_flag || column->flags == 0))
+    if (column->operations * 2 > profile.rows && (header->op_is_flag || column->flags == 0))
         parser->table.cell[ROLE_OP] = cell;
     return true;
 }

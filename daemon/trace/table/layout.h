@@ -44,7 +44,6 @@ struct table {
 /* A table that has a name, and no header. */
 struct published_table {
     const char *columns; /* as for --columns, where `number` is an ignored cell of digits */
-    char delimiter;
     bool ragged;
     const char *reads, *writes; /* the words of its `op` column, as for word_among */
 };

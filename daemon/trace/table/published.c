@@ -6,25 +6,28 @@
 /* clang-format off */
 const struct trace_format arc_format = {
     TABLE, .name = "arc", .shape = "BLOCK COUNT IGNORED REQUEST", .undetected = true, .suffix = ".lis",
-    .table = {"page,count,number,number", BY_BLANKS}};
+    .table = {.columns = "page,count,number,number"}};
 
 const struct trace_format spc_format = {
     TABLE, .name = "spc", .shape = "UNIT,SECTOR,BYTES,R|W,TIME",
-    .table = {"pid,sector,size,op,number", ',', .ragged = true, .reads = "r", .writes = "w"}};
+    .table = {.columns = "pid,sector,size,op,number", .ragged = true,
+              .reads = "r", .writes = "w"}};
 
 const struct trace_format msr_format = {
     TABLE, .name = "msr", .shape = "TIME,HOST,DISK,Read|Write,OFFSET,BYTES,DELAY",
-    .table = {"number,host,pid,op,offset,size,number", ',', .reads = "read", .writes = "write"}};
+    .table = {.columns = "number,host,pid,op,offset,size,number",
+              .reads = "read", .writes = "write"}};
 
 const struct trace_format twitter_format = {
     TABLE, .name = "twitter", .shape = "TIME,KEY,BYTES,BYTES,CLIENT,OPERATION,TTL",
-    .table = {"number,key,number,number,number,op,number", ',', .reads = "get gets",
+    .table = {.columns = "number,key,number,number,number,op,number",
+              .reads = "get gets",
               .writes = "set add replace cas append prepend delete incr decr"}};
 
 /* As in DRAMSim2 itself, P_LOCK_WR is a read. */
 const struct trace_format dramsim_format = {
     TABLE, .name = "dramsim", .shape = "ADDRESS READ|WRITE CYCLE", .radix = 16,
-    .table = {"address,op,number", BY_BLANKS,
+    .table = {.columns = "address,op,number",
               .reads = "read ifetch p_mem_rd p_fetch p_lock_rd p_lock_wr",
               .writes = "write p_mem_wr boff"}};
 /* clang-format on */

@@ -129,8 +129,8 @@ bool cell_is_operation(const struct parser *parser, const struct word *cell, boo
 {
     /* The last of each are the codes of SCSI's commands. */
     static const struct published_table usual = {
-        .reads = "r read l load i fetch 0 2 false no rd ld ifetch get 08 28 88 a8",
-        .writes = "w write s store m modify 1 true yes wr st set put 0a 2a 8a aa"};
+        .reads = "r read l load i fetch 0 0.0 2 false no rd ld ifetch get 08 28 88 a8",
+        .writes = "w write s store m modify 1 1.0 true yes wr st set put 0a 2a 8a aa"};
     const struct published_table *words =
         parser && parser->format->table.reads ? &parser->format->table : &usual;
     *write = word_among(cell, words->writes);
