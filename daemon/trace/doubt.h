@@ -10,9 +10,6 @@ enum chooser { CHOSEN_BY_DETECTION, CHOSEN_BY_DEFAULT, CHOSEN_BY_USER };
 /* Warns of a doubtful reading, and refuses one that the rows contradict. It uses up no input. */
 bool doubt_reading(struct parser *parser, enum chooser chooser, struct error *err);
 
-/* Names the columns of this header that are ignored, and refuses to ignore one of writes. */
-bool doubt_ignored_columns(struct parser *parser, const struct line *header, struct error *err);
-
 /* Adds to an error the options that would read the rows ahead, if they seem to be a table. */
 void doubt_add_guess(struct parser *parser, struct error *err);
 

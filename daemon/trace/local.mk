@@ -8,7 +8,7 @@ libengine_a_SOURCES += daemon/trace/decoder.c daemon/trace/decoder.h daemon/trac
 	daemon/trace/ring.h daemon/trace/scan.c daemon/trace/scan.h \
 	daemon/trace/stream.c daemon/trace/stream.h daemon/trace/survey.c \
 	daemon/trace/survey.h daemon/trace/table/columns.c daemon/trace/table/fast.c \
-	daemon/trace/table/header.c daemon/trace/table/layout.h \
+	daemon/trace/table/header.c daemon/trace/table/ignored.c daemon/trace/table/layout.h \
 	daemon/trace/table/published.c daemon/trace/table/rows.c \
 	daemon/trace/table/table.h daemon/trace/text.c daemon/trace/text.h \
 	daemon/trace/trace.c daemon/trace/trace.h daemon/trace/unpack.c \

@@ -1,5 +1,4 @@
 /* The format `csv`: a table whose header names the columns. */
-#include "trace/doubt.h"
 #include "trace/profile.h"
 #include "trace/table/table.h"
 
@@ -235,7 +234,7 @@ static bool start(struct parser *parser, struct error *err)
     memcpy(text + 1, lines->line.at, length);
     struct line names_line = {.start = text + 1, .at = text + 1, .end = text + 1 + length};
     return try_likely_op(parser, &header, err) && table_settle(parser, err) &&
-           (parser->detecting || doubt_ignored_columns(parser, &names_line, err));
+           (parser->detecting || table_name_ignored(parser, &names_line, err));
 }
 
 const struct trace_format csv_format = {

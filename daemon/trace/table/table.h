@@ -49,4 +49,7 @@ bool same_column_name(const struct word *a, const struct word *b);
  */
 bool table_settle(struct parser *parser, struct error *err);
 
+/* Warns of the columns of this header that are ignored, and refuses to ignore one of writes. */
+bool table_name_ignored(struct parser *parser, const struct line *header, struct error *err);
+
 #endif
