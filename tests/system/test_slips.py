@@ -1,5 +1,7 @@
 """What newcomers type either works, or gets the hint that they need."""
 
+import select
+
 import harness
 
 BELADY = "1 2 3 4 1 2 5 1 2 3 4 5"
@@ -46,6 +48,14 @@ class SlipsTest(harness.DaemonCase):
         self.assertIn(f"row 0: page {row['page']} of process 0, in frame 0",
                       self.workset("translate", row["page"] * 4096).stdout)
         self.assertIn("--pid", self.refused("tables", "pmt", 0))
+
+    def test_an_endless_run_says_so_while_it_runs(self):
+        run = self.spawn("run", self.write("endless.ini", MIX), "--pace", 0.001)
+        harness.wait_for(lambda: select.select([run.stderr], [], [], 0)[0], "a notice")
+        self.assertIn("has no end", run.stderr.readline())
+        self.assertIsNone(run.poll())
+        ending = self.workset("run", "endless.ini", "--set", "duration=1ms")
+        self.assertEqual(ending.stderr, "")
 
     def test_hints(self):
         for words, hint in (("run thrash --frames 100", "--set frames=100"),
