@@ -58,15 +58,16 @@ static bool print_totals(const json_t *rows, const json_t *book, struct error *e
 {
     bool hits_wanted = any_row_has(rows, "tlb_hits") || field_is(book, "figure", "hit_rate");
     unsigned hit_flags = hits_wanted ? 0 : COLUMN_EXTRA;
+    unsigned other_flags = hits_wanted ? COLUMN_EXTRA : 0;
     const struct column all[] = {
         {.key = "policy"},
         {"frames", .style = STYLE_COUNT},
         {"faults", .style = STYLE_COUNT},
         {field_is(book, "figure", "replacements") ? "replacements" : "", .style = STYLE_COUNT},
-        {"fault_rate", "rate", .style = STYLE_PERCENT},
+        {"fault_rate", "rate", STYLE_PERCENT, other_flags},
         {"writes", .style = STYLE_COUNT},
         {"minor_faults", "minor", STYLE_COUNT, COLUMN_IF_USED},
-        {"over_opt", "over opt", STYLE_PERCENT, hits_wanted ? COLUMN_EXTRA : 0},
+        {"over_opt", "over opt", STYLE_PERCENT, other_flags},
         {"mean_frames", "mean frames", .style = STYLE_REAL},
         {"space_time", "space-time", STYLE_COUNT, COLUMN_EXTRA},
         {"compulsory_misses", "compulsory", STYLE_COUNT, COLUMN_EXTRA},

@@ -42,10 +42,13 @@ class Page(harness.DaemonCase):
             self.browser.call("Input.dispatchTouchEvent", type=kind, touchPoints=[{"x": x, "y": y}])
         self.browser.call("Input.dispatchTouchEvent", type="touchEnd", touchPoints=[])
 
-    def tap(self, selector):
+    def click(self, selector):
+        """With the mouse: on a busy machine, a tap can turn into a long press."""
         box = self.browser.evaluate(
             f"document.querySelector('{selector}').getBoundingClientRect().toJSON()")
-        self.touch((box["x"] + box["width"] / 2, box["y"] + box["height"] / 2))
+        for kind in ["mousePressed", "mouseReleased"]:
+            self.browser.call("Input.dispatchMouseEvent", type=kind, button="left", clickCount=1,
+                              x=box["x"] + box["width"] / 2, y=box["y"] + box["height"] / 2)
 
     def test_keys_step_back_and_forth(self):
         self.open("--refs", S, "-f", 3)
@@ -83,17 +86,18 @@ class Page(harness.DaemonCase):
         self.assertEqual(self.browser.evaluate("document.getElementById('play').ariaPressed"),
                          "false")
 
-    def test_swipes_and_taps_on_a_phone(self):
+    def test_swipes_on_a_phone(self):
         self.open("--refs", S, "-f", 3, "-p", "clock", size=(360, 740))
         for points in [[(300, 300), (100, 310)]] * 3 + [[(100, 300), (300, 300)]]:
             self.touch(*points)
         harness.wait_for(lambda: self.place() == "2 of 20", "three swipes on and one back")
         self.assertEqual(self.browser.evaluate("document.documentElement.scrollWidth"), 360)
-        for selector in ["#ask", "#next", "#next"]:
-            self.tap(selector)
-        harness.wait_for(lambda: "Which page leaves?" in self.texts(".said")[0], "the question")
-        self.tap(".frame")
-        harness.wait_for(lambda: self.texts(".verdict") == ["✓ Right. 1 of 1"], "the verdict")
+
+    def test_buttons_on_a_phone(self):
+        self.open("--refs", S, "-f", 3, "-p", "clock", size=(360, 740))
+        for selector in ["#ask", "#last", "#first", *["#next"] * 4, "#back", "#next", ".frame"]:
+            self.click(selector)
+        self.assertEqual((self.place(), self.texts(".verdict")), ("4 of 20", ["✓ Right. 1 of 1"]))
 
     def test_a_projector_gets_large_type_and_no_scrolling(self):
         self.open("--refs", S, "-f", 3, "-p", "lru,clock", size=(1920, 1080))

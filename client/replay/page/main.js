@@ -194,10 +194,21 @@ function listenForSwipes() {
   main.addEventListener(
     "touchstart",
     (event) => {
-      start = event.touches.length === 1 ? event.touches[0] : undefined;
+      const zoomed = (visualViewport?.scale ?? 1) > 1.01;
+      start = event.touches.length === 1 && !zoomed ? event.touches[0] : undefined;
     },
     { passive: true },
   );
+  // Left to the browser, a swipe starts an unseen fling, which swallows the next tap.
+  main.addEventListener("touchmove", (event) => {
+    const { clientX, clientY } = event.touches[0];
+    if (
+      start &&
+      event.cancelable &&
+      Math.abs(clientX - start.clientX) > Math.abs(clientY - start.clientY)
+    )
+      event.preventDefault();
+  });
   main.addEventListener("touchend", (event) => {
     const end = event.changedTouches[0];
     if (!start) return;
