@@ -58,8 +58,8 @@ size_t prediction_findings(const struct prediction *prediction, char out[][FINDI
     if (outcome_below(prediction, prediction->paging_below))
         say_steepness(prediction, out[count++]);
     snprintf(out[count++], FINDING_SIZE,
-             "With no swap it is killed under %s. That is its anonymous memory and page tables at "
-             "their peak.",
+             "With no swap it is killed under %s. That is about its anonymous memory and page "
+             "tables at their peak.",
              at_least(prediction->killed_below).text);
     return count;
 }

@@ -124,7 +124,7 @@ class WhatIsCharged(Predicting):
 
     def test_a_file_is_reclaimed_but_its_private_copies_are_not(self):
         program = Recording().file(2000).event("map", address=BASE, length=2000, file=1)
-        self.assert_needs(program.read(BASE, 2000).write(BASE, 100), 100)
+        self.assert_needs(program.read(BASE, 2000).write(BASE, 100), 100, TABLES + 16)
 
     def test_code_is_free_unless_asked_for(self):
         program = Recording().file(640, PROGRAM).event("map", address=BASE, length=640, file=1)

@@ -220,6 +220,8 @@ void cache_fault_reads(struct vm *vm, struct space *space, uint32_t entry)
         set_window(state, page - min_u64(page, size / 2), size, size / 4);
     else
         return;
+    /* The window is filled from its start, and none of it can be reclaimed until it is read. */
+    kernel_require(vm, space->pool, page - state->start + 1);
     fetch_window(vm, space, file);
 }
 

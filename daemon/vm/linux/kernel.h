@@ -66,6 +66,9 @@ void kernel_destroy(struct kernel *kernel);
 /* Makes room for one more frame in a pool, and sees that one is available. False if none can be. */
 bool kernel_make_room(struct vm *vm, struct frame_pool *pool, enum need need);
 
+/* Kills if a pool's limit has no room for so many frames at once, and no swap can make any. */
+void kernel_require(struct vm *vm, struct frame_pool *pool, uint64_t frames);
+
 /* Counts a gathered frame as read ahead. It is safe from reclaim until its request is over. */
 void kernel_note_ahead(struct vm *vm, uint32_t frame);
 

@@ -132,7 +132,7 @@ static void kill_largest(struct vm *vm, const struct frame_pool *pool)
         if (vm->mbt.rows[frame].state != FRAME_HELD || (pool && pool_of_frame(vm, frame) != pool))
             continue;
         const struct space *owner = first_owner(vm, frame).space;
-        uint64_t size = owner ? owner->counters.resident : 0;
+        uint64_t size = owner && !(vm->mbt.bits[frame] & FRAME_FILE) ? owner->counters.resident : 0;
         if (chosen == NO_FRAME || size > largest) {
             chosen = frame;
             largest = size;
@@ -141,6 +141,13 @@ static void kill_largest(struct vm *vm, const struct frame_pool *pool)
     vm->kernel->kills++;
     if (chosen != NO_FRAME)
         pager_evict(vm, chosen);
+}
+
+void kernel_require(struct vm *vm, struct frame_pool *pool, uint64_t frames)
+{
+    if (pool->limit && !swap_has_room(vm) &&
+        lru_count(&pool->pool, PAGE_ANONYMOUS) + pool->kernel_pages + frames > pool->limit)
+        kill_largest(vm, pool);
 }
 
 static bool fit_limit(struct vm *vm, struct frame_pool *pool, enum need need)

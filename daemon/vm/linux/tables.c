@@ -9,7 +9,7 @@
 
 enum {
     TABLE_BITS = 9,
-    PROCESS_PAGES = 4, /* the tables above those, and small records */
+    PROCESS_PAGES = 3, /* the tables above those, and small records */
     /*
      * A kernel stack of 4 pages, and the records of a task, its mappings and its open files. Those
      * of the first process were made before it joined the job.
