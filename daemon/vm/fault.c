@@ -137,6 +137,8 @@ static NOINLINE enum outcome copy_on_write(struct vm *vm, struct space *space, u
         NARRATE(vm, "copy", "nobody else shares page %" PRIu64 " now, so it needs no copy",
                 space->pmt.pages[entry]);
         space_unshare(vm, space, entry, true);
+        if (vm->kernel)
+            swap_drop_slot(vm, pte->frame);
         return OUTCOME_DONE;
     }
 

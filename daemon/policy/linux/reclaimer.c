@@ -2,9 +2,9 @@
 
 /*
  * A write takes as long as reclaim needs to look at this many more pages. The figure is fitted, to
- * the pages that a real kernel writes. Faults hardly change from 32 to 256.
+ * the pages that a real kernel writes. Far from the footprint, faults hardly depend on it.
  */
-enum { WRITE_DELAY = 128 };
+enum { WRITE_DELAY = 192 };
 
 uint32_t lru_miss(struct pool *pool, uint64_t key, uint32_t shadow)
 {

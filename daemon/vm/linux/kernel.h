@@ -102,6 +102,9 @@ void cache_fault_around(struct vm *vm, struct space *space, uint32_t entry);
 /* A fault on an anonymous page has found its frame, or is to read it from swap. */
 void swap_faulted(struct vm *vm, struct space *space, uint32_t entry, bool write, bool reads);
 
+/* Frees the slot of an anonymous page in memory, which must then be written again. */
+void swap_drop_slot(struct vm *vm, uint32_t frame);
+
 /* Gives zram the frames that its pages take, as far as some are free; or takes all of them back. */
 void zram_settle(struct vm *vm);
 void zram_release(struct vm *vm);

@@ -56,6 +56,13 @@ static void read_around(struct vm *vm, struct space *space, uint32_t slot)
     }
 }
 
+void swap_drop_slot(struct vm *vm, uint32_t frame)
+{
+    swap_release(&vm->swap, *frame_home(vm, frame));
+    *frame_home(vm, frame) = home_make(HOME_ZERO, 0);
+    vm->mbt.bits[frame] |= FRAME_DIRTY;
+}
+
 void swap_faulted(struct vm *vm, struct space *space, uint32_t entry, bool write, bool reads)
 {
     uint32_t frame = space->pmt.entries[entry].frame;
@@ -68,11 +75,8 @@ void swap_faulted(struct vm *vm, struct space *space, uint32_t entry, bool write
 
     const struct shared_page *share = frame_share(vm, frame);
     bool alone = !share || share->members == 1;
-    if ((alone && (write || vm->zram)) || swap_used(&vm->swap) > vm->swap.limit / 2) {
-        swap_release(&vm->swap, home);
-        *frame_home(vm, frame) = home_make(HOME_ZERO, 0);
-        vm->mbt.bits[frame] |= FRAME_DIRTY;
-    }
+    if ((alone && (write || vm->zram)) || swap_used(&vm->swap) > vm->swap.limit / 2)
+        swap_drop_slot(vm, frame);
 }
 
 static void shrink_zram(struct vm *vm, size_t frames)
