@@ -72,6 +72,7 @@ const struct command cmd_sweep = {
             {.name = "vary",
              .value = "KEY=LIST",
              .repeats = true,
+             .more = MORE_ITEMS,
              .help = "a key, as for `--set`, and its values; may be repeated"},
             SET_OPTION,
             SEEDS_OPTION,
