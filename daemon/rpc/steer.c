@@ -57,11 +57,6 @@ static bool report_rebuild(void *call, double share, struct error *err)
     return !call_cancelled(call, err);
 }
 
-static bool find_cut_short(sqlite3 *db, void *id, struct error *err)
-{
-    return recipe_latest_cut_short(db, id, err);
-}
-
 /* The run that has to be rebuilt, or 0 if the call is not about one. */
 static bool choose_ended(struct call *call, uint64_t *id, struct error *err)
 {
@@ -71,7 +66,7 @@ static bool choose_ended(struct call *call, uint64_t *id, struct error *err)
     if (runs_snapshot(call_runs(call), *id, &held))
         *id = 0;
     return call_param(call, "run") || runs_live(call_runs(call), live) > 0 ||
-           store_read(call_store(call), find_cut_short, id, err);
+           call_cut_short(call, id, err);
 }
 
 static json_t *resume_run(struct call *call, struct error *err)

@@ -31,6 +31,16 @@ bool call_run_id(struct call *call, uint64_t *id, struct error *err)
            store_read(call_store(call), read_latest, id, err);
 }
 
+static bool read_cut_short(sqlite3 *db, void *id, struct error *err)
+{
+    return recipe_latest_cut_short(db, id, err);
+}
+
+bool call_cut_short(struct call *call, uint64_t *id, struct error *err)
+{
+    return store_read(call_store(call), read_cut_short, id, err);
+}
+
 static bool load_totals(sqlite3 *db, void *context, struct error *err)
 {
     return run_result_load(db, context, false, err);
@@ -79,6 +89,17 @@ bool call_revisit(struct call *call, struct run *run, struct error *err)
     return err->kind == ERROR_NONE && not_live(call, run_id(run), err);
 }
 
+static void none_live(struct call *call, struct error *err)
+{
+    uint64_t id = 0;
+    if (call_cut_short(call, &id, err) && id > 0)
+        error_set(err, ERROR_INPUT,
+                  "no run is live; 'workset resume' takes run %" PRIu64 " up again", id);
+    else
+        error_set(err, ERROR_INPUT,
+                  "no run is live; start one with 'workset run MIX --detach --pace 1'");
+}
+
 struct run *call_visit(struct call *call, struct error *err)
 {
     uint64_t id = call_count(call, "run", 0);
@@ -86,8 +107,7 @@ struct run *call_visit(struct call *call, struct error *err)
         uint64_t live[MAX_LIVE_RUNS];
         size_t count = runs_live(call_runs(call), live);
         if (count == 0) {
-            error_set(err, ERROR_INPUT,
-                      "no run is live; start one with 'workset run MIX --detach --pace 1'");
+            none_live(call, err);
             return NULL;
         }
         id = live[count - 1];

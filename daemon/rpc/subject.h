@@ -16,6 +16,9 @@ struct store *call_store(const struct call *call);
 /* The `run` parameter, or else the latest run. It may not exist. */
 bool call_run_id(struct call *call, uint64_t *id, struct error *err);
 
+/* The latest run that a daemon's end cut short, or 0. */
+bool call_cut_short(struct call *call, uint64_t *id, struct error *err);
+
 /* The `run` parameter, or else the latest live run, with its sim_lock held. See runner/run.h. */
 struct run *call_visit(struct call *call, struct error *err);
 

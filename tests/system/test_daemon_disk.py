@@ -67,6 +67,18 @@ class FullDisk(Mounts):
         self.assertEqual(self.json("run", "scan.ini")["faults"], 50)
         self.assert_sound()
 
+    def test_a_run_that_failed_for_room_is_resumed(self):
+        words = ["run", "endless.ini", "--set", *LONG]
+        self.workset(*words, "--paused")
+        self.workset("step", "--time", "1s")
+        self.fill()
+        self.workset("resume", status=None)
+        self.assertIn("disk is full", self.workset("wait", status=1).stderr)
+        (self.disk / "filler").unlink()
+        harness.wait_for(lambda: self.workset("resume", 1, status=None).returncode == 0)
+        self.assertEqual(self.json("wait", 1), self.json("--standalone", *words))
+        self.assertEqual(self.json("sql", "SELECT count(*) AS n FROM samples"), [{"n": 2000}])
+
     def test_after_a_restart_reading_and_rm_work(self):
         for end in (self.stop_daemon, self.kill_daemon):
             with self.subTest(end.__name__):

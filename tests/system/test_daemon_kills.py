@@ -76,7 +76,9 @@ class Kills(harness.Case):
         client = self.rpc()
         for message in requests:
             client.send(message)
-        return self.kill_during(victim, results)
+        found = self.kill_during(victim, results)
+        self.lengths[victim] *= 0.7 if len(found) == len(requests) else 1.1  # as the load changes
+        return found
 
     def kill_the_start(self, victim):
         self.daemon = self.spawn(program=harness.WORKSETD, stderr=subprocess.DEVNULL)
@@ -164,7 +166,9 @@ class Kills(harness.Case):
                 self.env["WORKSET_JOURNAL"] = "rollback" if kill // 5 % 3 == 2 else "wal"
             self.outcomes[victim][getattr(self, victim)() or "sound"] += 1
         print({victim: dict(counts) for victim, counts in self.outcomes.items()})
-        self.assertIn("some", self.outcomes["runs"] + self.outcomes["removal"])
+        if KILLS >= 500:  # so many cannot all miss by chance
+            for victim in ("runs", "merge", "removal", "resume"):
+                self.assertGreater(len(self.outcomes[victim]), 1, victim)
 
 
 if __name__ == "__main__":

@@ -113,7 +113,8 @@ class Life(harness.Case):
         self.assertEqual(self.workset("--standalone", "sql", "SELECT * FROM runs").stderr, "")
         self.assertEqual(os.listdir(self.folder), ["scan.ini"])
         self.workset("--standalone", "--db", "kept.db", "run", mix)
-        self.assertEqual(sorted(os.listdir(self.folder)), ["kept.db", "scan.ini"])
+        left = ["kept.db-reserve"] if shutil.disk_usage(self.folder).free < 1 << 30 else []
+        self.assertCountEqual(os.listdir(self.folder), ["kept.db", "scan.ini", *left])
         self.assertEqual(query(self.folder / "kept.db", "SELECT faults FROM runs"),
                          [{"faults": 50}])
         endless = self.write("endless.ini", ENDLESS)

@@ -79,6 +79,7 @@ class Resume(harness.DaemonCase):
         self.workset("run", mix, "--paused")
         self.workset("stop")
         self.restart(self.stop_daemon)
+        self.assertIn("takes run 1 up again", self.refused("step"))
         self.assertIn("Run 1 is running at 35", self.workset("resume").stdout)
         summary = self.json("wait", 1)
         self.assertEqual((summary["state"], summary["faults"], summary["time_s"]),
