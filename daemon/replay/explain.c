@@ -103,7 +103,8 @@ static void say_victims(struct writer *writer)
     say_events(writer, EVENT_CLEANED, false,
                (struct wording){"It writes dirty page", " to the disk, and passes on.",
                                 "It writes dirty pages", " to the disk, and passes on."});
-    static const struct wording chosen = {"The victim is", ", because ", "The victims are", ": "};
+    static const struct wording chosen = {"The victim is", ", because ", "The victims are",
+                                          "; the last of them, because "};
     static const struct wording released = {"Page", " leaves, because ", "Pages",
                                             " leave, because "};
     const struct step_event *last =

@@ -55,25 +55,42 @@ static json_t *hands_json(const struct steps *steps, size_t index)
     return hands;
 }
 
-/* The frames of the step's events of one kind, in their order; for evictions, objects. */
-static json_t *events_json(const struct view *view, size_t index, enum player_event kind)
+static json_t *cleared_json(const struct steps *steps, struct span events)
+{
+    json_t *array = json_array();
+    for (size_t i = events.first; i < events.first + events.count; i++)
+        if (steps->events[i].kind == EVENT_USE_CLEARED)
+            array = json_with_item(array, json_count(steps->events[i].frame));
+    return array;
+}
+
+/* The step's eviction from the lowest frame that is at least `least`, or NULL. */
+static const struct step_event *next_eviction(const struct steps *steps, struct span events,
+                                              uint32_t least)
+{
+    const struct step_event *next = NULL;
+    for (size_t i = events.first; i < events.first + events.count; i++) {
+        const struct step_event *event = &steps->events[i];
+        if (event->kind == EVENT_EVICTED && event->frame >= least &&
+            (!next || event->frame < next->frame))
+            next = event;
+    }
+    return next;
+}
+
+static json_t *victims_json(const struct view *view, size_t index)
 {
     const struct steps *steps = view->of.steps;
-    struct span span = steps->steps[index].events;
+    struct span events = steps->steps[index].events;
     json_t *array = json_array();
-    for (size_t i = span.first; i < span.first + span.count; i++) {
-        const struct step_event *event = &steps->events[i];
-        if (event->kind != kind)
-            continue;
-        json_t *item = json_count(event->frame);
-        if (kind == EVENT_EVICTED) {
-            struct player_frame cell = steps_cell(steps, index - 1, event->frame);
-            item = json_pack("{sososb}", "page", page_json(view, cell.page), "frame", item, "dirty",
-                             cell.dirty);
-            item = json_with(with_pid(view, item, cell.process), "reason",
-                             json_text(steps->text + event->reason));
-        }
-        array = json_with_item(array, item);
+    for (const struct step_event *event = next_eviction(steps, events, 0); event;
+         event = next_eviction(steps, events, event->frame + 1)) {
+        struct player_frame cell = steps_cell(steps, index - 1, event->frame);
+        json_t *victim = json_pack("{sososb}", "page", page_json(view, cell.page), "frame",
+                                   json_count(event->frame), "dirty", cell.dirty);
+        victim = with_pid(view, victim, cell.process);
+        array = json_with_item(array,
+                               json_with(victim, "reason", json_text(steps->text + event->reason)));
     }
     return array;
 }
@@ -156,10 +173,10 @@ static json_t *step_json(const struct view *view, size_t index)
                   "writes", json_count(step->written));
     object = with_pid(view, object, step->process);
     object = json_with(object, "frame", json_count(steps_frame(view->of.steps, index)));
-    object = json_with(object, "victims", events_json(view, index, EVENT_EVICTED));
+    object = json_with(object, "victims", victims_json(view, index));
     object = with_memory(view, object, index);
     if (view->use_bits)
-        object = json_with(object, "cleared", events_json(view, index, EVENT_USE_CLEARED));
+        object = json_with(object, "cleared", cleared_json(view->of.steps, step->events));
     if (view->of.tlb)
         object = json_with(object, "tlb_hit", json_boolean(step->tlb_hit));
     return json_with(object, "explanation", json_text(explain_step(&view->of, index).text));

@@ -100,6 +100,10 @@ class Steps(harness.DaemonCase):
                 self.assertRegex(step["victims"][-1]["reason"], r"^\w+ \w+")
                 self.assertIn(step["victims"][-1]["reason"], step["explanation"])
 
+    def test_several_victims_are_listed_by_frame(self):
+        [row] = self.json("replay", "--refs", "A B B A C C C D", "-p", "pff:window=2", "--steps")
+        self.assertEqual([victim["page"] for victim in row["steps"][-1]["victims"]], ["A", "B"])
+
     def test_sentences(self):
         for refs, policy, sentence in [
             ("A B C B A", "opt", "step 3  Page C faults, and takes frame 0. The victim is A, "
