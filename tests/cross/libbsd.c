@@ -10,7 +10,7 @@ size_t strlcpy(char *to, const char *from, size_t size)
 
 size_t strlcat(char *to, const char *from, size_t size)
 {
-    size_t used = strnlen(to, size);
+    size_t used = strlen(to);
     return used + strlcpy(to + used, from, size - used);
 }
 
