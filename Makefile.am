@@ -22,7 +22,7 @@ check_PROGRAMS =
 EXTRA_PROGRAMS =
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST = LICENSE bootstrap build-aux/embed $(srcdir)/docs/*.md
+EXTRA_DIST = LICENSE bootstrap build-aux/embed $(srcdir)/docs/*.md $(srcdir)/docs/*.png
 dist_man_MANS =
 TESTS =
 
