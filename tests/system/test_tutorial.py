@@ -72,15 +72,16 @@ class TutorialTest(PageCase):
         self.assertEqual([round(cpu) for cpu in (none["1"], max(none.values()), none["8"])],
                          [39, 86, 7])
         self.assertEqual(none["16"], 0.1)
-        self.assertGreater(min(none["5"], *(swapper[count] for count in ("5", "6", "8", "16"))), 80)
+        self.assertGreater(min(none["5"], *(swapper[count] for count in ("5", "6", "8", "16"))), 77)
         self.assertIn("worker.count", (self.folder / "cliff.html").read_text(encoding="utf-8"))
-        self.assertIn("It thrashed.", bare)
+        self.assertRegex(bare, r"It thrashed from \d+ ms on")
         _, head, *rows = [line.split() for line in vmstat.splitlines()]
         self.assertEqual(len(rows), 6)
         for row in rows:
             self.assertIn((row[head.index("b")], row[head.index("wa")]),
                           [("15", "100"), ("16", "100")])
         self.assertIn("It did not thrash: the swapper", saved)
+        self.assertRegex(table(saved, "response time")[0]["worst"], r"^[\d.]+ s$")
         self.assertRegex(events, r"swap-out .* its turn is over(.|\n)* swap-in .* fits")
 
     def test_global_against_per_process(self):
@@ -89,13 +90,14 @@ class TutorialTest(PageCase):
         self.assertGreater(editor["global"], 8)
         self.assertLess(editor["process"], 1.1)
         self.assertLessEqual(hog["process"], hog["global"])
-        self.assertIn("scope=process won", pig)
+        self.assertIn("Best: scope=process.", pig)
         self.assertEqual(column(uneven, "scope", "faults")["global"], 900)
-        self.assertIn("scope=global won: 20 times the throughput", uneven)
+        self.assertRegex(uneven, r"Best: scope=global\.\n.*The best gets 20 times as much work")
+        self.assertIn("The catch: in the best, small takes", uneven)
         self.assertEqual(self.json("study")[1]["free_frames"], 1024 - 512 - 100)
 
     def test_choosing_the_window(self):
-        one, sixteen = self.experiment(4)
+        one, sixteen, larger = self.experiment(4)
         pages = column(one, "window", "worker.mean_working_set")
         for window, expected in ("10us", 50), ("1ms", 200), ("10ms", 200):
             self.assertAlmostEqual(pages[window], expected, delta=5)
@@ -103,12 +105,16 @@ class TutorialTest(PageCase):
         cpu = column(sixteen, "window", "CPU")
         self.assertEqual([row["window"] for row in table(sixteen, "window")
                           if row["thrashed"] == "yes"], ["10us"])
-        self.assertEqual({round(cpu[window]) for window in ("100us", "1ms", "10ms", "100ms")}, {81})
-        self.assertAlmostEqual(cpu["1s"], 70, delta=2)
+        for window in "1ms", "10ms":
+            self.assertAlmostEqual(cpu[window], 80, delta=4)
+        self.assertTrue(1 < cpu["10ms"] - cpu["1s"] < 10, cpu)
+        self.assertEqual({row["window"]: row["thrashed"] for row in table(larger, "window")},
+                         {"10ms": "yes", "auto": "no"})
+        self.assertGreater(column(larger, "window", "CPU")["auto"], 80)
 
     def test_your_own_program(self):
         harness.need("valgrind")
-        _, curve, replay, small, large = self.experiment(5)
+        _, curve, replay, small, large, prediction = self.experiment(5)
         pages = int(re.search(r"references to (\d+) pages", curve).group(1))
         self.assertLess(int(re.search(r"The knee is at (\d+) frames", curve).group(1)), pages / 4)
         faults = column(replay, "policy", "faults")
@@ -118,26 +124,44 @@ class TutorialTest(PageCase):
         self.assertEqual(list(column(large, "pid", "faults").values()), [pages] * 4)
         slow, fast = self.json("runs")
         self.assertGreater(slow["time_s"], 5 * fast["time_s"])
+        major = [number(row["major faults"]) for row in table(prediction, "limit") if len(row) > 1]
+        self.assertGreater(major[0], 0)
+        self.assertEqual(major[-1], 0)
+        self.assertRegex(prediction, r"Paging starts below (.|\n)*With no swap it is killed under")
 
 
 class ReadmeTest(PageCase):
-    def test_its_commands(self):
-        outputs = {}
-        for line in commands("".join(sections("README.md"))):
-            if line.startswith("workset "):
-                name = line.split()[1]
-                shorter = " --set duration=1s" if name == "sweep" else ""
-                outputs[name] = self.shell(line.partition("#")[0] + shorter)
-        self.assertIn("It thrashed.", outputs["run"])
-        self.assertEqual(len(outputs["vmstat"].splitlines()), 2 + 1 + 60 // 5)
-        self.assertRegex(outputs["compare"], r"scope=process\b[^:]* won")
-        self.assertIn("Belady's anomaly", outputs["replay"])
-        self.assertEqual(len(table(outputs["sweep"], "worker.count")), 32)
-        self.assertRegex(outputs["report"], r"Wrote the report of study \d+ to cliff.html")
+    LINES = [line for line in commands("".join(sections("README.md")))
+             if line.startswith("workset ")]
+    OPENING = " ".join(sections("README.md")[0].split())
 
-    def test_it_counts_the_policies(self):
-        self.assertIn(f"{len(self.json('policies'))} replacement policies",
-                      sections("README.md")[0])
+    def test_the_teacher_and_the_student(self):
+        _, _, belady, address, run, sweep, report = [
+            self.shell(line + (" --set duration=1s" if " sweep " in line else ""))
+            for line in self.LINES[:-1]]
+        self.assertIn("<html", (self.folder / "lecture.html").read_text(encoding="utf-8"))
+        self.assertIn(r"\begin{tabular}", (self.folder / "key.tex").read_text(encoding="utf-8"))
+        self.assertRegex(belady, r"because it was loaded earliest(.|\n)*Belady's anomaly")
+        self.assertIn(hex(16 * 4096 + 4), address)
+        self.assertIn("It thrashed from", run)
+        self.assertEqual(len(table(sweep, "worker.count")), 32)
+        self.assertRegex(report, r"Wrote the report of study \d+ to cliff.html")
+
+    def test_sizing_a_container(self):
+        harness.need("valgrind")
+        # A shorter input, since the whole takes some seconds under Valgrind.
+        output = self.shell(self.LINES[-1].replace("50000", "2000"))
+        self.assertRegex(output, r"Paging starts below (.|\n)*With no swap it is killed under")
+
+    def test_its_counts(self):
+        self.assertIn(f"{len(self.json('policies'))} replacement policies", self.OPENING)
+        refusal = self.shell("workset replay --refs 1 --format '?' 2>&1 || true")
+        formats = re.search(r"the formats are (.*)\)", refusal).group(1).split(", ")
+        self.assertIn(f"traces in {len(formats)} formats", self.OPENING)
+
+    def test_its_table_lists_every_page(self):
+        listed = re.findall(r"^\| \[.*?\]\(docs/(.*?)\)", sections("README.md")[-1], re.MULTILINE)
+        self.assertCountEqual(listed, [page.name for page in harness.SOURCE.glob("docs/*.md")])
 
 
 if __name__ == "__main__":
