@@ -120,6 +120,16 @@ static bool reclaim_from(struct vm *vm, struct frame_pool **pools, size_t count)
     return reclaim->freed > 0;
 }
 
+/* The resident pages of the process that would lose an anonymous page; else 0. */
+static uint64_t size_of_owner(const struct vm *vm, uint32_t frame)
+{
+    const struct shared_page *share = frame_share(vm, frame);
+    if (vm->mbt.bits[frame] & FRAME_FILE || (share && share->mappers == 0))
+        return 0;
+    uint32_t pid = share ? vm->shares.members[share->first_mapper].pid : vm->mbt.rows[frame].owner;
+    return vm->spaces[pid]->counters.resident;
+}
+
 /*
  * The OOM killer. It takes a page from the largest process of a pool, or of all for NULL. The page
  * has nowhere to go, and that dooms the process.
@@ -131,8 +141,7 @@ static void kill_largest(struct vm *vm, const struct frame_pool *pool)
     for (uint32_t frame = 0; frame < vm->mbt.frames; frame++) {
         if (vm->mbt.rows[frame].state != FRAME_HELD || (pool && pool_of_frame(vm, frame) != pool))
             continue;
-        const struct space *owner = first_owner(vm, frame).space;
-        uint64_t size = owner && !(vm->mbt.bits[frame] & FRAME_FILE) ? owner->counters.resident : 0;
+        uint64_t size = size_of_owner(vm, frame);
         if (chosen == NO_FRAME || size > largest) {
             chosen = frame;
             largest = size;
