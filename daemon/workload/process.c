@@ -147,8 +147,8 @@ bool resolve_processes(struct document *document, struct error *err)
             (section->type == IN_PROCESS && !resolve_kind(document, section, err)))
             return false;
     }
-    for (size_t i = 0; i < mix->kind_count; i++)
-        if (!share_limit(document, document->processes[i], err))
+    for (size_t i = 0; i < document->section_count; i++)
+        if (!share_limit(document, document->sections[i], err))
             return false;
     return true;
 }

@@ -58,7 +58,7 @@ static void zram_costs_cpu_time_and_frames_but_no_disk(void **state)
     assert_int_equal(totals.system_ns, 3000 * (totals.swap_reads + totals.swap_writes));
     /* With s pages in zram, 1,600 - s + s/4 fill the 1,024 frames, but for a batch. */
     assert_between((double)totals.swap_used, 768, 768 + 64);
-    assert_between((double)totals.os_frames, (double)totals.swap_used / 4 - 1, 768 / 4 + 16);
+    assert_between((double)totals.os_frames, (double)totals.swap_used / 4 - 1, 768.0 / 4 + 16);
 }
 
 #define READER(name, start)                                                                        \
