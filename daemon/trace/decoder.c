@@ -13,17 +13,13 @@ static bool refuse(struct decoder *decoder, const struct word *culprit, const ch
     return lines_complain(&decoder->parser.lines, err);
 }
 
-static bool switch_process(struct decoder *decoder, uint64_t pid, struct error *err)
+static bool look_up_pid(struct decoder *decoder, uint64_t pid, struct error *err)
 {
-    struct parser *parser = &decoder->parser;
-    if (parser->pid_known && parser->pid == pid)
+    if (parser_find_processes(&decoder->parser, &pid, 1, &decoder->pending.process) == 1)
         return true;
-    if (!intern(&decoder->pids, (const char *)&pid, sizeof pid, &parser->process))
-        return error_memory(err);
-    parser->pid = pid;
-    parser->pid_known = true;
-    return parser->process < TRACE_MOST_PIDS ||
-           refuse(decoder, NULL, "the trace has more than the limit of 65536 pids", err);
+    return decoder->pids.count > TRACE_MOST_PIDS
+               ? refuse(decoder, NULL, "the trace has more than the limit of 65536 pids", err)
+               : error_memory(err);
 }
 
 static bool look_up_name(struct decoder *decoder, struct access *access, struct error *err)
@@ -42,7 +38,7 @@ static bool look_up_name(struct decoder *decoder, struct access *access, struct 
 static bool make_pending(struct decoder *decoder, struct access *access, struct error *err)
 {
     const struct parser *parser = &decoder->parser;
-    if (parser->pids && !switch_process(decoder, access->pid, err))
+    if (parser->pids && !look_up_pid(decoder, access->pid, err))
         return false;
     if (access->name.text && !look_up_name(decoder, access, err))
         return false;
@@ -89,7 +85,7 @@ static void add_pending(struct decoder *decoder, struct batch *batch)
         batch->page[batch->count] = decoder->pending.page++;
         batch->write[batch->count] = decoder->pending.write;
         if (batch->process)
-            batch->process[batch->count] = decoder->parser.process;
+            batch->process[batch->count] = decoder->pending.process;
         decoder->pending.count--;
     }
 }

@@ -24,6 +24,7 @@ struct decoder {
     unsigned slow_records;                    /* to be parsed before the fast path is tried again */
     struct {
         uint64_t page, count;
+        uint32_t process;
         bool write;
     } pending; /* the references of the last record that are not yet in a batch */
 };

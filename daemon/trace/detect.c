@@ -291,6 +291,7 @@ static bool choose(struct parser *fresh, const struct layout *layout, const char
         if (trials[i].misfits == 0 && has_suffix(name, format->suffix) &&
             (format != &arc_format || is_like_arc(fresh))) {
             detection->format = format;
+            detection->by_name = true;
             snprintf(detection->reason, sizeof detection->reason,
                      "its name has %s, and its first lines are %s", format->suffix, format->shape);
             return true;
@@ -345,7 +346,8 @@ bool trace_detect_text(struct parser *parser, const char *name, struct detection
         if (layout.lines > 0)
             return choose(&fresh, &layout, name, detection, err);
         if (stream_held(&view) == 0) {
-            *detection = (struct detection){&pages_format, true, "it has no records"};
+            *detection =
+                (struct detection){&pages_format, .empty = true, .reason = "it has no records"};
             return true;
         }
         /* Only comments and blank lines so far. */

@@ -10,6 +10,7 @@
  */
 #include "trace/doubt.h"
 
+#include "trace/locality.h"
 #include "trace/preview.h"
 #include "trace/profile.h"
 #include "trace/table/table.h"
@@ -148,9 +149,6 @@ static void doubt_list(struct doubt *doubt, const struct profile *profile, const
 static void doubt_page_column(struct doubt *doubt, const struct profile *profile)
 {
     const struct column_profile *pages = &profile->columns[0];
-    if (profile->width == 1 && pages->distinct >= 8 && is_multiple(pages, 4))
-        raise_doubt(doubt, DOUBTFUL, "--format addresses if they are",
-                    "every number is a multiple of 4, so they may be addresses");
     if (profile->width == 1 && pages->padded > 0 && pages->largest >= 0x10000)
         raise_doubt(doubt, DOUBTFUL, "--base 16 if they are",
                     "the numbers start with zeros, so they may be hexadecimal addresses");
@@ -277,6 +275,33 @@ static void doubt_addresses(struct doubt *doubt, const struct parser *parser,
         doubt_base(doubt, parser, &columns[0], "address,op,-");
 }
 
+/* For the readings that another layout is written just like. */
+static bool doubt_twins(struct doubt *doubt, struct parser *parser, const struct profile *profile,
+                        struct error *err)
+{
+    const struct trace_format *format = parser->format;
+    const char *sign = NULL;
+    char remedy[sizeof doubt->remedy];
+    if (format == &din_format) {
+        if (!locality_of_pids(parser, &sign, err))
+            return false;
+        snprintf(remedy, sizeof remedy, "--columns pid,address%s --base %u if it does",
+                 profile->width > 2 ? ",-" : "", parser->radix);
+        if (sign)
+            raise_doubt(doubt, DOUBTFUL, remedy, "%s, so column 1 may hold pids", sign);
+    } else if (format == &pages_format || format == &pid_page_format) {
+        if (!locality_of_addresses(parser, &sign, err))
+            return false;
+        if (sign)
+            raise_doubt(doubt, DOUBTFUL,
+                        parser->pids ? "--columns pid,address if they are"
+                                     : "--format addresses if they are",
+                        "%s%s, so they may be addresses", parser->pids ? "in column 2, " : "",
+                        sign);
+    }
+    return true;
+}
+
 static void doubt_detected(struct doubt *doubt, const struct parser *parser,
                            const struct profile *profile)
 {
@@ -340,7 +365,7 @@ static bool pronounce(struct parser *parser, const struct doubt *doubt, enum cho
     else if (chooser != CHOSEN_BY_USER && parser->format != &csv_format)
         snprintf(otherwise, sizeof otherwise, "; or --format %s to read it so",
                  parser->format->name);
-    if (doubt->verdict == CONTRADICTED && chooser == CHOSEN_BY_DETECTION)
+    if (doubt->verdict == CONTRADICTED && chooser <= CHOSEN_BY_NAME)
         return error_input(err, "%s. %s. Say %s%s", doubt->cause, line, doubt->remedy, otherwise);
     parser_warn(parser, "%s. %s. Say %s%s", doubt->cause, line, doubt->remedy, otherwise);
     return true;
@@ -355,8 +380,11 @@ bool doubt_reading(struct parser *parser, enum chooser chooser, struct error *er
     if (parser->format == &pages_format && chooser != CHOSEN_BY_USER &&
         !doubt_names(&doubt, parser, err))
         return false;
-    if (chooser == CHOSEN_BY_DETECTION)
+    if (chooser <= CHOSEN_BY_NAME)
         doubt_detected(&doubt, parser, &profile);
+    if (chooser == CHOSEN_BY_DETECTION && doubt.verdict == SOUND &&
+        !doubt_twins(&doubt, parser, &profile, err))
+        return false;
     if (chooser == CHOSEN_BY_USER && parser->format->radix == 16) {
         doubt_addresses(&doubt, parser, &profile);
         doubt.verdict = doubt.verdict == CONTRADICTED ? DOUBTFUL : SOUND;

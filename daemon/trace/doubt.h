@@ -4,8 +4,11 @@
 
 #include "trace/format.h"
 
-/* Who chose the format. The user's choice is never refused, and seldom doubted. */
-enum chooser { CHOSEN_BY_DETECTION, CHOSEN_BY_DEFAULT, CHOSEN_BY_USER };
+/*
+ * Who chose the format. The user's choice is never refused, and seldom doubted. A file's name
+ * leaves fewer doubts than detection from its lines alone.
+ */
+enum chooser { CHOSEN_BY_DETECTION, CHOSEN_BY_NAME, CHOSEN_BY_DEFAULT, CHOSEN_BY_USER };
 
 /* Warns of a doubtful reading, and refuses one that the rows contradict. It uses up no input. */
 bool doubt_reading(struct parser *parser, enum chooser chooser, struct error *err);

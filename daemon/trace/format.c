@@ -1,7 +1,9 @@
 #include "trace/format.h"
 
 #include "base/suggest.h"
+#include "trace/trace.h"
 #include <bsd/string.h>
+#include <inttypes.h>
 #include <stdarg.h>
 #include <stdlib.h>
 
@@ -48,6 +50,23 @@ bool trace_format_start(const struct trace_format *format, struct parser *parser
     return !format->start || format->start(parser, err);
 }
 
+size_t parser_find_processes(struct parser *parser, const uint64_t *pids, size_t count,
+                             uint32_t *processes)
+{
+    for (size_t i = 0; i < count; i++) {
+        struct known_pid *known = &parser->known_pids[slot_of(pids[i])];
+        if (UNLIKELY(known->pid != pids[i] || known->process_plus_1 == 0)) {
+            uint32_t process;
+            if (!intern(parser->processes, (const char *)&pids[i], sizeof *pids, &process) ||
+                process >= TRACE_MOST_PIDS)
+                return i;
+            *known = (struct known_pid){pids[i], process + 1};
+        }
+        processes[i] = known->process_plus_1 - 1;
+    }
+    return count;
+}
+
 const char *access_pages(const struct parser *parser, const struct access *access, uint64_t *first,
                          uint64_t *count)
 {
@@ -63,6 +82,16 @@ const char *access_pages(const struct parser *parser, const struct access *acces
     if (access->run > 1 << 24)
         return "the run is longer than the limit of 16,777,216 pages";
     return *first + (*count - 1) < *first ? "the run goes past the last 64-bit page" : NULL;
+}
+
+bool parser_fill_record(struct parser *parser, size_t size, const char *noun, struct error *err)
+{
+    if (!stream_fill(parser->lines.stream, size, err))
+        return false;
+    size_t held = stream_held(parser->lines.stream);
+    return held == 0 || held >= size ||
+           error_input(err, "%s %" PRIu64 " is cut off: it has %zu of its %zu bytes", noun,
+                       parser->records + 1, held, size);
 }
 
 void parser_warn(const struct parser *parser, const char *format, ...)

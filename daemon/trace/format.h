@@ -32,7 +32,7 @@ struct access {
     const char *remark; /* a static warning, which is given for the first line that has it */
 };
 
-enum { TRACE_MOST_WARNINGS = 8 };
+enum { TRACE_MOST_WARNINGS = 8, KNOWN_PIDS = 64 };
 
 /* One thread adds to them at a time; any may read those that `count` covers. */
 struct warnings {
@@ -59,11 +59,11 @@ struct parser {
     unsigned radix;        /* of numbers with no "0x", where the format leaves it open */
     unsigned page_shift;   /* a place, shifted right by this, is a page */
     uint64_t page_divisor; /* or, if the page size is no power of two, divided by this; else 0 */
-    /* The pid of the last record, and its index: fast paths leave changes of pid to `parse`. */
-    bool pid_known;
-    uint64_t pid;
-    uint32_t process;
-    FILE *messages; /* as in struct trace_options */
+    struct known_pid {
+        uint64_t pid;
+        uint32_t process_plus_1;
+    } known_pids[KNOWN_PIDS]; /* by slot_of: those lately found in `processes` */
+    FILE *messages;           /* as in struct trace_options */
     union {
         struct {
             bool numbers, names;
@@ -83,9 +83,22 @@ static inline uint64_t page_of(const struct parser *parser, uint64_t place)
     return parser->page_divisor ? place / parser->page_divisor : place >> parser->page_shift;
 }
 
+/* A place for the key among 64. */
+static inline size_t slot_of(uint64_t key)
+{
+    return (size_t)(key * 0x9e3779b97f4a7c15 >> 58);
+}
+
+/* Numbers the pids in order of appearance. Stops at the limit, or for want of memory. */
+size_t parser_find_processes(struct parser *parser, const uint64_t *pids, size_t count,
+                             uint32_t *processes);
+
 /* The pages that a record covers. Gives what is wrong with it, or NULL. */
 const char *access_pages(const struct parser *parser, const struct access *access, uint64_t *first,
                          uint64_t *count);
+
+/* Binary: makes the stream hold a whole record, unless it has ended. `noun` is for the error. */
+bool parser_fill_record(struct parser *parser, size_t size, const char *noun, struct error *err);
 
 void parser_warn(const struct parser *parser, const char *format, ...) PRINTF_LIKE(2, 3);
 
@@ -144,6 +157,7 @@ const struct trace_format *trace_detect_binary(const struct stream *stream);
 struct detection {
     const struct trace_format *format;
     bool empty;       /* the text has no records */
+    bool by_name;     /* the file's name decided */
     char reason[160]; /* why it is this format */
 };
 

@@ -2,14 +2,15 @@ libengine_a_SOURCES += daemon/trace/decoder.c daemon/trace/decoder.h daemon/trac
 	daemon/trace/digits.c daemon/trace/digits.h daemon/trace/doubt.c \
 	daemon/trace/doubt.h daemon/trace/format.c daemon/trace/format.h \
 	daemon/trace/interning.c daemon/trace/interning.h daemon/trace/lines.c \
-	daemon/trace/lines.h daemon/trace/numbering.c daemon/trace/numbering.h \
+	daemon/trace/lines.h daemon/trace/locality.c daemon/trace/locality.h \
+	daemon/trace/numbering.c daemon/trace/numbering.h \
 	daemon/trace/preview.c daemon/trace/preview.h daemon/trace/profile.c \
 	daemon/trace/profile.h daemon/trace/refs.h daemon/trace/ring.c \
 	daemon/trace/ring.h daemon/trace/scan.c daemon/trace/scan.h \
 	daemon/trace/stream.c daemon/trace/stream.h daemon/trace/survey.c \
 	daemon/trace/survey.h daemon/trace/table/columns.c daemon/trace/table/fast.c \
 	daemon/trace/table/header.c daemon/trace/table/ignored.c daemon/trace/table/layout.h \
-	daemon/trace/table/published.c daemon/trace/table/rows.c \
+	daemon/trace/table/narrow.c daemon/trace/table/published.c daemon/trace/table/rows.c \
 	daemon/trace/table/table.h daemon/trace/text.c daemon/trace/text.h \
 	daemon/trace/trace.c daemon/trace/trace.h daemon/trace/unpack.c \
 	daemon/trace/words.c

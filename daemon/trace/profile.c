@@ -201,14 +201,15 @@ const char *profile_guess(const struct profile *profile, char *out, size_t size)
         return out;
     const struct column_profile *places = &columns[place];
     bool aligned = places->largest >= 0x4096 && places->any_decimal % 4 == 0;
+    bool long_as_address = places->largest >> 48 && !(places->largest >> 60); /* 13 to 15 digits */
     strlcpy(out, "--columns ", size);
     for (size_t i = 0; i < width; i++) {
         strlcat(out, i > 0 ? "," : "", size);
         strlcat(out,
                 i == operation ? "op"
                 : i != place ? (i + 1 == place && is_like_pids(profile, &columns[i]) ? "pid" : "-")
-                : places->prefixed || places->lettered || aligned ? "address"
-                                                                  : "page",
+                : places->prefixed || places->lettered || aligned || long_as_address ? "address"
+                                                                                     : "page",
                 size);
     }
     strlcat(out, places->lettered ? " --base 16" : "", size);

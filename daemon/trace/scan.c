@@ -24,8 +24,11 @@ bool scan_accept(struct parser *parser, struct batch *batch, const struct scan_r
     size_t count = numerals_convert(run->places, run->count, radix, sized ? 0 : shift, pages);
     if (sized || parser->page_divisor)
         count = within_pages(parser, pages, sized ? run->sizes : NULL, count);
-    for (size_t i = 0; extra == SCAN_PIDS && i < count; i++)
-        batch->process[batch->count + i] = parser->process;
+    if (extra == SCAN_PIDS) {
+        uint64_t pids[SCAN_RUN];
+        count = numerals_convert(run->pids, count, 10, 0, pids);
+        count = parser_find_processes(parser, pids, count, batch->process + batch->count);
+    }
     batch->count += count;
     parser->lines.number += count;
     if (count == run->count) {

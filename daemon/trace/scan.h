@@ -20,10 +20,11 @@
 enum { SCAN_BLOCK = 64, SCAN_RUN = 256 };
 
 struct usual_line {
+    const struct table *table; /* given, for the shapes of tables */
     numeral place;
     uint8_t write;
     uint8_t size; /* for SCAN_SIZES */
-    uint64_t pid; /* for SCAN_PIDS */
+    numeral pid;  /* for SCAN_PIDS */
 };
 
 /* Whether [start, end), which may be empty, has the shape. */
@@ -32,7 +33,7 @@ typedef bool line_shape(const char *start, const char *end, struct usual_line *l
 enum scan_extra { SCAN_PLAIN, SCAN_SIZES, SCAN_PIDS };
 
 struct scan_run {
-    numeral places[SCAN_RUN];
+    numeral places[SCAN_RUN], pids[SCAN_RUN];
     uint8_t sizes[SCAN_RUN];
     size_t count;
     const char *end;
@@ -49,6 +50,13 @@ bool scan_accept(struct parser *parser, struct batch *batch, const struct scan_r
 static ALWAYS_INLINE const char *scan_find(const char *start, char wanted)
 {
     return start + __builtin_ctzll(find_bytes(start, wanted) | 1U << NUMERAL_DIGITS);
+}
+
+/* The last `wanted` in the 16 bytes before `end`; failing that, the first of them. */
+static ALWAYS_INLINE const char *scan_find_last(const char *end, char wanted)
+{
+    const char *start = end - NUMERAL_DIGITS;
+    return start + (63 ^ __builtin_clzll(find_bytes(start, wanted) | 1));
 }
 
 /* Whether the bytes at `at` are those of a string constant. */
@@ -68,15 +76,6 @@ static ALWAYS_INLINE bool scan_is_hex(const char *start, const char *end)
     return numeral_load(start, end, &digits) && numeral_is_valid(digits, 16);
 }
 
-static ALWAYS_INLINE bool scan_pid(const char *start, const char *end, uint64_t *pid)
-{
-    if ((size_t)(end - start) - 1 >= NUMERAL_DIGITS)
-        return false;
-    for (*pid = 0; start < end && is_digit(*start); start++)
-        *pid = *pid * 10 + (uint64_t)(*start - '0');
-    return start == end;
-}
-
 static ALWAYS_INLINE uint64_t scan_newlines(const char *block, const char *end)
 {
     uint64_t mask = find_bytes(block, '\n') | find_bytes(block + 16, '\n') << 16 |
@@ -91,7 +90,6 @@ static ALWAYS_INLINE bool scan_gather(const struct parser *parser, const struct 
 {
     const char *start = parser->lines.stream->at;
     const char *const end = parser->lines.stream->end;
-    const uint64_t pid = parser->pid;
     const size_t room = min_u64(SCAN_RUN, batch->capacity - batch->count);
     uint8_t *const write = batch->write + batch->count;
     size_t count = 0;
@@ -101,14 +99,15 @@ static ALWAYS_INLINE bool scan_gather(const struct parser *parser, const struct 
         uint64_t newlines = block < end ? scan_newlines(block, end) : 0;
         for (usual = newlines != 0; newlines != 0; newlines &= newlines - 1) {
             const char *newline = block + (unsigned)__builtin_ctzll(newlines);
-            struct usual_line line = {0};
-            if (UNLIKELY((crlf && newline[-1] != '\r') || !shape(start, newline - crlf, &line) ||
-                         (extra == SCAN_PIDS && line.pid != pid))) {
+            struct usual_line line = {.table = &parser->table};
+            if (UNLIKELY((crlf && newline[-1] != '\r') || !shape(start, newline - crlf, &line))) {
                 usual = false;
                 break;
             }
             if (extra == SCAN_SIZES)
                 run->sizes[count] = line.size;
+            if (extra == SCAN_PIDS)
+                run->pids[count] = line.pid;
             run->places[count] = line.place;
             write[count++] = line.write;
             start = newline + 1;
@@ -124,8 +123,7 @@ static ALWAYS_INLINE void scan_lines(struct parser *parser, struct batch *batch,
                                      unsigned radix, enum scan_extra extra)
 {
     struct scan_run run;
-    bool more = extra != SCAN_PIDS || parser->pid_known;
-    while (more) {
+    for (bool more = true; more;) {
         more = parser->lines.crlf ? scan_gather(parser, batch, shape, extra, true, &run)
                                   : scan_gather(parser, batch, shape, extra, false, &run);
         more = run.count > 0 && scan_accept(parser, batch, &run, radix, extra) && more;

@@ -190,6 +190,7 @@ static bool weigh_reading(struct trace *trace, const struct trace_options *optio
     struct parser *parser = &trace->decoder->parser;
     enum chooser chooser = options->format || options->columns ? CHOSEN_BY_USER
                            : options->text                     ? CHOSEN_BY_DEFAULT
+                           : trace->detection.by_name          ? CHOSEN_BY_NAME
                                                                : CHOSEN_BY_DETECTION;
     trace->info.reason = options->columns           ? "its columns were given"
                          : options->format          ? "it was given"

@@ -37,6 +37,15 @@ static const struct style styles[] = {
     {NULL, "a/b,P,O", "01", .addresses = true, .columns = "-,address,op", .base = 10},
     {NULL, "  N \t0xP  O", "rw", true, true, true, .columns = "pid,address,op"},
     {NULL, "O; P; N;", "LS", true, true, .split = true, .columns = "op,address,size,-", .base = 16},
+    {NULL, "P,O", "01", .columns = "page,op"},
+    {NULL, "O\t0xP", "LS", true, true, .columns = "op,address"},
+    {NULL, "N P", "", .pids = true, .columns = "pid,page"},
+    {NULL, "N,0xP,O", "RW", true, true, true, .columns = "pid,address,op"},
+    {NULL, "N O P N", "rw", true, true, true, .columns = "pid,op,address,-", .base = 16},
+    {NULL, "N P N", "", .columns = "-,page,-"},
+    {NULL, "N;O;P", "01", .columns = "-,op,page"},
+    {NULL, "P|O|N", "RW", .addresses = true, .columns = "address,op,size", .base = 10},
+    {NULL, "O N P", "RW", .pids = true, .columns = "op,pid,page"},
     {NULL, "P\tN\ty x", "", .pids = true, .columns = "page=1,pid=2"},
 };
 

@@ -256,12 +256,137 @@ static void many_rows_turn_a_doubt_into_a_refusal(void **state)
     }
 }
 
+/* Byte addresses, then page numbers. */
+enum stream {
+    CODE,
+    CODE_AND_STACK,
+    ANY_BYTE,
+    MOSTLY_WORDS,
+    ADDRESS_STREAMS,
+    CODE_PAGES = ADDRESS_STREAMS,
+    ANY_PAGE,
+    SCAN,
+    SKEWED,
+    HOT_SET,
+    HASHES,
+    STREAMS
+};
+
+static uint64_t next_number(enum stream stream, size_t i, struct rng *rng)
+{
+    const uint64_t instruction = i % 700 * 4 + rng_derive(1, i % 700) % 4;
+    switch (stream) {
+    case CODE:
+        return 0x8048000 + instruction;
+    case CODE_AND_STACK:
+        return i % 2 ? 0x7ffc12345000 + rng_below(rng, 50) * 37 : 0x401000 + i % 40 * 33;
+    case ANY_BYTE:
+        return rng_below(rng, 65536);
+    case MOSTLY_WORDS:
+        return 0x10000000 + rng_below(rng, 300) * 4100 + (i % 100 == 99);
+    case CODE_PAGES:
+        return (i % 2 ? 0x7ffc12345 : 0x401) + rng_below(rng, 20);
+    case ANY_PAGE:
+        return rng_below(rng, 20000);
+    case SCAN:
+        return 5000000 + i;
+    case SKEWED:
+        return rng_next(rng) >> (44 + rng_below(rng, 20));
+    case HOT_SET:
+        return rng_derive(2, rng_below(rng, 40)) % 100000;
+    default:
+        return rng_derive(3, rng_below(rng, 3000));
+    }
+}
+
+static void decimal_addresses_are_warned_of_and_pages_are_not(void **state)
+{
+    (void)state;
+    static const char *const layouts[][3] = {{"", "\n", "Say --format addresses"},
+                                             {"", ", ", "Say --format addresses"},
+                                             {"7 ", "\n", "--columns pid,address"}};
+    size_t failures = 0;
+    for (unsigned trial = 0; trial < STREAMS * COUNT_OF(layouts) * 2; trial++) {
+        const enum stream stream = trial % STREAMS;
+        const char *const *layout = layouts[trial / STREAMS / 2];
+        const size_t rows = trial / STREAMS % 2 ? 200 : 5000;
+        struct rng rng = {trial};
+        struct written written = {0};
+        FILE *out = open_memstream(&written.bytes, &written.size);
+        for (size_t i = 0; i < rows; i++)
+            fprintf(out, "%s%" PRIu64 "%s", layout[0], next_number(stream, i, &rng), layout[1]);
+        fclose(out);
+        struct reading reading = read_bytes(written.bytes, written.size, (struct trace_options){0});
+        bool warned = strstr(reading.warnings, layout[2]) && strstr(reading.warnings, "Line 1, ");
+        /* Beside pids, numbers of 64 bits are doubted for their size alone. */
+        bool doubtful = stream < ADDRESS_STREAMS || (stream == HASHES && *layout[0]);
+        failures +=
+            report(reading.references == rows &&
+                       (stream < ADDRESS_STREAMS ? warned : doubtful == !!*reading.warnings),
+                   "decimal numbers", layout[1], rows, &reading);
+        free(written.bytes);
+    }
+    assert_int_equal(failures, 0);
+}
+
+enum labels {
+    TURNS,
+    OWN_RANGES,
+    EQUAL_SHARES,
+    THREE_PIDS,
+    PID_LABELS,
+    DATA = PID_LABELS,
+    FETCHES,
+    LABELS
+};
+
+static void print_labelled(FILE *out, enum labels labels, size_t i, struct rng *rng)
+{
+    uint64_t address = 0x10a000 + 8 * rng_below(rng, 5000);
+    uint64_t label = labels == TURNS          ? i / 50 % 4 == 1
+                     : labels == EQUAL_SHARES ? rng_below(rng, 2)
+                     : labels == THREE_PIDS   ? rng_below(rng, 3)
+                                              : rng_below(rng, 3) == 0;
+    if (labels == OWN_RANGES)
+        address += label << 24;
+    if (labels == FETCHES)
+        fprintf(out, "2 %zx\n2 %zx\n", 0x400a00 + i % 90 * 8, 0x400a04 + i % 90 * 8);
+    fprintf(out, "%" PRIu64 " %" PRIx64 "\n", label, address);
+}
+
+static void small_pids_are_warned_of_and_dinero_labels_are_not(void **state)
+{
+    (void)state;
+    size_t failures = 0;
+    for (unsigned trial = 0; trial < LABELS * 4; trial++) {
+        const enum labels labels = trial % LABELS;
+        const size_t rows = trial / LABELS % 2 ? 400 : 5000;
+        const bool named = trial / LABELS / 2;
+        struct rng rng = {trial};
+        struct written written = {0};
+        FILE *out = open_memstream(&written.bytes, &written.size);
+        for (size_t i = 0; i < rows; i++)
+            print_labelled(out, labels, i, &rng);
+        fclose(out);
+        struct reading reading = read_bytes(written.bytes, written.size,
+                                            (struct trace_options){.name = named ? "t.din" : "t"});
+        bool warned = strstr(reading.warnings, "Say --columns pid,address --base 16");
+        failures +=
+            report(reading.ok && (labels < PID_LABELS && !named ? warned : !*reading.warnings),
+                   "labels", named ? "t.din" : "t", rows, &reading);
+        free(written.bytes);
+    }
+    assert_int_equal(failures, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_table_is_read_right_refused_or_warned_of),
         cmocka_unit_test(known_layouts_need_no_option_and_get_no_warning),
         cmocka_unit_test(wrapped_lists_stay_lists),
+        cmocka_unit_test(decimal_addresses_are_warned_of_and_pages_are_not),
+        cmocka_unit_test(small_pids_are_warned_of_and_dinero_labels_are_not),
         cmocka_unit_test(many_rows_turn_a_doubt_into_a_refusal),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -186,8 +186,11 @@ static void expect_clean_failures(const char *bytes, size_t size, const char *ex
             expect_reading(&reading, expected);
             return;
         }
-        assert_false(reading.ok);
-        assert_string_equal(reading.err.text, "t: out of memory");
+        /* What a fast path cannot allocate, the slow path asks for again. */
+        if (reading.ok)
+            expect_reading(&reading, expected);
+        else
+            assert_string_equal(reading.err.text, "t: out of memory");
     }
 }
 

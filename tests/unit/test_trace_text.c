@@ -337,7 +337,10 @@ static void public_traces_are_detected(void **state)
             continue;
         }
         assert_true(reading.ok);
-        assert_string_equal(reading.warnings, "");
+        if (strcmp(files[i].file, "addresses.txt") == 0)
+            assert_non_null(strstr(reading.warnings, "Say --format addresses"));
+        else
+            assert_string_equal(reading.warnings, "");
         assert_string_equal(reading.info.format, files[i].format);
         assert_int_equal(reading.references, files[i].references);
         assert_int_equal(reading.writes, files[i].writes);

@@ -37,12 +37,8 @@ static bool recognise(const char *bytes, size_t size)
 static bool decode(struct parser *parser, struct batch *batch, struct error *err)
 {
     struct stream *stream = parser->lines.stream;
-    if (!stream_fill(stream, RECORD, err))
+    if (!parser_fill_record(parser, RECORD, "instruction", err))
         return false;
-    size_t held = stream_held(stream);
-    if (held > 0 && held < RECORD)
-        return error_input(err, "instruction %" PRIu64 " is cut off: it has %zu of its %d bytes",
-                           parser->records + 1, held, RECORD);
     while (stream_held(stream) >= RECORD && batch->count + COUNT_OF(access_at) <= batch->capacity) {
         parser->records++;
         if (!has_flags(stream->at))

@@ -24,12 +24,21 @@ static ALWAYS_INLINE bool shape(const char *start, const char *end, struct usual
     const char *space = scan_find(start + 4, ' ');
     line->write = start[0] == 's';
     return (line->write | (start[0] == 'l')) && SCAN_IS(start + 1, " 0x") && *space == ' ' &&
-           numeral_load(start + 4, space, &line->place) && scan_pid(space + 1, end, &line->pid);
+           numeral_load(start + 4, space, &line->place) && numeral_load(space + 1, end, &line->pid);
+}
+
+static ALWAYS_INLINE bool shape_without_pid(const char *start, const char *end,
+                                            struct usual_line *line)
+{
+    return shape(start, end, line) && numeral_is_valid(line->pid, 10);
 }
 
 static void scan(struct parser *parser, struct batch *batch)
 {
-    scan_lines(parser, batch, shape, 16, parser->pids ? SCAN_PIDS : SCAN_PLAIN);
+    if (parser->pids)
+        scan_lines(parser, batch, shape, 16, SCAN_PIDS);
+    else
+        scan_lines(parser, batch, shape_without_pid, 16, SCAN_PLAIN);
 }
 
 const struct trace_format ls_pid_format = {

@@ -2,8 +2,6 @@
 #include "trace/digits.h"
 #include "trace/format.h"
 
-#include <inttypes.h>
-
 enum { RECORD = 24, ID_AT = 4, NEXT_AT = 16, RECORDS_JUDGED = 10 };
 
 /* It has no magic number, but a next use is small or means "never", as no text's bytes would. */
@@ -23,13 +21,9 @@ static bool recognise(const char *bytes, size_t size)
 static bool decode(struct parser *parser, struct batch *batch, struct error *err)
 {
     struct stream *stream = parser->lines.stream;
-    if (!stream_fill(stream, RECORD, err))
+    if (!parser_fill_record(parser, RECORD, "record", err))
         return false;
-    size_t held = stream_held(stream);
-    if (held > 0 && held < RECORD)
-        return error_input(err, "record %" PRIu64 " is cut off: it has %zu of its %d bytes",
-                           parser->records + 1, held, RECORD);
-    size_t count = min_u64(held / RECORD, batch->capacity - batch->count);
+    size_t count = min_u64(stream_held(stream) / RECORD, batch->capacity - batch->count);
     uint64_t *page = batch->page + batch->count;
     const char *id = stream->at + ID_AT;
 #pragma GCC unroll 4

@@ -17,7 +17,7 @@ static bool parse(struct parser *parser, struct line *line, struct access *acces
 static ALWAYS_INLINE bool shape(const char *start, const char *end, struct usual_line *line)
 {
     const char *space = scan_find(start, ' ');
-    return *space == ' ' && scan_pid(start, space, &line->pid) &&
+    return *space == ' ' && numeral_load(start, space, &line->pid) &&
            numeral_load(space + 1, end, &line->place);
 }
 

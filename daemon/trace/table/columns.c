@@ -325,6 +325,16 @@ bool table_start(struct parser *parser, struct error *err)
     return table_settle(parser, err);
 }
 
+static void look_up_letters(struct parser *parser)
+{
+    for (unsigned code = '0'; code <= 'z'; code++) {
+        const char text = (char)code;
+        bool write;
+        if (cell_is_operation(parser, &(struct word){.text = &text, .length = 1}, &write))
+            parser->table.letters[code] = (uint8_t)(1 + write);
+    }
+}
+
 bool table_settle(struct parser *parser, struct error *err)
 {
     struct table *table = &parser->table;
@@ -332,6 +342,8 @@ bool table_settle(struct parser *parser, struct error *err)
     parser->requests = table->place == ROLE_SECTOR || table->place == ROLE_OFFSET;
     parser->split |= parser->requests;
     parser->pids = table->cell[ROLE_PID] != 0;
+    if (table->cell[ROLE_OP] && !parser->detecting)
+        look_up_letters(parser);
     if (!parser->addresses || !parser->split) {
         table->unused_size =
             parser->addresses ? table->cell[ROLE_SIZE] | table->cell[ROLE_SECTORS] : 0;

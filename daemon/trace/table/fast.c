@@ -8,7 +8,6 @@
 #include "trace/table/table.h"
 
 #include "trace/scan.h"
-#include "trace/trace.h"
 
 enum { MOST_BYTES = 8192, MOST_ROWS = 256, REMEMBERED = 64 };
 
@@ -158,16 +157,11 @@ static void take_hashes(struct index *index, size_t cell, const uint64_t *same, 
     }
 }
 
-/* What has been looked up in one call: the bytes of an operation, or a pid. */
+/* What has been looked up in one call: the bytes of an operation, by slot_of. */
 struct memory {
     uint64_t key[REMEMBERED];
     uint32_t value_plus_1[REMEMBERED];
 };
-
-static ALWAYS_INLINE size_t slot_of(uint64_t key)
-{
-    return (size_t)(key * 0x9e3779b97f4a7c15 >> 58);
-}
 
 static void take_operations(struct index *index, const struct parser *parser, struct memory *known,
                             uint8_t *writes)
@@ -197,51 +191,29 @@ static void take_operations(struct index *index, const struct parser *parser, st
 
 /* The same, sooner, for rows whose operation is one character. Gives the count of those. */
 static size_t take_letters(const struct index *index, const struct parser *parser,
-                           uint8_t *write_plus_1, uint8_t *restrict writes)
+                           uint8_t *restrict writes)
 {
     const char *const text = index->text;
     const int16_t *end = index->cell_end + parser->table.cell[ROLE_OP];
     const size_t rows = index->rows, cells = index->cells;
     size_t row = 0;
     for (; row < rows && end[0] - end[-1] == 2; row++, end += cells) {
-        uint8_t *known = &write_plus_1[(unsigned char)text[*end - 1]];
-        if (UNLIKELY(*known == 0)) {
-            struct word letter = {.text = text + *end - 1, .length = 1};
-            bool write;
-            if (!cell_is_operation(parser, &letter, &write))
-                break;
-            *known = (uint8_t)(1 + write);
-        }
-        writes[row] = (uint8_t)(*known - 1);
+        uint8_t known = parser->table.letters[(unsigned char)text[*end - 1]];
+        if (UNLIKELY(known == 0))
+            break;
+        writes[row] = (uint8_t)(known - 1);
     }
     return row;
-}
-
-static ALWAYS_INLINE bool find_process(const struct parser *parser, struct memory *known,
-                                       uint64_t pid, uint32_t *process)
-{
-    size_t slot = slot_of(pid);
-    if (UNLIKELY(known->key[slot] != pid || known->value_plus_1[slot] == 0)) {
-        uint64_t key = pid;
-        if (!intern(parser->processes, (const char *)&key, sizeof key, process) ||
-            *process >= TRACE_MOST_PIDS)
-            return false;
-        known->key[slot] = pid;
-        known->value_plus_1[slot] = *process + 1;
-    }
-    *process = known->value_plus_1[slot] - 1;
-    return true;
 }
 
 struct columns {
     uint64_t place[MOST_ROWS], length[MOST_ROWS], pid[MOST_ROWS];
     uint8_t write[MOST_ROWS];
-    struct memory operations, processes;
-    uint8_t letters[256]; /* 1 for a read and 2 for a write, once looked up */
+    struct memory operations;
 };
 
 /* Adds the references of rows whose places are not yet pages, and gives the count of those rows. */
-static size_t add_runs(const struct parser *parser, struct batch *batch, struct columns *columns,
+static size_t add_runs(struct parser *parser, struct batch *batch, struct columns *columns,
                        size_t rows)
 {
     const struct table *table = &parser->table;
@@ -259,8 +231,7 @@ static size_t add_runs(const struct parser *parser, struct batch *batch, struct 
              __builtin_mul_overflow(access.place, SECTOR_BYTES, &access.place)) ||
             access_pages(parser, &access, &page, &count) ||
             count > batch->capacity - batch->count ||
-            (parser->pids &&
-             !find_process(parser, &columns->processes, columns->pid[row], &process)))
+            (parser->pids && !parser_find_processes(parser, &columns->pid[row], 1, &process)))
             return row;
         for (size_t at = batch->count; at < batch->count + count; at++) {
             batch->page[at] = page++;
@@ -274,13 +245,11 @@ static size_t add_runs(const struct parser *parser, struct batch *batch, struct 
 }
 
 /* The same for rows that are one page each. */
-static size_t add_pages(const struct parser *parser, struct batch *batch, struct columns *columns,
+static size_t add_pages(struct parser *parser, struct batch *batch, struct columns *columns,
                         size_t rows)
 {
-    for (size_t row = 0; parser->pids && row < rows; row++)
-        if (!find_process(parser, &columns->processes, columns->pid[row],
-                          &batch->process[batch->count + row]))
-            rows = row;
+    if (parser->pids)
+        rows = parser_find_processes(parser, columns->pid, rows, batch->process + batch->count);
     memcpy(batch->page + batch->count, columns->place, rows * sizeof *batch->page);
     memcpy(batch->write + batch->count, columns->write, rows);
     batch->count += rows;
@@ -304,8 +273,7 @@ static bool take_run(struct parser *parser, struct batch *batch, struct columns 
                      columns->place);
     take_numbers(&index, length, 10, 0, columns->length);
     take_numbers(&index, cell[ROLE_PID], 10, 0, columns->pid);
-    if (cell[ROLE_OP] &&
-        take_letters(&index, parser, columns->letters, columns->write) < index.rows)
+    if (cell[ROLE_OP] && take_letters(&index, parser, columns->write) < index.rows)
         take_operations(&index, parser, &columns->operations, columns->write);
     size_t rows = single ? add_pages(parser, batch, columns, index.rows)
                          : add_runs(parser, batch, columns, index.rows);
@@ -321,9 +289,9 @@ void table_scan(struct parser *parser, struct batch *batch)
     struct columns columns;
     if (parser->table.delimiter == BY_WORDS || parser->table.marked)
         return;
+    table_scan_narrow(parser, batch);
     memset(columns.write, 0, sizeof columns.write);
-    memset(columns.letters, 0, sizeof columns.letters);
-    columns.operations = columns.processes = (struct memory){0};
+    columns.operations = (struct memory){0};
     while (take_run(parser, batch, &columns))
         continue;
 }

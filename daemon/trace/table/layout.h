@@ -31,14 +31,16 @@ enum {
 struct table {
     char delimiter;
     bool has_header;
-    bool ragged; /* a row may have more cells than `cells` */
-    bool marked; /* each row starts with "#" */
+    bool ragged;   /* a row may have more cells than `cells` */
+    bool marked;   /* each row starts with "#" */
+    bool prefixed; /* the places ahead seem to start with "0x" */
     size_t cells;
     size_t cell[ROLES]; /* from 1; 0 for a role that no column has */
     enum role place;
-    size_t unused_size; /* the cell of a size that only --split would use; else 0 */
-    uint64_t numeric;   /* a bit for each ignored cell that detection expects to be a number */
-    uint64_t host;      /* the hash of the first row's; 0 before it */
+    size_t unused_size;   /* the cell of a size that only --split would use; else 0 */
+    uint64_t numeric;     /* a bit for each ignored cell that detection expects to be a number */
+    uint64_t host;        /* the hash of the first row's; 0 before it */
+    uint8_t letters[256]; /* of each character as an operation: 1 reads, 2 writes, 0 is neither */
 };
 
 /* A table that has a name, and no header. */

@@ -1,6 +1,7 @@
 /*
  * The reader of tables. A header (header.c), the user's --columns or a published layout (columns.c)
- * fills in the parser's `table`; rows.c then reads any row, and fast.c runs of plain ones.
+ * fills in the parser's `table`; rows.c then reads any row, and narrow.c and fast.c runs of plain
+ * ones.
  */
 #ifndef TRACE_TABLE_TABLE_H
 #define TRACE_TABLE_TABLE_H
@@ -35,6 +36,9 @@ uint64_t cell_hash(const struct word *cell);
 bool table_parse(struct parser *parser, struct line *line, struct access *access);
 void table_scan(struct parser *parser, struct batch *batch);
 bool table_start(struct parser *parser, struct error *err);
+
+/* The part of table_scan that takes the simplest rows. */
+void table_scan_narrow(struct parser *parser, struct batch *batch);
 
 /* The word of --columns for a role. */
 const char *role_name(enum role role);
