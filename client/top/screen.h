@@ -3,6 +3,8 @@
 #define CLIENT_TOP_SCREEN_H
 
 #include "base/error.h"
+
+#define NCURSES_WIDECHAR 1 /* which only glibc's headers would turn on unasked */
 #include <curses.h>
 
 struct area {
