@@ -27,6 +27,14 @@ static void put_narration(const json_t *answer)
         puts("...and more, which --lines would show");
 }
 
+/* A debugger's `step 5` makes five steps, but here the number is a run's. */
+static void hint_at_count(const char *word, struct error *err)
+{
+    if (err->kind == ERROR_INPUT && subject_is_run(word) && word[0] >= '1' && word[0] <= '9')
+        error_set(err, ERROR_INPUT, "%s; for a number of references, say 'workset step -n %.20s'",
+                  err->text, word);
+}
+
 static bool run(struct client *client, struct error *err)
 {
     const char *time = option_text(client, "time");
@@ -42,6 +50,8 @@ static bool run(struct client *client, struct error *err)
         subject_call(client, client->args[0], err, "step",
                      references ? "{siss*sO*sI}" : "{siss*sO*}", "lines", (int)lines, "time", time,
                      "fault", fault ? json_true() : NULL, "references", (json_int_t)references);
+    if (!answer && !references && !fault && !time)
+        hint_at_count(client->args[0], err);
     if (answer && client->format == FORMAT_CSV) {
         bool ok = print_csv(json_object_get(answer, "narration"), columns, err);
         json_decref(answer);

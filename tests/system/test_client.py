@@ -85,6 +85,14 @@ class LossTest(harness.DaemonCase):
         self.assertEqual(self.json("wait")["state"], "stopped")
 
 
+class SlipTest(harness.DaemonCase):
+    def test_step_takes_a_number_for_a_run_and_says_how_to_count(self):
+        self.workset("run", "thrash", "--paused")
+        self.assertIn("'workset step -n 5'", self.refused("step", 5))
+        self.assertNotIn("step -n", self.refused("step", 5, "--fault"))
+        self.assertEqual(self.json("step", "-n", 5)["references"], 5)
+
+
 class TerminalTest(harness.DaemonCase):
     def test_a_bar_shows_progress_and_ctrl_c_replaces_it_with_the_summary(self):
         terminal = self.terminal()
