@@ -1,9 +1,14 @@
 -- Episodes of thrashing, response times, and the parts of the effective access time; a curve's other
 -- policies, and its picture of the trace. All are NULL in what was stored before.
+-- The views of a run's parts now leave orphans out.
 
 -- First, since each ALTER reads the whole schema again.
 DROP VIEW runs;
 DROP VIEW processes;
+DROP VIEW samples;
+DROP VIEW intervals;
+DROP VIEW process_samples;
+DROP VIEW events;
 
 ALTER TABLE stored_runs ADD COLUMN walk_ns INT;
 ALTER TABLE stored_runs ADD COLUMN trap_ns INT;
@@ -70,6 +75,36 @@ CREATE VIEW processes AS SELECT
     responses, response_median_ns / 1e9 AS response_median_s,
     response_p99_ns / 1e9 AS response_p99_s, response_worst_ns / 1e9 AS response_worst_s
 FROM stored_processes WHERE run IN (SELECT run FROM stored_runs);
+
+CREATE VIEW samples AS SELECT *, time_ns / 1e9 AS time_s, "references" AS refs FROM stored_samples
+WHERE run IN (SELECT run FROM stored_runs);
+
+CREATE VIEW intervals AS SELECT
+    run, sample, time_s, span / 1e9 AS interval_s, 1.0 * user_ns / span AS cpu_utilization,
+    1.0 * disk_busy_ns / span AS disk_utilization, 1e9 * refs / span AS throughput,
+    1e9 * faults / span AS faults_per_s, 1e9 * page_ins / span AS page_ins_per_s,
+    1e9 * page_outs / span AS page_outs_per_s, 1.0 * some_ns / span AS pressure_some,
+    1.0 * full_ns / span AS pressure_full, runnable, blocked, swapped, frames, free_frames,
+    working_set, demand
+FROM (SELECT
+    s.run, s.sample, s.time_ns / 1e9 AS time_s, s.time_ns - ifnull(p.time_ns, 0) AS span,
+    s.user_ns - ifnull(p.user_ns, 0) AS user_ns,
+    s.disk_busy_ns - ifnull(p.disk_busy_ns, 0) AS disk_busy_ns,
+    s."references" - ifnull(p."references", 0) AS refs, s.faults - ifnull(p.faults, 0) AS faults,
+    s.page_ins - ifnull(p.page_ins, 0) AS page_ins,
+    s.page_outs - ifnull(p.page_outs, 0) AS page_outs,
+    s.pressure_some_ns - ifnull(p.pressure_some_ns, 0) AS some_ns,
+    s.pressure_full_ns - ifnull(p.pressure_full_ns, 0) AS full_ns,
+    s.runnable, s.blocked, s.swapped, s.frames, s.free_frames, s.working_set, s.demand
+    FROM stored_samples s LEFT JOIN stored_samples p ON p.run = s.run AND p.sample = s.sample - 1)
+WHERE run IN (SELECT run FROM stored_runs);
+
+CREATE VIEW process_samples AS SELECT p.*, s.time_ns / 1e9 AS time_s, p."references" AS refs
+FROM stored_process_samples p JOIN stored_samples s USING (run, sample)
+WHERE run IN (SELECT run FROM stored_runs);
+
+CREATE VIEW events AS SELECT *, time_ns / 1e9 AS time_s FROM stored_events
+WHERE run IN (SELECT run FROM stored_runs);
 
 CREATE VIEW episodes AS SELECT
     run, e.key + 1 AS episode, json_extract(e.value, '$[0]') / 1e9 AS start_s,

@@ -23,8 +23,8 @@ CREATE TRIGGER note_prediction AFTER INSERT ON stored_predictions BEGIN
 END;
 
 CREATE TRIGGER remove_prediction AFTER DELETE ON stored_predictions BEGIN
-    DELETE FROM stored_prediction_limits WHERE prediction = old.prediction;
     DELETE FROM stored_latest WHERE kind = 'prediction' AND id = old.prediction;
+    INSERT OR IGNORE INTO stored_orphans (kind, id) VALUES ('prediction', old.prediction);
 END;
 
 CREATE VIEW predictions AS SELECT

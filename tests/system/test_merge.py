@@ -119,7 +119,7 @@ class Merge(harness.DaemonCase):
         self.addCleanup(self.end_daemon_on, other[1])
         self.workset(*other, "run", self.write("crowd.ini", CROWD), "--paused")
         for words in (["spawn"], ["resume"], ["wait"], SWEEP, ["curve", self.write("t", "1 2 1 3")],
-                      ["shutdown"]):
+                      ["predict", "t", "--limit", "1M"], ["shutdown"]):
             self.workset(*other, *words)
         return row_counts(self.folder / name)
 
@@ -128,6 +128,7 @@ class Merge(harness.DaemonCase):
         self.workset("merge", "other.db")
         self.assertEqual(row_counts(self.db), counts)
         self.rpc().call("rm_curve", curve=1)
+        self.rpc().call("rm_prediction", prediction=1)
         self.workset("rm", "--study", 1)
         self.workset("rm", 1)
         self.assertEqual(set(row_counts(self.db).values()), {0})
@@ -135,7 +136,7 @@ class Merge(harness.DaemonCase):
     def test_no_view_shows_the_parts_of_a_missing_owner(self):
         self.fill_with_everything("other.db")
         self.altered("other.db", "DELETE FROM stored_runs; DELETE FROM stored_studies;"
-                                 "DELETE FROM stored_curves")
+                                 "DELETE FROM stored_curves; DELETE FROM stored_predictions")
         self.assertGreater(row_counts(self.folder / "other.db")["stored_samples"], 0)
         shown = row_counts(self.folder / "other.db", "view")
         self.assertEqual([view for view in shown if shown[view]], [])
