@@ -1,6 +1,7 @@
 /*
- * One machine's memory system, as its callers see it. There are two: the scheduler, which gives it
- * a clock, and the player, which feeds it a trace. Nothing in here knows of either.
+ * One machine's memory system, as its callers see it. The scheduler gives it a clock. Without one,
+ * player.c feeds it a trace, predict/performer.c a recorded program, and jobs.c an exercise.
+ * Nothing in here knows of any of them.
  *
  * A caller makes a machine, and an address space for each process. Then, for each batch of one
  * process's references, it calls vm_look_up, vm_switch and vm_run. With a clock vm_run may stop at
