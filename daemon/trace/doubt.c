@@ -77,7 +77,7 @@ static const char *table_remedy(const struct profile *profile, char *out, size_t
                                 ? "--format ramulator if it is such a trace, or "
                                 : "";
     profile_guess(profile, guess, sizeof guess);
-    snprintf(out, size, "%swhat the columns are, perhaps %s", published,
+    snprintf(out, size, "%swhat the columns are, %s %s", published, *guess ? "perhaps" : "as in",
              *guess ? guess : "--columns page,op");
     return out;
 }
@@ -398,10 +398,8 @@ void doubt_add_guess(struct parser *parser, struct error *err)
 {
     struct profile profile;
     struct error unused;
-    char guess[128];
     char remedy[256];
-    if (!profile_rows(parser, &profile, &unused) || profile.rows < 2 ||
-        !*profile_guess(&profile, guess, sizeof guess))
+    if (!profile_rows(parser, &profile, &unused) || profile.rows < 2)
         return;
     error_set(err, err->kind, "%s. For another table, say %s", err->text,
               table_remedy(&profile, remedy, sizeof remedy));

@@ -13,7 +13,7 @@ enum chooser { CHOSEN_BY_DETECTION, CHOSEN_BY_NAME, CHOSEN_BY_DEFAULT, CHOSEN_BY
 /* Warns of a doubtful reading, and refuses one that the rows contradict. It uses up no input. */
 bool doubt_reading(struct parser *parser, enum chooser chooser, struct error *err);
 
-/* Adds to an error the options that would read the rows ahead, if they seem to be a table. */
+/* Adds to an error the options that would read the rows ahead as a table. */
 void doubt_add_guess(struct parser *parser, struct error *err);
 
 #endif

@@ -11,7 +11,6 @@ static void add_number(struct column_profile *column, const struct word *cell, u
     column->falls += column->numbers > 0 && value < column->last;
     column->numbers++;
     column->flags += value <= 1 && cell->length == 1;
-    column->ones += value == 1 && cell->length == 1;
     column->bits += bits;
     column->square_bits += (uint64_t)bits * bits;
     column->distinct += !(column->seen[bucket / 64] >> bucket % 64 & 1);
@@ -29,8 +28,9 @@ static void add_cell(struct profile *profile, struct column_profile *column,
     column->cells++;
     /* Most cells are numbers of four digits or more, and no operation is. */
     bool is_operation = (cell->length < 4 || !is_digit(cell->text[0])) &&
-                        cell->length < sizeof "ifetch" && cell_is_operation(NULL, cell, &write);
+                        cell->length < sizeof "writereq" && cell_is_operation(NULL, cell, &write);
     column->operations += is_operation;
+    column->writes += is_operation && write;
     if (is_operation && word_among(cell, "r w read write")) {
         column->letters++;
         column->write_letters += write;
@@ -174,17 +174,22 @@ static bool is_like_pids(const struct profile *profile, const struct column_prof
            (column->falls > 0 || column->rises * 8 < column->cells) && profile->rows > 1;
 }
 
+/* A word that never changes may be a mere label, as in {"write": false}. */
 static size_t guess_operation(const struct profile *profile)
 {
-    size_t flag = SIZE_MAX;
+    size_t flag = SIZE_MAX, constant = SIZE_MAX;
     for (size_t i = 0; i < profile_width(profile); i++) {
         const struct column_profile *column = &profile->columns[i];
-        if (column->operations == column->cells && column->numbers == 0)
+        bool words = column->operations == column->cells && column->numbers == 0;
+        bool varies = column->writes > 0 && column->writes < column->cells;
+        if (words && varies)
             return i;
-        if (column->flags == column->cells && column->ones > 0 && column->ones < column->cells)
+        if (words)
+            constant = i;
+        if (column->flags == column->cells && varies)
             flag = i;
     }
-    return flag;
+    return flag != SIZE_MAX ? flag : constant;
 }
 
 const char *profile_guess(const struct profile *profile, char *out, size_t size)

@@ -13,9 +13,10 @@ enum { PROFILE_COLUMNS = 32, PROFILE_BUCKETS = 2048 };
 struct column_profile {
     size_t cells, numbers;
     size_t prefixed, lettered, padded; /* has "0x"; or else a letter; or else a zero in front */
-    size_t flags, ones;                /* is 0 or 1; is 1 */
+    size_t flags;                      /* is 0 or 1 */
     size_t powers_of_2;                /* read as decimal */
     size_t operations;                 /* is a word of an `op` column, which may be a number */
+    size_t writes;                     /* is one that writes */
     size_t letters, write_letters;     /* is R, W, read or write; is W or write */
     size_t echoes;                     /* is such a word, and agrees with din's label */
     size_t rises, falls;               /* is above, or below, the cell over it */

@@ -74,8 +74,9 @@ static struct outcome read_slowly(struct trace_options options, const uint8_t *b
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static const char *const columns[] = {
-        "page",        "-,address,op",       "pid,sector,size,op", "page,count",    "key,op,-",
-        "op=a,page=b", "offset=2,sectors=1", "#,op,address,-",     "host,pid,page",
+        "page",          "-,address,op", "pid,sector,size,op", "page,count",
+        "key,op,-",      "op=a,page=b",  "offset=2,sectors=1", "#,op,address,-",
+        "host,pid,page", "address,op",   "pid,op,page,-",      "-,page,-",
     };
     if (size < 2)
         return 0;

@@ -10,7 +10,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-static const char delimiters[] = {',', ';', '|', '\t', BY_BLANKS, BY_WORDS};
+static const char delimiters[] = {',', ';', '|', '\t', BY_BLANKS, BY_WORDS, ':'};
 
 struct description {
     struct table table;      /* with the cells that are known by position */
@@ -217,7 +217,7 @@ static bool take_first_row(struct parser *parser, const struct description *desc
         bool has_number = false;
         bool has_name = false;
         if (!has_delimiter(&line, delimiters[i]) ||
-            (parser->detecting && delimiters[i] == BY_WORDS))
+            (parser->detecting && (delimiters[i] == BY_WORDS || delimiters[i] == ':')))
             continue;
         size_t count = count_cells(line, delimiters[i], &has_number, &has_name);
         shape_table(parser, description, line, delimiters[i]);
@@ -230,7 +230,7 @@ static bool take_first_row(struct parser *parser, const struct description *desc
         trial.radix = 16;
         copy = line;
         fits = fits || (!parser->base && table_parse(&trial, &copy, &access));
-        if (fits && !named && count >= parser->table.cells) {
+        if (fits && (access.found || access.remark) && !named && count >= parser->table.cells) {
             *cells = count;
             return true;
         }
@@ -268,18 +268,47 @@ static void warn_of_line(const struct parser *parser, const char *what)
     parser_warn(parser, "%s", note.text);
 }
 
+/* Lines that are skipped as titles, but have numbers as rows do. */
+struct misfits {
+    size_t count;
+    struct error first;
+};
+
+static void note_misfit(struct misfits *misfits, const struct parser *parser, struct line line)
+{
+    struct parser trial = *parser;
+    struct access access = {0};
+    trial.lines.line = line;
+    if (table_parse(&trial, &trial.lines.line, &access) || misfits->count++ > 0)
+        return;
+    lines_complain(&trial.lines, &misfits->first);
+}
+
+/* For when no row follows them: several are not titles, but rows that the columns do not fit. */
+static bool check_misfits(const struct misfits *misfits, const struct parser *parser,
+                          struct error *err)
+{
+    return misfits->count < 2 ||
+           error_input(err, "%s (read as --%s %s)", misfits->first.text,
+                       parser->columns ? "columns" : "format",
+                       parser->columns ? parser->columns : parser->format->name);
+}
+
 /* Moves to just before the first row, past any title and header. */
 static bool find_rows(struct parser *parser, const struct description *description,
                       struct error *err)
 {
     struct lines *lines = &parser->lines;
+    struct misfits misfits = {0};
     for (size_t titles = 0; lines_next(lines, err);) {
         struct line line = lines->line;
         size_t cells = 0;
         parser->table = description->table;
         if (!line.start)
-            return titles == 0 || !needs_header(description) ||
-                   error_input(err, "no header has the names in --columns %s", parser->columns);
+            return titles == 0 || !needs_header(description)
+                       ? check_misfits(&misfits, parser, err)
+                       : error_input(err, "no header has the names in --columns %s",
+                                     parser->columns);
         line.at += description->table.marked && line.at < line.end && *line.at == '#';
         if (take_header(parser, description, line))
             return true;
@@ -289,6 +318,8 @@ static bool find_rows(struct parser *parser, const struct description *descripti
             !needs_header(description) && take_first_row(parser, description, line, &cells);
         if (!is_row && !parser->detecting && (row_is_title(line) || !has_number(line)) &&
             titles++ < LONGEST_TITLE) {
+            if (has_number(line) && !needs_header(description))
+                note_misfit(&misfits, parser, line);
             if ((has_number(line) || titles > 3) && !needs_header(description))
                 warn_of_line(parser, "this does not fit the columns, and is skipped as a title");
             continue;
@@ -302,7 +333,7 @@ static bool find_rows(struct parser *parser, const struct description *descripti
             warn_of_line(parser, "the last cells of each row are ignored; to say so, end --columns "
                                  "with a - for each");
         lines_put_back(lines);
-        return true;
+        return is_row || check_misfits(&misfits, parser, err);
     }
     return false;
 }

@@ -129,8 +129,8 @@ bool cell_is_operation(const struct parser *parser, const struct word *cell, boo
 {
     /* The last of each are the codes of SCSI's commands. */
     static const struct published_table usual = {
-        .reads = "r read l load i fetch 0 0.0 2 false no rd ld ifetch get 08 28 88 a8",
-        .writes = "w write s store m modify 1 1.0 true yes wr st set put 0a 2a 8a aa"};
+        .reads = "r read l load i fetch 0 0.0 2 false no rd ld ifetch get readreq 08 28 88 a8",
+        .writes = "w write s store m modify 1 1.0 true yes wr st set put writereq 0a 2a 8a aa"};
     const struct published_table *words =
         parser && parser->format->table.reads ? &parser->format->table : &usual;
     *write = word_among(cell, words->writes);
@@ -215,6 +215,25 @@ static bool take_cell(struct parser *parser, struct line *line, enum role role,
     }
 }
 
+/* A line under a header, such as "|---|:-:|" or "----+----". */
+static bool is_rule(const struct line *line)
+{
+    const char *at = line->at;
+    while (at < line->end && *at && strchr("-=+|: \t", *at))
+        at++;
+    return at == line->end && (line_has(line, "---") || line_has(line, "==="));
+}
+
+/* Leaves the value of a cell such as "addr=0x1000". */
+static void drop_label(struct word *cell)
+{
+    const char *equals = memchr(cell->text, '=', cell->length);
+    if (equals && !is_digit(cell->text[0])) {
+        cell->length -= (size_t)(equals + 1 - cell->text);
+        cell->text = equals + 1;
+    }
+}
+
 bool table_parse(struct parser *parser, struct line *line, struct access *access)
 {
     static const char *const missing[ROLES] = {
@@ -230,9 +249,13 @@ bool table_parse(struct parser *parser, struct line *line, struct access *access
                line_refuse(line, NULL,
                            "this may be a comment or a row: put a space after the mark, or quote "
                            "the first cell");
+    if (parser->table.place != ROLE_KEY && is_rule(line))
+        return true;
     if (!split_row(parser, line, cells))
         return false;
     for (enum role role = 0; role < ROLES; role++) {
+        if (parser->columns && cells[role].length > 0 && role != ROLE_KEY)
+            drop_label(&cells[role]);
         if (cell[role] && cells[role].length == 0)
             return line_refuse(line, NULL, missing[role]);
         if (cell[role] && !take_cell(parser, line, role, &cells[role], access))
