@@ -44,10 +44,11 @@ static struct reading start_reading(const char *text, struct error *err)
 static bool run_curve(const char *text, enum curve_opt opt, struct curve *curve, struct error *err)
 {
     struct selection windows = {0};
+    struct curve_request request = {.opt = opt, .windows = &windows};
     struct reading reading = start_reading(text, err);
     *curve = (struct curve){0};
     bool done = reading.trace && selection_parse("windows", "3,5000..5009", &windows, err) &&
-                curve_compute(&reading, opt, &windows, curve, err);
+                curve_compute(&reading, &request, curve, err);
     if (reading.trace)
         trace_close(reading.trace);
     free(windows.values);
