@@ -9,7 +9,13 @@
 /* A process that mostly sleeps goes ahead of those that have waited for less than this. */
 #define PATIENCE (10 * SECOND_NS)
 
-enum { MOST_PASSED = 64 }; /* places in the queue that are searched for its own */
+enum {
+    MOST_PASSED = 64, /* places in the queue that are searched for its own */
+    /* Trimming and reloading read a whole table, so they wait for this part of its pages. */
+    TRIM_PART = 8,
+    SWEEP_PART = 64,
+    RELOAD_PART = 512,
+};
 
 void balance_log(struct swapper *swapper, const struct swap_state *process, const char *kind,
                  const char *reason, const char *format, ...)
@@ -144,7 +150,8 @@ void balance_swap_in(struct swapper *swapper, struct swap_state *process, const 
     process->in = note_swap(swapper, process, work);
     if (returns)
         swapper->last_in = process;
-    uint64_t pages = process->streams ? 0 : min_u64(space->working_set.size, memory_of(swapper));
+    bool faults_back = !is_prepaged(swapper, process) && process->role != ROLE_STREAMING;
+    uint64_t pages = faults_back ? min_u64(space->working_set.size, memory_of(swapper)) : 0;
     process->absent = pages - min_u64(pages, space->counters.resident);
     swapper->effort += space->working_set.count;
     swapper->host.resume(swapper->host.context, space->pid, process->loaded);
@@ -154,8 +161,7 @@ void balance_trim(struct swapper *swapper, struct swap_state *process)
 {
     struct space *space = process->space;
     if (space->working_set.aged_out <=
-            max_u64(space->working_set.size / 8, space->pmt.count / 64) ||
-        P("TRIM", 2) < (clustering_pays(swapper) ? 1 : 2))
+        max_u64(space->working_set.size / TRIM_PART, space->pmt.count / SWEEP_PART))
         return;
     uint64_t work = swapper->vm->disk.work;
     swapping_trim(swapper->vm, space, clustering_pays(swapper));
@@ -168,8 +174,11 @@ void balance_reload(struct swapper *swapper, struct swap_state *process)
     struct space *space = process->space;
     uint64_t size = space->working_set.size;
     uint64_t missing = size - min_u64(size, space->counters.resident);
-    if (missing <= size / 32 || missing > mbt_available(&swapper->vm->mbt) || process->bulging ||
-        !swapper->config.prepage || !clustering_pays(swapper) || !P("RELOAD", 1))
+    bool room = missing <= mbt_available(&swapper->vm->mbt) ||
+                swapper->vm->wanted_active <= memory_of(swapper);
+    /* After each fault an interactive process would also wait for the CPU. */
+    bool worthwhile = process->role == ROLE_INTERACTIVE || (clustering_pays(swapper) && room);
+    if (!worthwhile || missing <= size / RELOAD_PART || !swapper->config.prepage)
         return;
     uint64_t work = swapper->vm->disk.work;
     fetch_working_set(swapper->vm, space);

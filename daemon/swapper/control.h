@@ -5,10 +5,9 @@
 #include "swapper/swapper.h"
 #include "vm/machine.h"
 
-#define P(name, value) (value)
 #define SECOND_NS 1000000000ULL
 
-enum { REASON_SIZE = 256, FULL_APPETITE = 1 << 20 };
+enum { REASON_SIZE = 256, FULL_APPETITE = 1 << 20, SLACK_PART = 16 };
 
 /* A load control decides who is in the balance set. Only `arrive` and `on_relief` are required. */
 struct control {
@@ -45,13 +44,18 @@ static inline uint64_t memory_of(const struct swapper *swapper)
     return vm_usable(vm) > vm->config.free_pool ? vm_usable(vm) - vm->config.free_pool : 1;
 }
 
-/* A measured limit allows a slight overcommit. */
-static inline uint64_t highest_limit(const struct swapper *swapper)
+/* The slight overcommit that a measured limit starts with. */
+static inline uint64_t slack_of(const struct swapper *swapper)
 {
-    uint64_t memory = memory_of(swapper);
-    return memory + (swapper->config.auto_window ? (uint64_t)(memory / P("SLIGHT", 16)) : 0);
+    return swapper->config.auto_window ? memory_of(swapper) / SLACK_PART : 0;
 }
 
+static inline uint64_t first_limit(const struct swapper *swapper)
+{
+    return memory_of(swapper) + slack_of(swapper);
+}
+
+/* Whether one long request is much cheaper than many short ones. */
 static inline bool clustering_pays(const struct swapper *swapper)
 {
     return swapper->vm->timing.disk.further < swapper->vm->timing.disk.first / 2;
@@ -60,14 +64,19 @@ static inline bool clustering_pays(const struct swapper *swapper)
 /* Nothing says which part of a set larger than memory is worth loading, so that must be cheap. */
 static inline bool is_prepaged(const struct swapper *swapper, const struct swap_state *process)
 {
-    return swapper->config.prepage &&
-           (process->settled <= memory_of(swapper) ||
-            (clustering_pays(swapper) && !process->streams && P("PO", 1)));
+    return swapper->config.prepage && (process->settled <= memory_of(swapper) ||
+                                       (clustering_pays(swapper) && !process->streams));
 }
 
 static inline bool goes_by_working_sets(const struct swapper *swapper)
 {
     return swapper->config.control == LOAD_WORKING_SET && !swapper->config.pure;
+}
+
+/* Whether it streams beside others who do not. Its faults then say nothing of their load. */
+static inline bool streams_aside(const struct swapper *swapper, enum role role)
+{
+    return role == ROLE_STREAMING && swapper->in_role[ROLE_STREAMING] == 1;
 }
 
 /* balance.c */
@@ -95,8 +104,8 @@ void balance_swap_in(struct swapper *swapper, struct swap_state *process, const 
                      const char *why);
 
 /*
- * Where one long request is cheaper than many short ones: writes out the pages that have aged out
- * of a working set, and reads in those of it that are missing, once there are enough of either.
+ * Keep a process's frames in step with its working set: the first gives up the pages that have aged
+ * out, and the second reads in those that are missing, each in one request where that pays.
  */
 void balance_trim(struct swapper *swapper, struct swap_state *process);
 void balance_reload(struct swapper *swapper, struct swap_state *process);
@@ -122,8 +131,7 @@ void need_leave(struct swapper *swapper, struct swap_state *process);
 /* The frames that the balance set needs. */
 uint64_t need_of_all(const struct swapper *swapper);
 
-/* The frames that a process needs: those that it adds, or would add, to the load and the deficit.
- */
+/* What a process adds, or would add, to the load and the deficit. */
 uint64_t need_of(const struct swapper *swapper, const struct swap_state *process);
 
 /* The part of its time that it would compute with the CPU and the disk to itself. */
@@ -135,15 +143,14 @@ void need_note_appetite(struct swapper *swapper, struct swap_state *process);
 /* Whether it wants far less of the CPU than the others do. */
 bool need_is_sleepy(const struct swapper *swapper, const struct swap_state *process);
 
-/* Whether it has yet to show its needs; and whether they are small whatever it does. */
-bool need_is_young(const struct swapper *swapper, const struct swap_state *process);
+/* Whether its address space is so small that it can be let in untried. */
 bool need_is_surely_small(const struct swapper *swapper, const struct swap_state *process);
 
 bool need_is_oversize(const struct swapper *swapper, const struct swap_state *process);
 
 /* limit.c */
 
-/* Notes a major fault. True once crowding has cost the CPU more than the last process adds. */
+/* Notes a stall for want of memory. True once fewer processes would have done clearly better. */
 bool limit_is_too_high(struct swapper *swapper, const struct swap_state *process, uint64_t stall);
 
 /* Sets the limit so that the process about to be shed does not fit. */
@@ -181,10 +188,14 @@ uint64_t turn_quantum(const struct swapper *swapper);
 /* The time from one rotation to the next, when this process is the next to leave. */
 uint64_t turn_interval(const struct swapper *swapper, const struct swap_state *process);
 
-/* Whether it has had most of a turn; and whether it must now make way for the first who waits. */
+/* Whether it has had at least half of a turn. */
 bool turn_was_had(const struct swapper *swapper, const struct swap_state *process);
-bool turn_is_overdue(const struct swapper *swapper);
+
+/* Whether it must now make way for the first who waits. */
 bool turn_is_over(const struct swapper *swapper, const struct swap_state *process);
+
+/* The process of that role whose turn ends next. There must be one. */
+struct swap_state *turn_next_to_leave(const struct swapper *swapper, enum role role);
 
 /* Starts the wait for the next rotation. */
 void turn_note_rotation(struct swapper *swapper, const struct swap_state *process);

@@ -3,7 +3,7 @@
  *
  * - At a change of phase the set holds the old pages and the new for one window, though the old
  *   ones are dead. This bulge is not counted.
- * - A process that has not yet run for a window has not shown its needs, so room is reserved for
+ * - A young process, whose set is still growing, has not shown its needs, so room is reserved for
  *   it, by what others have needed. 4.3BSD calls this the deficit.
  * - A set that is larger than memory counts as all of memory. But if the process faults on most of
  *   what it touches whatever it is given, it streams, and counts as next to nothing.
@@ -17,16 +17,18 @@
 #include "vm/wset.h"
 
 enum {
-    FIRST_SLEEPS = 4, /* a process is young until it has run for a window, or slept so often */
-    UNKNOWN_PART = 4, /* of memory is reserved for it while no other has shown its needs */
-    FIRST_RESERVE = 16,
-    GROWN_PART = 5,       /* it has stopped growing when under this part of its pages are new */
-    BULGE_SCANS = 2,      /* a bulge may outlast the window by these */
-    BULGE_FAULTS = 2,     /* and cost this many faults for each page of the working set */
-    STREAMING_RATE = 8,   /* a process streams if one reference in so many faults */
-    STREAMING_PART = 64,  /* of memory is set aside for it */
-    SLEEPY_PART = 4,      /* a sleepy process wants under this part of the mean appetite */
-    INTERACTIVE_PART = 4, /* of memory may be kept for such processes */
+    GROWN_PART = 8,        /* it has stopped growing when under this part of its pages are new */
+    FIRST_SLEEPS = 4,      /* that is judged after a window, or after so many sleeps */
+    FIRST_RESERVE = 16,    /* pages for a process while none has shown its needs; */
+    UNKNOWN_PART = 4,      /* or this part of memory, where that takes over a second to fill */
+    JITTER_PART = 16,      /* less growth is no bulge */
+    BULGE_SCANS = 2,       /* a bulge may outlast the window by these */
+    BULGE_FAULTS = 2,      /* and cost this many faults for each page of the working set */
+    STREAMING_RATE = 8,    /* a process streams if one reference in so many faults, */
+    STREAMING_SLOWER = 16, /* or if its faults make it so many times as slow as others */
+    STREAMING_PART = 64,   /* of memory is set aside for it */
+    SLEEPY_PART = 4,       /* a sleepy process wants under this part of the mean appetite */
+    INTERACTIVE_PART = 4,  /* of memory may be kept for such processes */
     GROWTH_PART = 8,  /* the others may grow by this part at once, beside one that is confined */
     LEAST_GROWTH = 8, /* or by this many frames */
 };
@@ -34,12 +36,6 @@ enum {
 static uint64_t references_of(const struct swap_state *process)
 {
     return process->space->counters.references;
-}
-
-bool need_is_young(const struct swapper *swapper, const struct swap_state *process)
-{
-    (void)swapper;
-    return !process->grown;
 }
 
 /* It has shown its needs once it has run for twice as long, and wanted hardly more pages. */
@@ -52,13 +48,13 @@ static void follow_growth(struct swapper *swapper, struct swap_state *process)
         return;
     bool at_window = age + wset_scan_period(swapper->vm, space) > wset_window(swapper->vm, space);
     if (age >= 2 * process->growth_age) {
-        process->growing = size - size / (uint64_t)P("GP", 8) > process->growth_size;
+        process->growing = size - size / GROWN_PART > process->growth_size;
         process->growth_age = age;
         process->growth_size = size;
     }
     if (at_window)
         process->grown = !(process->growing && window_stretch(swapper, process));
-    else if (process->sleeps >= FIRST_SLEEPS)
+    else if (process->sleeps >= FIRST_SLEEPS || age >= swapper->vm->window)
         process->grown = !process->growing;
 }
 
@@ -80,10 +76,12 @@ static void follow_bulge(const struct swapper *swapper, struct swap_state *proce
     uint64_t faults = space->counters.major_faults;
     bool over = process->bulging && (references_of(process) >= process->bulge_references ||
                                      faults > process->bulge_faults);
-    if (over || size <= process->settled || need_is_young(swapper, process)) {
+    if (over || size <= process->settled || !process->grown) {
         process->settled = size;
         process->bulging = false;
     } else if (!process->bulging) {
+        if (size - process->settled <= process->settled / JITTER_PART)
+            return;
         process->bulging = true;
         process->bulge_references = references_of(process) + wset_window(swapper->vm, space) +
                                     BULGE_SCANS * wset_scan_period(swapper->vm, space);
@@ -104,7 +102,9 @@ static void judge_streaming(const struct swapper *swapper, struct swap_state *pr
         return;
     if (!process->streams || !need_is_oversize(swapper, process) || counters->resident > memory / 2)
         process->streams =
-            counters->references - process->marked_references < STREAMING_RATE * faults;
+            counters->references - process->marked_references < STREAMING_RATE * faults ||
+            (process->confined &&
+             need_busy_share(swapper, process) * STREAMING_SLOWER < swapper->typical_share);
     process->marked_faults = all_faults;
     process->marked_references = counters->references;
 }
@@ -144,7 +144,7 @@ bool need_is_surely_small(const struct swapper *swapper, const struct swap_state
 /* One that is too young to judge gets the benefit of the doubt, if it cannot grow large. */
 static bool is_interactive(const struct swapper *swapper, const struct swap_state *process)
 {
-    if (need_is_young(swapper, process) && need_is_surely_small(swapper, process))
+    if (!process->grown && need_is_surely_small(swapper, process))
         return true;
     return need_is_sleepy(swapper, process) && may_stay(swapper, process->settled);
 }
@@ -172,13 +172,13 @@ static uint64_t discount_of(const struct swapper *swapper, const struct swap_sta
     uint64_t size = process->space->working_set.size;
     uint64_t settled = min_u64(process->settled, size);
     if (!need_is_oversize(swapper, process))
-        return min_u64(size - settled, settled);
+        return process->bulging ? min_u64(size - settled, settled) : 0;
     return size - min_u64(size, process->streams ? streaming_frames(swapper) : memory_of(swapper));
 }
 
 static uint64_t reserve_of(const struct swapper *swapper, const struct swap_state *process)
 {
-    if (!need_is_young(swapper, process) || need_is_oversize(swapper, process))
+    if (process->grown || need_is_oversize(swapper, process))
         return 0;
     uint64_t size = process->space->claim.size;
     uint64_t memory = memory_of(swapper);
@@ -197,7 +197,7 @@ uint64_t need_of_all(const struct swapper *swapper)
 {
     uint64_t wanted = swapper->vm->wanted_active;
     uint64_t further = max_u32(swapper->in_role[ROLE_STREAMING], 1) - 1;
-    return wanted - min_u64(swapper->discount, wanted) + further * memory_of(swapper);
+    return wanted - min_u64(swapper->discount, wanted) + further * first_limit(swapper);
 }
 
 uint64_t need_of(const struct swapper *swapper, const struct swap_state *process)
@@ -207,7 +207,7 @@ uint64_t need_of(const struct swapper *swapper, const struct swap_state *process
     bool further = process->streams && need_is_oversize(swapper, process) &&
                    swapper->in_role[ROLE_STREAMING] > space->active;
     return pages - min_u64(pages, discount_of(swapper, process)) + reserve_of(swapper, process) +
-           (further ? memory_of(swapper) : 0);
+           (further ? first_limit(swapper) : 0);
 }
 
 /* Adds a process's parts to the swapper's totals, or with a `sign` of -1 takes them out. */
@@ -270,7 +270,9 @@ static void learn_typical(struct swapper *swapper, const struct swap_state *proc
     uint64_t pages = private_pages(process);
     if (need_is_oversize(swapper, process) || process->bulging)
         return;
-    if (need_is_young(swapper, process))
+    if (process->grown && process->role != ROLE_INTERACTIVE)
+        swapper->typical_share = need_busy_share(swapper, process);
+    if (!process->grown)
         swapper->largest_young = max_u64(swapper->largest_young, pages);
     else if (process->role != ROLE_INTERACTIVE &&
              (process->role == ROLE_ORDINARY || swapper->in_role[ROLE_ORDINARY] == 0))

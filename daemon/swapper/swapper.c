@@ -45,7 +45,7 @@ static void start_afresh(struct swapper *swapper)
     swapper->next_tick = NO_TIME;
     swapper->calm_until = 0;
     swapper->limit = (struct load_limit){
-        .pages = highest_limit(swapper),
+        .pages = first_limit(swapper),
     };
 }
 
@@ -100,7 +100,9 @@ static bool tends(const struct swapper *swapper, const struct swap_state *proces
            (swapper->waiting_count > 0 || vm->wanted > memory_of(swapper));
 }
 
-/* A page of its working set may be gone because it was swapped out, or because memory is crowded.
+/*
+ * Puts a wait for the disk down to its cause: reloading after a swap, crowding by the others, or
+ * the process's own ways. The first goes into the length of its turns, the second into the limit.
  */
 static void note_major_fault(struct swapper *swapper, struct swap_state *process, uint64_t wait)
 {
@@ -112,14 +114,17 @@ static void note_major_fault(struct swapper *swapper, struct swap_state *process
     bool overfull =
         swapper->vm->wanted_active - min_u64(swapper->confined, swapper->vm->wanted_active) >
         memory_of(swapper);
-    bool crowded = !reloads && (lost || (overfull && !first_read && P("OF", 1)));
+    bool crowded = !reloads && (lost || (overfull && !first_read));
     process->absent -= reloads;
     if (reloads)
         process->in.disk_ns += fault_time(swapper, space);
-    else if (reads && (!crowded || process->confined))
+    else if (reads && (process->confined || (!crowded && process->grown)))
         process->paging_ns += fault_time(swapper, space);
-    if (need_is_young(swapper, process) && process->role == ROLE_ORDINARY)
+    if (first_read && !process->grown && process->role == ROLE_ORDINARY &&
+        !need_is_oversize(swapper, process))
         swapper->loading_until = after(swapper, wait);
+    if (streams_aside(swapper, process->role) && swapper->active_count > 1)
+        swapper->stream_work += fault_time(swapper, space);
     if (lost && tends(swapper, process))
         balance_reload(swapper, process);
     if (crowded && space->active && control_of(swapper)->on_stall)
@@ -216,14 +221,14 @@ struct period close_period(struct swapper *swapper)
         .user_ns = vm->counters.user_ns,
         .wait_ns = vm->counters.wait_ns,
         .major_faults = vm->counters.major_faults,
-        .disk_ns = vm->disk.work - swapper->swap_work,
+        .disk_ns = vm->disk.work - swapper->swap_work - swapper->stream_work,
     };
     swapper->last = now;
     double length = (double)max_u64(now.time - last.time, 1);
     return (struct period){
         .user_ns = (double)(now.user_ns - last.user_ns),
         .cpu = (double)(now.user_ns - last.user_ns) / length,
-        .disk = fmin((double)(now.disk_ns - last.disk_ns) / length, 1),
+        .disk = fmin((double)(int64_t)(now.disk_ns - last.disk_ns) / length, 1),
         .major_faults = now.major_faults - last.major_faults,
         .waited = now.wait_ns > last.wait_ns,
     };

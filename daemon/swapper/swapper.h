@@ -14,6 +14,7 @@
  *     balance.c      the two sets, and moving a process between them
  *     need.c         how many frames a process is reckoned to need
  *     window.c       how far back its working set reaches, under `window = auto`
+ *     limit.c        how much load the machine is found to bear
  *     turn.c         how long a turn lasts
  *     working_set.c  the default load control; measured.c and pure.c have the others
  */
@@ -48,31 +49,36 @@ struct swap_state {
     bool has_run;  /* it has been in the balance set */
     bool reported; /* as larger than memory, since it last came in */
 
-    uint64_t since;      /* it came in, or began to wait */
-    uint64_t loaded;     /* when its pages were in */
-    uint64_t references; /* that it had made when it came in */
-    uint64_t faults;     /* likewise */
+    /* Its present stay, or its present wait. */
+    uint64_t since;
+    uint64_t loaded;             /* when its pages were in */
+    uint64_t references, faults; /* that it had made when it came in */
     uint64_t longest_wait;
-    uint64_t absent; /* of its working set, pages that it has still to fault back in */
-    struct swap_measure out,
-        in;             /* its last swap-out, and its return with the faults that followed */
-    uint64_t paging_ns; /* the disk time of its faults that more memory would not have saved */
 
-    uint64_t program_start; /* its references before its last exec */
-    bool grown, growing;    /* it has shown its needs; it had not when it was last measured, */
-    uint64_t growth_age, growth_size; /* at this age and size */
+    /* Its last swap-out, and its return, with the faults that brought its `absent` pages back. */
+    struct swap_measure out, in;
+    uint64_t absent;
+
+    /* How it has divided its time. Its CPU time is its count of references. */
     uint64_t sleeps, slept_ns, fell_asleep;
-    uint32_t
-        appetite; /* the part of its time that it would compute if it could, of FULL_APPETITE */
+    uint64_t paging_ns; /* the disk time of its faults that a smaller load would not have saved */
+    uint32_t appetite;  /* the part of its time that it does not sleep, of FULL_APPETITE */
+
+    /* It is young until its working set has stopped growing. */
+    bool grown;
+    bool growing; /* it was, at the following age and size */
+    uint64_t growth_age, growth_size;
+    uint64_t program_start; /* its references before its last exec */
 
     uint64_t settled; /* its working set without the bulge of a phase change */
     bool bulging;
     uint64_t bulge_references, bulge_faults; /* the bulge is forgiven until it has made these */
-    uint32_t next_review;                    /* of its window, in refaults */
-    bool streams;
-    uint64_t marked_references, marked_faults; /* when `streams` was last judged */
+    uint32_t next_review; /* of its window: when so many aged pages have been used again */
 
-    bool confined;
+    bool streams;                              /* if it is larger than memory */
+    uint64_t marked_references, marked_faults; /* when that was last judged */
+    bool confined;                             /* to the frames that the others leave */
+
     uint64_t discount, reserve, counted; /* its parts of the swapper's totals */
     uint64_t granted;                    /* frames, under pure paging */
 };
@@ -118,23 +124,25 @@ struct swapper {
     uint32_t in_role[ROLES], active_count, waiting_count, process_count;
     uint64_t appetites;
 
-    uint64_t discount;    /* pages of the active working sets that are not counted as load */
-    uint64_t deficit;     /* pages reserved for processes that have yet to show their needs */
-    uint64_t interactive; /* pages of the processes in that role */
-    uint64_t largest_young;
-    uint64_t typical_need; /* of a process that has shown it */
-    uint64_t confined;     /* pages of the active working sets that are larger than memory */
+    uint64_t discount;      /* pages of the active working sets that are not counted as load */
+    uint64_t deficit;       /* pages reserved for processes that have yet to show their needs */
+    uint64_t interactive;   /* pages of the processes in that role */
+    uint64_t typical_need;  /* of the latest process that has shown it, */
+    double typical_share;   /* and its busy share */
+    uint64_t largest_young; /* the most pages that a young one has wanted since */
+    uint64_t confined;      /* pages of the active working sets that are larger than memory */
     uint32_t confined_count;
     uint64_t granted; /* frames, under pure paging */
 
     uint64_t queued_since; /* others have had to wait since then */
     uint64_t last_rotation;
-    uint64_t calm_until; /* nobody is added before this */
-    uint64_t swap_work;  /* disk time spent on swapping */
+    uint64_t calm_until;  /* nobody is added before this */
+    uint64_t swap_work;   /* disk time spent on swapping */
+    uint64_t stream_work; /* and on the faults of a process that streams beside others */
 
     const struct swap_state *last_out, *last_in; /* whose measures stand for those who have none */
-    uint64_t swaps_done;                         /* when the disk will have finished the latest */
-    uint64_t loading_until;                      /* when the latest fault of a young process ends */
+    uint64_t swaps_done;    /* when the disk will have finished the latest swap */
+    uint64_t loading_until; /* when the latest read of a young process ends */
     struct load_limit limit;
     struct swapper_totals last; /* when a control last looked */
     bool was_short_of_memory;

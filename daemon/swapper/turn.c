@@ -1,12 +1,12 @@
 /*
- * Turns. While others wait, the process that has been in longest makes way every so often. Each
- * such rotation costs the disk a swap, so the time between two is a multiple of what the swap was
- * measured to cost:
+ * Turns. While others wait, a process makes way every so often. Each such rotation costs the disk a
+ * swap, so the time between two is a multiple of what swaps were measured to cost:
  *
- * - 12 times at first, so that everybody is soon served once;
- * - then more as the overload lasts, up to 64 times. A round takes half as long as the overload
- *   has lasted, so nobody is ever far ahead of the others;
- * - but less, down to 3 times, where somebody would else wait for over 24 s.
+ * - 20 times at first, and then more as the overload lasts, up to 64 times. A round takes half as
+ *   long as the overload has lasted, so nobody is ever far ahead of the others.
+ * - Less where somebody would else wait for over 24 s; but never under 4 times, nor so little that
+ *   a whole turn is under 12 times. Where swaps take seconds, fairness gives way.
+ * - Between unlike processes, the one that makes far better use of the CPU gets more of the time.
  */
 #include "swapper/control.h"
 
@@ -14,14 +14,19 @@
 #include <stdio.h>
 
 #define LONGEST_WAIT (24 * SECOND_NS)
+#define FAR_BUSIER 2.0
+#define CLEARLY_MORE 1.5
 
 enum {
-    LEAST_SWAPS = 3,
-    FIRST_SWAPS = 12,
+    FIRST_SWAPS = 20,
     MOST_SWAPS = 64,
+    LEAST_SWAPS = 4,
+    LEAST_TURN_SWAPS = 12,
     SLEEP_SWAPS = 4,         /* a sleep of so many swaps is worth one */
     TURN_QUANTA = 10,        /* a turn is at least this many quanta */
     LEAST_QUANTUM = 1000000, /* ns */
+    LOOK_AHEAD = 8,          /* of the oldest processes are compared */
+    CATCH_UP_QUANTA = 8,
 };
 
 static uint64_t bounded(__uint128_t time)
@@ -85,6 +90,12 @@ static uint32_t taking_turns(const struct swapper *swapper)
     return max_u32(swapper->in_role[ROLE_ORDINARY] + swapper->in_role[ROLE_STREAMING], 1);
 }
 
+static bool is_overdue(const struct swapper *swapper)
+{
+    const struct swap_state *next = TAILQ_FIRST(&swapper->waiting);
+    return next && now_of(swapper) - next->since > LONGEST_WAIT;
+}
+
 uint64_t turn_interval(const struct swapper *swapper, const struct swap_state *process)
 {
     uint64_t inside = taking_turns(swapper);
@@ -93,17 +104,19 @@ uint64_t turn_interval(const struct swapper *swapper, const struct swap_state *p
     const struct swap_state *next = TAILQ_FIRST(&swapper->waiting);
     uint64_t waiting = max_u32(swapper->waiting_count, 1);
     uint64_t cost = (swap_cost(swapper, process) + swap_cost(swapper, next ? next : process)) / 2;
+    uint64_t least = max_u64(LEAST_SWAPS * cost, LEAST_TURN_SWAPS * cost / inside);
+    uint64_t most = is_overdue(swapper) ? 0 : LONGEST_WAIT / waiting;
     uint64_t fair = (now_of(swapper) - swapper->queued_since) / 2 / (inside + waiting);
-    uint64_t interval = min_u64(max_u64(fair, (uint64_t)P("FS", 12) * cost), MOST_SWAPS * cost);
-    interval = min_u64(interval, max_u64(turn_is_overdue(swapper) ? 0 : LONGEST_WAIT / waiting,
-                                         max_u64((uint64_t)P("LS", 4) * cost,
-                                                 (uint64_t)P("LT", 12) * cost / inside)));
-    /* A turn that is mostly spent on faults has little to repay. */
-    double worth = next && next->grown ? P("WO", 4) * need_busy_share(swapper, process) /
-                                             need_busy_share(swapper, next)
-                                       : 1;
-    if (worth < 1)
-        interval = max_u64((uint64_t)((double)interval * worth), min_u64(interval, cost));
+    uint64_t interval = min_u64(max_u64(fair, FIRST_SWAPS * cost), MOST_SWAPS * cost);
+    interval = min_u64(interval, max_u64(most, least));
+
+    double busier = 1;
+    if (next && next->grown)
+        busier = need_busy_share(swapper, process) / need_busy_share(swapper, next);
+    if (busier > FAR_BUSIER)
+        interval = max_u64(interval, most);
+    else if (busier * FAR_BUSIER < 1)
+        interval = max_u64((uint64_t)((double)interval * busier * FAR_BUSIER), cost);
     return max_u64(interval, TURN_QUANTA * turn_quantum(swapper) / inside);
 }
 
@@ -121,10 +134,20 @@ bool turn_was_had(const struct swapper *swapper, const struct swap_state *proces
                       (__uint128_t)turn_interval(swapper, process) * taking_turns(swapper) / 2);
 }
 
-bool turn_is_overdue(const struct swapper *swapper)
+/*
+ * A rotation is put off while a newcomer is still being read in, and while the process is in a
+ * bulge, whose dead pages would be prepaged when it came back.
+ */
+static bool is_untimely(const struct swapper *swapper, const struct swap_state *process,
+                        uint64_t interval)
 {
-    const struct swap_state *next = TAILQ_FIRST(&swapper->waiting);
-    return next && now_of(swapper) - next->since > LONGEST_WAIT;
+    uint64_t now = now_of(swapper);
+    uint64_t passed = now - swapper->last_rotation;
+    bool loading = !swapper->config.turn && now < swapper->loading_until + interval &&
+                   passed < LONGEST_WAIT / swapper->waiting_count;
+    bool moving = process->bulging && process->discount > process->settled / 4 &&
+                  !process->confined && passed / 2 < interval;
+    return (loading || moving) && goes_by_working_sets(swapper) && !is_overdue(swapper);
 }
 
 bool turn_is_over(const struct swapper *swapper, const struct swap_state *process)
@@ -132,12 +155,31 @@ bool turn_is_over(const struct swapper *swapper, const struct swap_state *proces
     if (swapper->waiting_count == 0)
         return false;
     uint64_t interval = turn_interval(swapper, process);
-    uint64_t now = now_of(swapper);
-    bool loading = !swapper->config.turn && !turn_is_overdue(swapper) &&
-                   now < swapper->loading_until + interval &&
-                   now - swapper->last_rotation < LONGEST_WAIT / swapper->waiting_count;
-    return !loading && now - swapper->last_rotation >= interval &&
-           has_stayed(swapper, process, swapper->config.turn ? swapper->config.turn : interval / 2);
+    return now_of(swapper) - swapper->last_rotation >= interval &&
+           has_stayed(swapper, process,
+                      swapper->config.turn ? swapper->config.turn : interval / 2) &&
+           !is_untimely(swapper, process, interval);
+}
+
+/* Its use of memory and the disk in this stay, in nanoseconds of having all of either. */
+static double usage(const struct swapper *swapper, const struct swap_state *process)
+{
+    const struct space *space = process->space;
+    return (double)(now_of(swapper) - process->since) * (double)need_of(swapper, process) /
+               (double)memory_of(swapper) +
+           (double)(space->counters.major_faults - process->faults) *
+               (double)fault_time(swapper, space);
+}
+
+/* Of the oldest in that role, the one that has used most. So small processes get longer turns. */
+struct swap_state *turn_next_to_leave(const struct swapper *swapper, enum role role)
+{
+    struct swap_state *chosen = TAILQ_FIRST(&swapper->active[role]);
+    struct swap_state *other = chosen;
+    for (unsigned place = 1; place < LOOK_AHEAD && (other = TAILQ_NEXT(other, link)); place++)
+        if (usage(swapper, other) > CLEARLY_MORE * usage(swapper, chosen))
+            chosen = other;
+    return chosen;
 }
 
 void turn_note_rotation(struct swapper *swapper, const struct swap_state *process)
@@ -146,7 +188,7 @@ void turn_note_rotation(struct swapper *swapper, const struct swap_state *proces
     uint64_t now = now_of(swapper);
     uint64_t due = swapper->last_rotation + max_u64(turn_interval(swapper, process), 1);
     swapper->last_rotation =
-        min_u64(max_u64(due, now - min_u64(now, 8 * turn_quantum(swapper))), now);
+        min_u64(max_u64(due, now - min_u64(now, CATCH_UP_QUANTA * turn_quantum(swapper))), now);
 }
 
 void turn_end(struct swapper *swapper, struct swap_state *process, const struct swap_state *next)

@@ -13,7 +13,8 @@
  *
  * A loop whose lap is longer than the window refaults at one age, again and again, and the window
  * soon grows to cover it. A program that returns to a phase of long ago does not pay for keeping
- * all the phases between, and its window stays short.
+ * all the phases between, and its window stays short. A young process has given no evidence yet, so
+ * its window is stretched for as long as it keeps touching new pages.
  */
 #include "swapper/control.h"
 
@@ -24,8 +25,8 @@
 #define NO_LOCALITY (1.0 / 16) /* of its references come back to pages that memory cannot keep */
 
 enum {
-    FIRST_REVIEW = 4,    /* refaults; a census is then taken at each doubling of their count, */
-    REVIEW_PART = 8,     /* and at least whenever this part of its pages has refaulted */
+    FIRST_REVIEW = 4,    /* aged pages used again; a census is taken at each doubling of that, */
+    REVIEW_PART = 8,     /* and at least whenever this part of its pages has come back */
     MEMORY_WINDOWS = 32, /* old evidence is halved after so many windows */
 };
 
@@ -66,6 +67,7 @@ static void choose(struct swapper *swapper, struct swap_state *process)
     wset_census(vm, space, pages);
     swapper->effort += space->pmt.count;
     unsigned present = space->working_set.level;
+    /* The census may have caught a bulge. */
     for (unsigned level = 0; level <= present; level++)
         pages[level] = min_u64(pages[level], process->settled);
     unsigned level = cheapest_level(swapper, process, pages);
@@ -89,7 +91,7 @@ bool window_stretch(struct swapper *swapper, struct swap_state *process)
     struct vm *vm = swapper->vm;
     struct space *space = process->space;
     double window = (double)wset_window(vm, space) * (double)swapper->config.access_time;
-    double longest = (double)vm->timing.disk.first * (double)memory_of(swapper) * P("ST", 1);
+    double longest = (double)vm->timing.disk.first * (double)memory_of(swapper);
     if (!swapper->config.auto_window || 2 * window > longest ||
         need_is_oversize(swapper, process) || space->working_set.level + 1U >= wset_levels(vm))
         return false;

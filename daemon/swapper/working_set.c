@@ -4,22 +4,19 @@
  * 1. The needs of the balance set stay within a limit. Whoever fits comes in.
  * 2. While others wait, processes take turns (turn.c), and one that sleeps for longer than a swap
  *    takes gives up its place. A process that holds little is spared both (need.c).
- * 3. The limit starts just above the size of memory. One more process is worth having if it stalls
- *    less than one process's worth of time on pages that they take from each other. When they stall
- *    more, the limit comes down; when the CPU and the disk both have time, a higher one is tried.
+ * 3. The limit starts just above the size of memory, and then goes by the CPU use that is measured
+ *    (limit.c).
  *
- * With a `window` that the user sets, the limit is the size of memory, and rule 3 is off.
+ * With a `window` that the user sets, rule 3 is off, and the limit is the size of memory.
  */
 #include "swapper/control.h"
 
 #include <inttypes.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 enum {
     TICKS_PER_INTERVAL = 16,
-    LOOK_AHEAD = 8,  /* places in the queue that are searched for one that fits */
-    EXCESS_PART = 8, /* a load over a measured limit by less than this part is judged by stalls */
+    LOOK_AHEAD = 8, /* places in the queue that are searched for one that fits */
 };
 
 static uint64_t committed(const struct swapper *swapper)
@@ -50,7 +47,7 @@ static enum role rivals_of(const struct swapper *swapper, const struct swap_stat
 
 static void bring_in(struct swapper *swapper, struct swap_state *process)
 {
-    char why[REASON_SIZE] = "nobody is left who would make way for it";
+    char why[REASON_SIZE] = "it does not fit, but takes the place of all who could make way";
     bool fitting = fits(swapper, process);
     if (fitting)
         snprintf(why, sizeof why,
@@ -58,7 +55,11 @@ static void bring_in(struct swapper *swapper, struct swap_state *process)
                  "%" PRIu64 " for %" PRIu64 " frames",
                  need_of(swapper, process), committed(swapper), swapper->limit.pages,
                  memory_of(swapper));
-    balance_swap_in(swapper, process, fitting ? "fits" : "alone", why);
+    balance_swap_in(swapper, process,
+                    fitting                           ? "fits"
+                    : swapper->in_role[ROLE_ORDINARY] ? "rotation"
+                                                      : "alone",
+                    why);
     balance_report_oversize(swapper, process);
 }
 
@@ -100,15 +101,17 @@ static void shed(struct swapper *swapper, struct swap_state *victim, const char 
 {
     swapper->calm_until = after(swapper, turn_interval(swapper, victim) / 4);
     swapper->limit.debt = 0;
+    /* The others must get back what it took, which is a single request where clustering pays. */
     swapper->limit.grace =
-        clustering_pays(swapper) ? 1 : victim->space->counters.resident / (uint64_t)P("GR", 2) + 1;
+        1 + (clustering_pays(swapper) ? 0 : victim->space->counters.resident / 2);
     balance_swap_out(swapper, victim, "overload", why);
 }
 
+/* A load that is only a little over a measured limit is left for on_stall to judge. */
 static void on_pressure(struct swapper *swapper)
 {
     uint64_t limit = swapper->limit.pages;
-    if (need_of_all(swapper) <= limit + (swapper->config.auto_window ? limit / EXCESS_PART : 0))
+    if (need_of_all(swapper) <= limit + 2 * slack_of(swapper))
         return;
     struct swap_state *victim;
     while (committed(swapper) > limit && (victim = surplus(swapper))) {
@@ -124,8 +127,8 @@ static void on_pressure(struct swapper *swapper)
 static void on_stall(struct swapper *swapper, struct swap_state *process, uint64_t wait)
 {
     balance_report_oversize(swapper, process);
-    bool lone_stream = process->role == ROLE_STREAMING && swapper->in_role[ROLE_STREAMING] == 1;
-    if (!swapper->config.auto_window || lone_stream || !limit_is_too_high(swapper, process, wait))
+    if (!swapper->config.auto_window || streams_aside(swapper, process->role) ||
+        !limit_is_too_high(swapper, process, wait))
         return;
     struct swap_state *victim = surplus(swapper);
     if (!victim)
@@ -181,48 +184,19 @@ static void on_relief(struct swapper *swapper)
     balance_keep_busy(swapper);
 }
 
-/* One in a bulge is left for a while, as its dead pages would be prepaged when it came back. */
-static bool is_moving(const struct swapper *swapper, const struct swap_state *process)
-{
-    return !turn_is_overdue(swapper) && process->bulging &&
-           process->discount > process->settled / 4 && !process->confined &&
-           (now_of(swapper) - swapper->last_rotation) / 2 < turn_interval(swapper, process);
-}
-
-/* Its use of memory and the disk in this stay, in nanoseconds of having all of either. */
-static double usage(const struct swapper *swapper, const struct swap_state *process)
-{
-    const struct space *space = process->space;
-    return (double)(now_of(swapper) - process->since) * (double)need_of(swapper, process) /
-               (double)memory_of(swapper) +
-           P("DU", 1) * (double)(space->counters.major_faults - process->faults) *
-               (double)fault_time(swapper, space);
-}
-
-/* Of the oldest in that role, the one that has used most. So small processes get longer turns. */
-static struct swap_state *next_to_leave(const struct swapper *swapper, enum role role)
-{
-    struct swap_state *chosen = oldest(swapper, role);
-    struct swap_state *other = chosen;
-    for (unsigned place = 1; place < P("LA", 8) && (other = TAILQ_NEXT(other, link)); place++)
-        if (usage(swapper, other) > P("UM", 1.5) * usage(swapper, chosen))
-            chosen = other;
-    return chosen;
-}
-
 static bool rotate(struct swapper *swapper, struct swap_state *next)
 {
     enum role role = rivals_of(swapper, next);
-    if (role == ROLES || !turn_is_over(swapper, next_to_leave(swapper, role)) ||
-        is_moving(swapper, next_to_leave(swapper, role)))
+    if (role == ROLES || !turn_is_over(swapper, turn_next_to_leave(swapper, role)))
         return false;
-    uint64_t borne = max_u64(
-        swapper->limit.pages,
-        swapper->config.auto_window && swapper->in_role[role] > 1 ? need_of_all(swapper) : 0);
-    turn_note_rotation(swapper, next_to_leave(swapper, role));
+    /* A load that has been borne until now can be borne again. */
+    uint64_t borne = swapper->limit.pages;
+    if (swapper->config.auto_window && swapper->in_role[role] > 1)
+        borne = max_u64(borne, need_of_all(swapper));
+    turn_note_rotation(swapper, turn_next_to_leave(swapper, role));
     while (committed(swapper) + need_of(swapper, next) > borne &&
            (role = rivals_of(swapper, next)) != ROLES)
-        turn_end(swapper, next_to_leave(swapper, role), next);
+        turn_end(swapper, turn_next_to_leave(swapper, role), next);
     bring_in(swapper, next);
     swapper->calm_until = 0;
     return true;

@@ -103,7 +103,7 @@ static void swap_out_writes_only_dirty_pages(void **state)
 static void prepaging_takes_the_place_of_faults(void **state)
 {
     (void)state;
-    const char *mix = "[system]\nframes=100\naccess-time=10us\nduration=10s\n[process "
+    const char *mix = "[system]\nframes=100\nwindow=20ms\naccess-time=10us\nduration=10s\n[process "
                       "p]\ncount=3\npages=100\npattern=loop\n";
     struct counters with = totals_of(mix, "prepage=yes");
     struct counters without = totals_of(mix, "prepage=no");
@@ -132,8 +132,8 @@ static void nobody_starves_beside_a_giant(void **state)
         assert_in_range(trial_process(trial, pid).counters.longest_wait_ns, SECOND / 2, 3 * SECOND);
         assert_true(trial_process(trial, pid).counters.swap_ins >= 10);
     }
-    /* It faults on nearly every reference, so the disk sets its pace: 150,000 if it had it all. */
-    assert_true(trial_process(trial, 6).counters.references > 75000);
+    /* After each fault it waits for the quanta of the three that are in. */
+    assert_true(trial_process(trial, 6).counters.faults > 30 * SECOND / (4 * 10000000));
     assert_true(trial_count_events(trial, "thrashing", "oversize") >= 1);
     for (size_t i = 0; i < trial->event_count; i++)
         assert_true(strcmp(trial->events[i].kind, "thrashing") != 0 || trial->events[i].pid == 6);

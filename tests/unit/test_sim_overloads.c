@@ -1,0 +1,158 @@
+/*
+ * The default swapper on overloads of unlike kinds. Each is held to a run with no swapper and only
+ * as many workers as fit, or to what theory gives.
+ */
+#include "simulate.h"
+#include <string.h>
+
+#define SECOND 1000000000ULL
+#define MILLISECOND 1000000ULL
+#define PHASES "pages=2048\npattern=phases\nwrites=30%\nburst=20ms\nsleep=30ms\n"
+
+/* References take five times as long as by default, so that the same times pass more cheaply. */
+#define SYSTEM "[system]\naccess-time=1us\n"
+
+/* Of the processes from `first` on. */
+static void assert_fair(const struct trial *trial, uint32_t first)
+{
+    double sum = 0;
+    double squares = 0;
+    uint32_t count = sim_process_count(trial->sim);
+    for (uint32_t pid = first; pid < count; pid++) {
+        struct process_counters counters = trial_process(trial, pid).counters;
+        sum += (double)counters.references;
+        squares += (double)counters.references * (double)counters.references;
+        assert_true(counters.longest_wait_ns <= 30 * SECOND);
+    }
+    assert_between(sum * sum / (count - first) / squares, 0.9, 1);
+}
+
+static struct trial *hold_the_peak(const char *mix, int fit)
+{
+    double peak = cpu_use(totals_of(mix, "load-control=none worker.count=%d", fit));
+    struct trial *trial = trial_run(mix, " ");
+    assert_between(cpu_use(trial->totals), 0.9 * peak, 1);
+    assert_fair(trial, 0);
+    return trial;
+}
+
+static void a_lap_longer_than_the_first_window_is_seen(void **state)
+{
+    (void)state;
+    const char *mix = SYSTEM "memory=320M\ndisk=nvme\nduration=40s\n[process worker]\ncount=6\n"
+                             "burst=20ms\nsleep=20ms\n[region worker.heap]\nsize=120M\n"
+                             "pattern=loop\nwrites=30%\n";
+    struct trial *trial = hold_the_peak(mix, 2);
+    for (uint32_t pid = 0; pid < 6; pid++)
+        assert_int_equal(trial_process(trial, pid).counters.working_set, 120 * 256);
+    trial_free(trial);
+
+    /* A window that is set keeps its meaning: 20 ms hold 20,000 references. */
+    trial = trial_run(mix, "window=20ms worker.count=1 duration=1s");
+    assert_in_range(trial_process(trial, 0).counters.working_set, 20000, 25000);
+    assert_int_equal(trial_count_events(trial, "window", NULL), 0);
+    trial_free(trial);
+}
+
+static void refaults_lengthen_the_window(void **state)
+{
+    (void)state;
+    /* The cold pages are used every 0.8 s each, and a fault costs 8 ms: all are worth keeping. */
+    struct trial *trial =
+        trial_run(SYSTEM "frames=1000\ndisk=hdd\nduration=60s\n[process worker]\n"
+                         "count=6\n[region worker.heap]\npages=450\nwrites=50%\n"
+                         "pattern=hot-cold\nhot-pages=10%\nhot-references=0.9995\n",
+                  " ");
+    assert_true(trial_count_events(trial, "window", "longer") > 0);
+    assert_between(cpu_use(trial->totals), 0.8, 1);
+    trial_free(trial);
+}
+
+static void old_phases_do_not_lengthen_it(void **state)
+{
+    (void)state;
+    struct trial *trial = hold_the_peak(
+        SYSTEM "duration=60s\n[process worker]\ncount=16\nphase-length=400000\n" PHASES, 5);
+    assert_int_equal(trial_count_events(trial, "window", NULL), 0);
+    trial_free(trial);
+}
+
+static void a_long_tail_is_run_alone(void **state)
+{
+    (void)state;
+    trial_free(hold_the_peak("[system]\nframes=1024\ndisk=nvme\nduration=15s\n[process worker]\n"
+                             "count=8\npages=2000\npattern=zipf\nalpha=1.2\nwrites=20%\n"
+                             "burst=5ms\nsleep=15ms\n",
+                             1));
+}
+
+static void a_slow_disk_gets_long_turns(void **state)
+{
+    (void)state;
+    trial_free(hold_the_peak(SYSTEM "disk=hdd\nduration=120s\n[process worker]\ncount=16\n"
+                                    "phase-length=4000000\n" PHASES,
+                             4));
+}
+
+static void a_slight_overcommit_is_kept_only_if_it_pays(void **state)
+{
+    (void)state;
+    /* One worker alone computes for 20 ms in 50, so over 40% takes two at a time. */
+    const char *mix = SYSTEM "duration=60s\n[process worker]\ncount=8\npages=515\nburst=20ms\n"
+                             "sleep=30ms\n";
+    assert_between(cpu_use(totals_of(mix, " ")), 0.45, 1);
+    assert_between(cpu_use(totals_of(mix, "window=20ms")), 0.3, 0.41);
+    /* Two loops that just fail to fit lose every page on every lap. */
+    assert_between(cpu_use(totals_of(mix, "worker.pattern=loop worker.pages=540")), 0.36, 1);
+}
+
+static void an_editor_stays_beside_an_overload(void **state)
+{
+    (void)state;
+    const char *mix =
+        SYSTEM "duration=30s\n[process editor]\npages=40\nwrites=10%\nburst=1ms\n"
+               "sleep=200ms\n[process worker]\ncount=12\nphase-length=400000\n" PHASES;
+    const char *const cases[] = {" ", "worker.count=60", "editor.pages=120", "editor.start=9s"};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct trial *alone = trial_run(mix, "%s worker.count=0", cases[i]);
+        struct trial *trial = trial_run(mix, "%s", cases[i]);
+        struct process_counters editor = trial_process(trial, 0).counters;
+        assert_between((double)editor.references / (double)alone->totals.references, 0.8, 1);
+        assert_true(editor.longest_wait_ns < 250 * MILLISECOND);
+        assert_true(trial->totals.swap_outs > 10);
+        trial_free(alone);
+        trial_free(trial);
+    }
+}
+
+static void a_stream_does_not_hold_the_others_up(void **state)
+{
+    (void)state;
+    const char *mix = SYSTEM "duration=20s\n[process worker]\ncount=4\npages=200\nburst=20ms\n"
+                             "sleep=30ms\n[process pig]\npages=100000\npattern=loop\n";
+    const char *const cases[] = {"policy=clock", "policy=lru", "policy=fifo", "free-pool=16"};
+    double without = cpu_use(totals_of(mix, "pig.count=0"));
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct trial *trial = trial_run(mix, "%s", cases[i]);
+        assert_between(cpu_use(trial->totals), 0.9 * without, 1);
+        /* Once it has outgrown memory, it is known for what it is, and stays. */
+        assert_true(trial_process(trial, 4).active && trial->totals.swapped == 0);
+        assert_true(trial->events[trial->event_count - 1].time_ns < 10 * SECOND);
+        trial_free(trial);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_lap_longer_than_the_first_window_is_seen),
+        cmocka_unit_test(refaults_lengthen_the_window),
+        cmocka_unit_test(old_phases_do_not_lengthen_it),
+        cmocka_unit_test(a_long_tail_is_run_alone),
+        cmocka_unit_test(a_slow_disk_gets_long_turns),
+        cmocka_unit_test(a_slight_overcommit_is_kept_only_if_it_pays),
+        cmocka_unit_test(an_editor_stays_beside_an_overload),
+        cmocka_unit_test(a_stream_does_not_hold_the_others_up),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
