@@ -106,7 +106,7 @@ class TutorialTest(PageCase):
         self.assertEqual([row["window"] for row in table(sixteen, "window")
                           if row["thrashed"] == "yes"], ["10us"])
         for window in "1ms", "10ms":
-            self.assertAlmostEqual(cpu[window], 80, delta=4)
+            self.assertGreater(cpu[window], 80)
         self.assertTrue(1 < cpu["10ms"] - cpu["1s"] < 10, cpu)
         self.assertEqual({row["window"]: row["thrashed"] for row in table(larger, "window")},
                          {"10ms": "yes", "auto": "no"})
