@@ -68,7 +68,7 @@ uint64_t swap_cost(const struct swapper *swapper, const struct swap_state *proce
     if (!is_prepaged(swapper, process))
         in = (double)fault_time(swapper, process->space);
     return (uint64_t)fmin((double)pages * (out + in) + 2 * (double)disk->first,
-                          (double)(END_OF_TIME / MOST_SWAPS));
+                          (double)END_OF_TIME / MOST_SWAPS);
 }
 
 bool sleep_repays_swap(const struct swapper *swapper, const struct swap_state *process)

@@ -3,7 +3,8 @@ check_PROGRAMS += tests/overloads/study
 tests_overloads_study_SOURCES = tests/overloads/overload.c tests/overloads/overload.h \
 	tests/overloads/study.c
 tests_overloads_study_LDADD = $(ENGINE_LINK)
-EXTRA_DIST += tests/overloads/summarise.py
+EXTRA_DIST += tests/overloads/summarise.py tests/system/test_overloads.py
+TESTS += tests/system/test_overloads.py
 CLEANFILES += overloads.tsv
 
 SEEDS = 1001 1200

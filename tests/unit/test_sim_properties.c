@@ -116,6 +116,7 @@ static void steer(struct trial *trial, struct rng *rng)
         "load-control=working-set",
         "load-control=half-busy",
         "window=50us",
+        "window=auto",
         "scan=10us",
         "prepage=no",
         "turn=50us",
@@ -151,6 +152,27 @@ static void steering_keeps_the_tables_sound(void **state)
         assert_wound_up(trial_finish(trial));
         trial_free(trial);
     }
+}
+
+/* Slow references bring these short runs past the first window, where it starts to follow them. */
+static void an_auto_window_keeps_the_tables_sound(void **state)
+{
+    (void)state;
+    size_t changes = 0;
+    for (uint64_t seed = 0; seed < seeds(); seed++) {
+        struct rng rng = {seed};
+        struct trial *trial = trial_start(
+            random_mix(seed),
+            "verify=yes load-control=working-set window=auto scan=5ms turn=auto access-time=1ms "
+            "disk-time=%s disk-transfer=%s",
+            seed % 3 ? "80ms" : "2ms", seed % 2 ? "1ms" : "80ms");
+        for (int i = 0; i < 4 && trial_advance(trial, random_limit(&rng, trial)) != SIM_DONE; i++)
+            steer(trial, &rng);
+        assert_wound_up(trial_finish(trial));
+        changes += trial_count_events(trial, "window", NULL);
+        trial_free(trial);
+    }
+    assert_true(changes > 0);
 }
 
 /* Whether a process has read a page, and was swapped out before it could get a frame to copy to. */
@@ -219,6 +241,7 @@ int main(void)
         cmocka_unit_test(every_mix_finishes_with_its_pages_intact),
         cmocka_unit_test(watching_and_stepping_change_nothing),
         cmocka_unit_test(steering_keeps_the_tables_sound),
+        cmocka_unit_test(an_auto_window_keeps_the_tables_sound),
         cmocka_unit_test(a_copy_that_must_wait_lets_go_of_its_original),
         cmocka_unit_test(a_dropped_write_back_is_caught),
     };
