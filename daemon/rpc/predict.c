@@ -39,13 +39,21 @@ static json_t *findings_json(const struct prediction *prediction)
     return findings;
 }
 
+/* Elsewhere `pages` means the distinct pages, which a prediction does not count. */
+static json_t *trace_json(const struct prediction *prediction)
+{
+    json_t *trace = trace_facts_json(&prediction->trace);
+    json_object_del(trace, "pages");
+    return trace;
+}
+
 static json_t *prediction_json(const struct prediction *prediction)
 {
     const struct predict_settings *settings = &prediction->settings;
     return json_pack(
         "{soso ss?ss?ss? sosbsbsb sosososo soso}", "prediction", count_or_null(prediction->number),
-        "trace", trace_facts_json(&prediction->trace), "reclaim", RECLAIM_WORDS[settings->reclaim],
-        "swap", SWAP_WORDS[settings->swap], "disk", DISK_WORDS[settings->disk], "swappiness",
+        "trace", trace_json(prediction), "reclaim", RECLAIM_WORDS[settings->reclaim], "swap",
+        SWAP_WORDS[settings->swap], "disk", DISK_WORDS[settings->disk], "swappiness",
         json_count(settings->swappiness), "read_ahead", settings->read_ahead, "charge_code",
         settings->charge_code, "has_events", prediction->has_events, "peak_bytes",
         json_count(prediction->peak), "paging_below_bytes", count_or_null(prediction->paging_below),

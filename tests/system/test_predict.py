@@ -205,7 +205,9 @@ class TheCommand(Predicting):
 class TheReport(ReportCase):
     def test_it_charts_the_latest_prediction(self):
         rows = self.json("predict", self.write("<b>t", loop().finish()))
-        self.assertEqual(self.report()["prediction"]["limits"], rows)
+        prediction = self.report()["prediction"]
+        self.assertEqual(prediction["limits"], rows)
+        self.assertNotIn("pages", prediction["trace"])
         browser = Browser()
         self.addCleanup(browser.close)
         browser.open(self.page)
