@@ -11,9 +11,13 @@ static void put_outcome(const json_t *merged)
     const json_t *studies = json_object_get(merged, "studies");
     uint64_t runs = field_count(merged, "runs");
     uint64_t curves = field_count(merged, "curves");
+    uint64_t predictions = field_count(merged, "predictions");
     printf("Added %s run%s", format_count(runs).text, plural(runs));
     if (curves > 0)
-        printf(" and %s curve%s", format_count(curves).text, plural(curves));
+        printf("%s %s curve%s", predictions > 0 ? "," : " and", format_count(curves).text,
+               plural(curves));
+    if (predictions > 0)
+        printf(" and %s prediction%s", format_count(predictions).text, plural(predictions));
     puts(".");
     for (size_t i = 0; i < json_array_size(studies); i++) {
         const json_t *study = json_array_get(studies, i);
@@ -93,7 +97,8 @@ const struct command cmd_merge = {
     .least = 1,
     .most = ANY_NUMBER,
     .description =
-        "It adds their runs, studies and curves under new numbers, and names the shards that a "
+        "It adds their runs, studies, curves and predictions under new numbers, and names the "
+        "shards that a "
         "study still lacks. What is here already is not added again, so it can be repeated. The "
         "other files are only read. If one is missing, damaged, not Workset's or from a newer "
         "version, nothing is merged. Runs go on meanwhile, and Ctrl-C undoes it.",

@@ -145,6 +145,7 @@ static json_t *merge(struct call *call, struct error *err)
     json_decref(merging.paths);
     json_t *result = json_with(ok ? json_object() : NULL, "runs", json_count(merging.merge.runs));
     result = json_with(result, "curves", json_count(merging.merge.curves));
+    result = json_with(result, "predictions", json_count(merging.merge.predictions));
     return json_with(json_with(result, "skipped", merging.skipped), "studies", merging.studies);
 }
 

@@ -257,6 +257,8 @@ static bool take_others(struct pass *pass, size_t index, struct error *err)
              has_uid(pass->owners, table, uid, &has, err) &&
              (has || take(pass, index, id, 0, &id, err));
         pass->merge->curves += !has && !pass->staging && strcmp(table->kind, "curve") == 0;
+        pass->merge->predictions +=
+            !has && !pass->staging && strcmp(table->kind, "prediction") == 0;
     }
     return query_close(&query, err) && ok;
 }

@@ -28,8 +28,8 @@ struct merge {
     bool (*may_change)(uint64_t study, struct error *err);
 
     /* Set by the commit. */
-    uint64_t runs, curves; /* added */
-    uint64_t *studies;     /* met, by their numbers here */
+    uint64_t runs, curves, predictions; /* added */
+    uint64_t *studies;                  /* met, by their numbers here */
     size_t study_count, study_capacity;
 
     sqlite3 *staging;

@@ -125,7 +125,8 @@ class Merge(harness.DaemonCase):
 
     def test_every_table_is_merged_and_removed(self):
         counts = self.fill_with_everything("other.db")
-        self.workset("merge", "other.db")
+        self.assertIn(", 1 curve and 1 prediction.", self.workset("merge", "other.db").stdout)
+        self.assertEqual(self.json("merge", "other.db")["predictions"], 0)
         self.assertEqual(row_counts(self.db), counts)
         self.rpc().call("rm_curve", curve=1)
         self.rpc().call("rm_prediction", prediction=1)
