@@ -23,12 +23,13 @@ class MixManual(harness.Case):
 
     def test_the_examples_run(self):
         text = (DOCS / "mix.md").read_text(encoding="utf-8")
-        first, regions, family = (
+        first, regions, family, cgroup = (
             self.json("--standalone", "run", self.write("m.ini", mix), "--set", "duration=2s")
             for mix in re.findall(r"```ini\n(.*?)```", text, re.DOTALL))
         self.assertEqual(len(first["processes"]), 8)
         self.assertEqual(regions["references"], 4 * 100000)
         self.assertEqual(family["references"], 5000 + 50 + 200)
+        self.assertGreater(cgroup["page_outs"], 0, "a heap of 48M does not fit a limit of 40M")
 
 
 if __name__ == "__main__":
