@@ -106,12 +106,15 @@ static void curves_equal_replays_of_many_pages(void **state)
     free(text);
 }
 
-/* Whether a failed allocation was still to be had; if so, the work must have reported it. */
+/*
+ * Whether a failed allocation was still to be had. If so the work must have reported it, or else
+ * made it good, as the trace's slow path does for the fast one; the caller then checks the result.
+ */
 static bool was_reported(bool done, const struct error *err)
 {
     bool failed = allocation_failed();
-    assert_int_equal(done, !failed);
-    if (failed)
+    assert_true(done || failed);
+    if (!done)
         assert_int_equal(err->kind, ERROR_FAILED);
     return failed;
 }
@@ -128,20 +131,36 @@ static void every_allocation_may_fail(void **state)
     struct error err;
     bool again = true;
     unsigned long nth = 0;
+    struct curve whole;
+    assert_true(run_curve(text, OPT_IF_CHEAP, &whole, &err));
     while (again) {
         struct curve curve;
         fail_allocation(++nth);
-        again = was_reported(run_curve(text, OPT_IF_CHEAP, &curve, &err), &err);
+        bool done = run_curve(text, OPT_IF_CHEAP, &curve, &err);
+        again = was_reported(done, &err);
+        if (done) {
+            assert_int_equal(curve.pages, whole.pages);
+            assert_memory_equal(curve.lru, whole.lru, (whole.pages + 1) * sizeof *whole.lru);
+            assert_memory_equal(curve.opt, whole.opt, (whole.pages + 1) * sizeof *whole.opt);
+        }
         curve_free(&curve);
     }
+    curve_free(&whole);
     assert_true(nth > 10);
     for (size_t i = 0; i < COUNT_OF(requests); i++) {
+        struct replay right;
+        fail_allocation(0);
+        assert_true(run_replay(text, &requests[i], &right, &err));
         for (again = true, nth = 1; again; nth++) {
             struct replay replay;
             fail_allocation(nth);
-            again = was_reported(run_replay(text, &requests[i], &replay, &err), &err);
+            bool done = run_replay(text, &requests[i], &replay, &err);
+            again = was_reported(done, &err);
+            for (size_t row = 0; done && row < right.count; row++)
+                assert_int_equal(replay.rows[row].counts.faults, right.rows[row].counts.faults);
             replay_free(&replay);
         }
+        replay_free(&right);
     }
     free(text);
 }
