@@ -21,12 +21,12 @@ EXTRA_DIST += $(DAEMON_TESTS) tests/system/daemon_support.py tests/system/format
 check-kills: all
 	$(AM_TESTS_ENVIRONMENT) WORKSET_KILLS=1000 $(PYTHON) $(srcdir)/tests/system/test_daemon_kills.py
 
-# The programs of version 1.0.0, from the git history, for the tests of upgrading. They need inih.
+# Version 1.0.0, from the git history, for `make bench` and the tests of upgrading. It needs inih.
 FIRST_RELEASE = 4528baf
 first-release:
 	rm -rf $@.tmp && $(MKDIR_P) $@.tmp
 	git -C $(srcdir) archive $(FIRST_RELEASE) | tar -xf - -C $@.tmp
-	cd $@.tmp && autoreconf -i && ./configure -q CFLAGS=-O0 && MAKEFLAGS= $(MAKE) -s
+	cd $@.tmp && autoreconf -i && ./configure -q && MAKEFLAGS= $(MAKE) -s
 	mv $@.tmp $@
 
 mostlyclean-local:

@@ -49,7 +49,7 @@ static void time_clock(size_t frames)
     struct future future = {0};
     struct trace_options options = {.name = "standard input", .fd = 0};
     struct reading reading = {.trace = trace_open(&options, &error), .limit = UINT64_MAX};
-    if (!reading.trace || !future_read(&future, &reading, false, &error))
+    if (!reading.trace || !future_read(&future, &reading, &(struct refs){0}, false, &error))
         errx(1, "%s", error.text);
     uint8_t *bits = calloc((size_t)future.pages + 1, 1);
     uint32_t *holder = calloc(frames, sizeof *holder);

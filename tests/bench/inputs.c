@@ -67,7 +67,7 @@ static void pack(uint64_t references, const char *stem)
     struct future future = {0};
     struct trace_options options = {.name = "standard input", .fd = 0};
     struct reading reading = {.trace = trace_open(&options, &error), .limit = references};
-    if (!reading.trace || !future_read(&future, &reading, false, &error))
+    if (!reading.trace || !future_read(&future, &reading, &(struct refs){0}, false, &error))
         errx(1, "%s", error.text);
     if (future.count < references)
         errx(1, "the trace has only %zu references", future.count);

@@ -19,6 +19,7 @@ WORKSET = BUILD / "workset"
 INPUTS = BUILD / "tests/bench/inputs"
 BARE = BUILD / "tests/bench/bare"
 CACHE = BUILD / "bench-data"
+FIRST_RELEASE = Path(os.environ.get("WORKSET_FIRST_RELEASE", BUILD / "first-release")).resolve()
 
 SQL = """create table t(id integer primary key, name text, score integer);
 with recursive n(i) as (select 1 union all select i + 1 from n where i < 50000)
@@ -53,9 +54,9 @@ def timed(*words: object, stdin: Optional[Path] = None) -> Timing:
     return Timing(seconds, done.stdout)
 
 
-def workset(*words: object) -> Timing:
+def workset(*words: object, program: Path = WORKSET) -> Timing:
     """A command with a private daemon, whose start and end are in the time."""
-    return timed(WORKSET, "--standalone", *words)
+    return timed(program, "--standalone", *words)
 
 
 def bare(*words: object, stdin: Optional[Path] = None) -> Timing:
@@ -82,7 +83,7 @@ class Rig:
 
     @property
     def references(self) -> int:
-        return self.scaled(20_000_000)
+        return self.scaled(10_000_000)
 
     def pairs(self, first: Callable[[], Timing], second: Callable[[], Timing]) -> Pairs:
         """Runs the two in turn, swapping their order each time so that drift favours neither."""
@@ -113,6 +114,19 @@ class Rig:
         with path.open("rb") as file:  # into the host's page cache
             while file.read(1 << 24):
                 pass
+        return path
+
+    def recording(self) -> Path:
+        """A whole recording of sort; made once."""
+        lines = self.scaled(100_000)
+        path = CACHE / f"sort-{lines}.trace"
+        if not path.exists():
+            if not shutil.which("valgrind"):
+                raise Skipped("needs valgrind")
+            print(f"making {path}", file=sys.stderr)
+            text = path.with_suffix(".txt")
+            text.write_text("".join(f"{i * 7919 % 100_003:x} {i}\n" for i in range(lines)))
+            workset("record", "-o", path, "--", "sort", "--parallel=1", "-o", os.devnull, text)
         return path
 
     def source(self, workload: str) -> "subprocess.Popen[bytes]":

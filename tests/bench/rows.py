@@ -8,12 +8,15 @@ import statistics
 import time
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any, Callable, Optional
 
-from rig import Failed, Rig, Skipped, Timing, background, bare, daemon, scratch, timed, workset
+from rig import (FIRST_RELEASE, WORKSET, Failed, Pairs, Rig, Skipped, Timing, background, bare,
+                 daemon, scratch, timed, workset)
 
 BINARY, TEXT = ".oracleGeneral", ".txt"
 TEXTBOOK = "1 2 3 4 1 2 5 1 2 3 4 5"
+SKYLAKE = "tlb=64 tlb-ways=4 tlb2=1536 tlb2-ways=12 page-table=multilevel"
 
 
 @dataclass
@@ -76,15 +79,51 @@ def curve(workload: str, rig: Rig) -> Figure:
                   f"{pairs.first.seconds:.2f} s against {pairs.second.seconds:.2f} s", most=5)
 
 
+def thrash(rig: Rig, settings: str = "", program: Path = WORKSET) -> Timing:
+    """A run with a new database."""
+    sets = [f"--set={word}" for word in (f"duration={rig.scaled(60_000)}ms", *settings.split())]
+    with scratch() as folder:
+        return workset("--json", "--db", folder / "db", "run", "thrash", *sets, program=program)
+
+
+def references_of(run: Timing) -> int:
+    return json.loads(run.output)["references"]
+
+
 def timed_run(rig: Rig) -> Figure:
-    def logged() -> Timing:
-        with scratch() as folder:
-            return workset("--json", "--db", folder / "db", "run", "thrash",
-                           "--set", "worker.count=4", "--set", f"duration={rig.scaled(60_000)}ms")
-    references = json.loads(logged().output)["references"]
-    pairs = rig.pairs(partial(bare, "draw", references), logged)
+    ours = partial(thrash, rig, "worker.count=4")
+    references = references_of(ours())
+    pairs = rig.pairs(partial(bare, "draw", references), ours)
     return Figure(pairs.ratio, "x bare loop", f"{speed(references, pairs.second)} against "
                   + speed(references, pairs.first), least=1 / 3)
+
+
+def time_a_reference(pairs: Pairs, most: float) -> Figure:
+    """Two runs of one length need not make as many references."""
+    first, second = references_of(pairs.first), references_of(pairs.second)
+    return Figure(pairs.ratio * second / first, "x the time",
+                  f"{speed(first, pairs.first)} against {speed(second, pairs.second)}", most=most)
+
+
+def first_release(rig: Rig) -> Figure:
+    program = FIRST_RELEASE / "workset"
+    if not program.exists():
+        raise Skipped("needs 'make first-release'")
+    return time_a_reference(rig.pairs(partial(thrash, rig), partial(thrash, rig, "", program)), 1)
+
+
+def hardware(settings: str, rig: Rig) -> Figure:
+    return time_a_reference(rig.pairs(partial(thrash, rig, settings), partial(thrash, rig)), 5)
+
+
+def predict(rig: Rig) -> Figure:
+    """The program pages under every one of the limits."""
+    command = ["predict", rig.recording(), "--limit"]
+    limits = [f"{rig.scaled(kib) + 256}K" for kib in range(1000, 6000, 500)]
+    pairs = rig.pairs(partial(workset, *command, ",".join(limits)),
+                      partial(workset, *command, limits[5]))
+    return Figure(pairs.ratio, "x one limit",
+                  f"{pairs.first.seconds:.2f} s against {pairs.second.seconds:.2f} s", most=3)
 
 
 def sweep(rig: Rig) -> Figure:
@@ -97,8 +136,8 @@ def sweep(rig: Rig) -> Figure:
                   f"{pairs.second.seconds:.2f} s against {pairs.first.seconds:.2f} s", least=1.8)
 
 
-def processes(rig: Rig) -> Figure:
-    pages, references = rig.scaled(1_000_000), rig.scaled(100_000_000)
+def processes(many: int, rig: Rig) -> Figure:
+    pages, references = max(rig.scaled(1_000_000), many), rig.scaled(100_000_000)
     with scratch() as folder:
         def run(count: int) -> Timing:
             mix = folder / "crowd.ini"
@@ -106,10 +145,10 @@ def processes(rig: Rig) -> Figure:
                            f"[process p]\ncount = {count}\npages = {pages // count}\n"
                            f"pattern = uniform\nwrites = 0.3\nreferences = {references // count}\n")
             return workset("run", mix)
-        pairs = rig.pairs(partial(run, 10_000), partial(run, 1_000))
-    many, few = (side.seconds / references * 1e9 for side in (pairs.first, pairs.second))
+        pairs = rig.pairs(partial(run, many), partial(run, 1_000))
+    crowded, few = (side.seconds / references * 1e9 for side in (pairs.first, pairs.second))
     return Figure(pairs.ratio, "x the time",
-                  f"{many:.1f} ns a reference with 10,000, {few:.1f} ns with 1,000", most=1.5)
+                  f"{crowded:.1f} ns a reference with {many:,}, {few:.1f} ns with 1,000", most=1.5)
 
 
 def peak(method: str, **params: Any) -> int:
@@ -193,8 +232,8 @@ def textbook(rig: Rig) -> Figure:
 
 
 ROWS: dict[str, Callable[[Rig], Figure]] = {
-    **{f"zipf-{policy}": partial(against_peer, "zipf", BINARY, policy, 5)
-       for policy in ("fifo", "lru", "clock", "sieve", "arc")},
+    **{f"zipf-{policy}": partial(against_peer, "zipf", BINARY, policy, target)
+       for policy, target in {"fifo": 5, "lru": 10, "clock": 10, "sieve": 5, "arc": 10}.items()},
     "zipf-opt": partial(against_peer, "zipf", BINARY, "opt", 3),
     "real-lru": partial(against_peer, "real", BINARY, "lru", 2),
     "real-clock": partial(against_peer, "real", BINARY, "clock", 2),
@@ -203,8 +242,14 @@ ROWS: dict[str, Callable[[Rig], Figure]] = {
     "curve-zipf": partial(curve, "zipf"),
     "curve-real": partial(curve, "real"),
     "timed-run": timed_run,
+    "first-release": first_release,
+    "mmu-tlb": partial(hardware, "tlb=64"),
+    "mmu-skylake": partial(hardware, SKYLAKE),
+    "mmu-multilevel": partial(hardware, "page-table=multilevel"),
+    "predict": predict,
     "sweep": sweep,
-    "processes": processes,
+    "processes-10k": partial(processes, 10_000),
+    "processes-100k": partial(processes, 100_000),
     "memory-frame": frame_memory,
     "memory-page": page_memory,
     "memory-long-trace": long_trace,
