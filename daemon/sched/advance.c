@@ -141,7 +141,7 @@ static void verify(struct sim *sim, bool at_end)
     struct vm *vm = sim->vm;
     if (!at_end && sim->work < sim->next_check)
         return;
-    uint64_t size = vm->mbt.room + sim->process_count + vm->tlb.size + vm->tlb2.size;
+    uint64_t size = vm->mbt.room + sim->process_count + vm->tlb[0].size + vm->tlb[1].size;
     for (size_t pid = 0; pid < sim->process_count; pid++)
         size += vm->spaces[pid]->pmt.count;
     sim->next_check = sim->work + CHECK_WORK * size;

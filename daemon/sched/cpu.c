@@ -1,6 +1,7 @@
 #include "sched/cpu.h"
 
 #include "sched/process.h"
+#include "vm/mmu/mmu.h"
 #include <assert.h>
 #include <inttypes.h>
 
@@ -214,6 +215,20 @@ static void follow_outcome(struct sim *sim, struct pcb *process, enum outcome ou
         note_stall(sim, process);
 }
 
+/*
+ * A reference that costs system time is the last of its batch, so that its time passes in order.
+ * But the order shows only if a timer or an episode comes between, so otherwise the batch may be
+ * as many hits as are sure to be over within `time`, and they are paid for together.
+ */
+static void allow_paying_later(struct sim *sim, struct reference_run *run, uint64_t time)
+{
+    struct vm *vm = sim->vm;
+    __uint128_t each = mmu_dearest_hit(vm, vm->pmtar.base) + sim->settings.access_time;
+    vm->pays_later = sim->episodes.climb.height == 0 && each < time;
+    if (vm->pays_later)
+        run->count = min_u64(run->count, time / (uint64_t)each);
+}
+
 /* vm_run, with the walks and traps that it takes charged to the process. */
 static enum outcome run_charged(struct sim *sim, struct pcb *process,
                                 const struct reference_run *run, size_t *done)
@@ -255,12 +270,14 @@ void cpu_run(struct sim *sim, uint64_t most, uint64_t until)
     size_t done;
     vm_switch(vm, space);
     vm->promised = process->granted ? 0 : sim->granted + sim->in_state[PROCESS_FRAMELESS];
+    if (vm->costs && vm->hardware)
+        allow_paying_later(sim, &run, time);
     enum outcome outcome =
         vm->costs ? run_charged(sim, process, &run, &done) : vm_run(vm, &run, &done);
     vm->promised = 0;
     lookahead->at += (uint32_t)done;
     sim->owed_user += done * access_time;
-    sim->work += vm->slow_path ? 8 * done : done;
+    sim->work += vm->slow_path ? 8 * done : vm->hardware ? 4 * done : done;
 
     bool faulted = FAULTS_OF(space->counters) != faults;
 

@@ -3,6 +3,7 @@
 
 #include "sched/state.h"
 #include "vm/io/backing.h"
+#include "vm/mmu/mmu.h"
 #include "vm/owners.h"
 #include <inttypes.h>
 #include <stdio.h>
@@ -95,7 +96,7 @@ bool sim_translate(const struct sim *sim, uint32_t pid, uint64_t address, struct
     uint32_t home = entry_home(vm, space, entry);
     backing_describe(region, out->page, home, out->backing, sizeof out->backing);
     out->resident = frame != NO_FRAME && vm->mbt.rows[frame].state != FRAME_TRANSIT;
-    out->in_tlb = tlb_peek(&vm->tlb, pid, out->page) || tlb_peek(&vm->tlb2, pid, out->page);
+    out->in_tlb = mmu_caches(vm, space, entry);
     out->outcome = space->pmt.entries[entry].flags & PTE_PRESENT   ? "present"
                    : out->resident || home_kind(home) == HOME_ZERO ? "minor-fault"
                                                                    : "major-fault";

@@ -237,19 +237,21 @@ static bool list_pcb(struct listing *listing)
 static bool list_tlb(struct listing *listing)
 {
     const struct vm *vm = listing->sim->vm;
-    for (unsigned level = 1; level <= 2; level++) {
-        const struct tlb *tlb = level == 1 ? &vm->tlb : &vm->tlb2;
+    for (unsigned level = 1; level <= TLB_LEVELS; level++) {
+        const struct tlb *tlb = &vm->tlb[level - 1];
         for (uint32_t at = 0; at < tlb->size; at++) {
-            const struct tlb_slot *slot = &tlb->slots[at];
-            if (!tlb_slot_is_valid(tlb, slot) || !selected(listing, slot->pid) || !wanted(listing))
+            uint32_t pid;
+            uint32_t entry = tlb_read(tlb, at / tlb->ways, at % tlb->ways, &pid);
+            if (!entry || !selected(listing, pid) || !wanted(listing))
                 continue;
-            const struct pte *pte = &vm->spaces[slot->pid]->pmt.entries[slot->entry];
+            const struct pmt *pmt = &vm->spaces[pid]->pmt;
+            const struct pte *pte = &pmt->entries[entry];
             struct cell cells[] = {
                 number("level", level),
                 number("set", at / tlb->ways),
                 number("way", at % tlb->ways),
-                number("pid", slot->pid),
-                number("page", slot->page),
+                number("pid", pid),
+                number("page", pmt->pages[entry]),
                 number("block", pte->frame),
                 flag("writable", pte->flags & PTE_WRITABLE),
             };

@@ -1,7 +1,8 @@
 /*
  * The path of every reference. Most are plain hits, which the loop in hits.h makes with no call at
  * all. The rest take the slow path here, one at a time: translate, fault if need be, set the bits,
- * tell the policy. A TLB, a page table or `verify` sends every reference down the slow path.
+ * tell the policy. With a TLB or a page table, the MMU then translates the run of hits as a whole.
+ * `verify` sends every reference down the slow path.
  */
 #include "vm/fast_fault.h"
 #include "vm/fault.h"
@@ -18,9 +19,9 @@ void vm_switch(struct vm *vm, struct space *space)
 {
     if (vm->pmtar.base == space)
         return;
-    if (vm->pmtar.base && vm->tlb.size && vm->config.tlb_switch == TLB_FLUSH) {
-        tlb_flush(&vm->tlb);
-        tlb_flush(&vm->tlb2);
+    if (vm->pmtar.base && vm->tlb[0].size && vm->config.tlb_switch == TLB_FLUSH) {
+        for (unsigned level = 0; level < TLB_LEVELS; level++)
+            tlb_flush(&vm->tlb[level]);
         vm->counters.tlb_flushes++;
     }
     vm->pmtar = (struct pmtar){space, space->image.regions[space->image.region_count - 1].last};
@@ -75,9 +76,9 @@ static inline void complete(struct vm *vm, struct space *space, uint32_t entry, 
     struct pte *pte = &space->pmt.entries[entry];
     uint8_t *bits = &vm->mbt.bits[pte->frame];
     unsigned noted = write ? FRAME_USED | FRAME_DIRTY : FRAME_USED;
+    if (UNLIKELY(vm->hardware))
+        noted = mmu_note_reference(vm, pte, write, space->attempt & ATTEMPT_FAULTED);
     if (UNLIKELY(vm->slow_path)) {
-        if (vm->hardware)
-            noted = mmu_note_reference(vm, pte, write, space->attempt & ATTEMPT_FAULTED);
         if (vm->config.verify)
             token_reference(vm, space, entry, write);
         if (vm->timing.exact_working_set)
@@ -107,12 +108,8 @@ static inline bool allows(const struct space *space, uint32_t entry, bool write)
 static enum outcome reference(struct vm *vm, struct space *space, uint64_t page, bool write,
                               uint32_t entry)
 {
-    bool translated = true;
-
-    if (UNLIKELY(vm->hardware)) {
-        entry = space->attempt & ATTEMPT_TRANSLATED ? 0 : mmu_translate(vm, space, page);
-        translated = entry != 0;
-    }
+    bool translated = LIKELY(!vm->hardware) || (!(space->attempt & ATTEMPT_TRANSLATED) &&
+                                                mmu_translate(vm, space, page, entry));
     space->attempt |= ATTEMPT_TRANSLATED;
     if (!entry && page <= vm->pmtar.last)
         entry = space_touch(vm, space, page);
@@ -145,6 +142,26 @@ static NOINLINE enum outcome narrated_reference(struct vm *vm, struct space *spa
     return outcome;
 }
 
+static inline size_t hit(struct vm *vm, struct space *space, const struct reference_run *run,
+                         size_t at, size_t end)
+{
+    if (vm->policy->hits)
+        return make_hits(vm, space, run, at, end, BOTH_BITS, true, true);
+    return make_hits(vm, space, run, at, end, BOTH_BITS, true, false);
+}
+
+static NOINLINE size_t hit_through_mmu(struct vm *vm, struct space *space,
+                                       const struct reference_run *run, size_t at, size_t end)
+{
+    if (vm->costs && !vm->pays_later)
+        end = at + mmu_free_hits(vm, space, run->entry + at, end - at);
+    end = vm->config.bits == BITS_HARDWARE
+              ? hit(vm, space, run, at, end)
+              : make_hits(vm, space, run, at, end, mmu_kept_bits(vm), true, vm->policy->hits);
+    mmu_translate_hits(vm, space, run->entry + at, end - at);
+    return end;
+}
+
 /* Makes references from `at` until one needs the slow path, and gives that one's index. */
 static inline size_t run_quickly(struct vm *vm, struct space *space,
                                  const struct reference_run *run, size_t at)
@@ -152,9 +169,9 @@ static inline size_t run_quickly(struct vm *vm, struct space *space,
     size_t end = min_u64(run->count, at + MOST_HITS);
     if (!vm->timed && !vm->kernel)
         return fast_fault_run(vm, space, run, at);
-    if (vm->policy->hits)
-        return make_hits(vm, space, run, at, end, true, true);
-    return make_hits(vm, space, run, at, end, true, false);
+    if (UNLIKELY(vm->hardware))
+        return hit_through_mmu(vm, space, run, at, end);
+    return hit(vm, space, run, at, end);
 }
 
 void vm_look_up(const struct vm *vm, const struct space *space, const uint64_t *pages,
@@ -190,7 +207,7 @@ enum outcome vm_run(struct vm *vm, const struct reference_run *run, size_t *done
     while (at < run->count) {
         if (quick && !space->attempt) {
             at = run_quickly(vm, space, run, at);
-            if (at == run->count)
+            if (at == run->count || (vm->pays_later && vm_overhead(vm)))
                 break;
         }
         /* The page may have got its entry since the run was looked up. */

@@ -185,12 +185,14 @@ static bool check_frame(struct tally *tally, uint32_t frame)
 static bool check_tlb(struct tally *tally, const struct tlb *tlb)
 {
     for (uint32_t at = 0; at < tlb->size; at++) {
-        const struct tlb_slot *slot = &tlb->slots[at];
-        if (!tlb_slot_is_valid(tlb, slot))
+        uint32_t pid;
+        uint32_t entry = tlb_read(tlb, at / tlb->ways, at % tlb->ways, &pid);
+        if (!entry)
             continue;
-        const struct pmt *pmt = &tally->vm->spaces[slot->pid]->pmt;
-        REQUIRE(slot->entry < pmt->count && pmt->pages[slot->entry] == slot->page, "TLB slot", at);
-        REQUIRE(pmt->entries[slot->entry].flags & PTE_PRESENT, "TLB slot", at);
+        const struct pmt *pmt = &tally->vm->spaces[pid]->pmt;
+        REQUIRE(entry < pmt->count && pmt->pages[entry] % tlb->sets == at / tlb->ways, "TLB slot",
+                at);
+        REQUIRE(pmt->entries[entry].flags & PTE_PRESENT, "TLB slot", at);
     }
     return true;
 }
@@ -231,7 +233,7 @@ static bool check_all(struct tally *tally)
     for (uint32_t frame = 0; frame < vm->mbt.room; frame++)
         if (!check_frame(tally, frame))
             return false;
-    return check_tlb(tally, &vm->tlb) && check_tlb(tally, &vm->tlb2) && check_totals(tally);
+    return check_tlb(tally, &vm->tlb[0]) && check_tlb(tally, &vm->tlb[1]) && check_totals(tally);
 }
 
 bool vm_check(const struct vm *vm, struct error *err)

@@ -2,6 +2,7 @@
 
 #include "vm/hits.h"
 #include "vm/io/backing.h"
+#include "vm/mmu/mmu.h"
 #include "vm/owners.h"
 
 enum { RESIDENT = PTE_MAPPED | PTE_PRESENT | PTE_WRITABLE | PTE_QUICK };
@@ -17,7 +18,7 @@ static ALWAYS_INLINE void prefetch_victims(const struct vm *vm)
 }
 
 static ALWAYS_INLINE void fast_fault(struct vm *vm, struct space *space, uint32_t entry,
-                                     unsigned write)
+                                     unsigned write, bool tlb)
 {
     const struct policy *policy = vm->policy;
     struct pool *pool = &space->pool->pool;
@@ -35,6 +36,8 @@ static ALWAYS_INLINE void fast_fault(struct vm *vm, struct space *space, uint32_
     struct frame old = vm->mbt.rows[frame];
     struct space *old_space = vm->spaces[old.owner];
     struct pte *victim = &old_space->pmt.entries[old.entry];
+    if (tlb)
+        mmu_refresh(vm, old_space, old.entry, 0);
     victim->frame = shadow;
     pte_clear(victim, RESIDENT);
     old_space->counters.resident--;
@@ -42,6 +45,8 @@ static ALWAYS_INLINE void fast_fault(struct vm *vm, struct space *space, uint32_
     vm->mbt.rows[frame] = row;
     pte->frame = frame;
     pte->flags |= RESIDENT;
+    if (tlb)
+        mmu_reload(vm, space, entry, true);
     space->counters.resident++;
     space->counters.major_faults++;
     vm->mbt.bits[frame] = (uint8_t)(FRAME_USED + write);
@@ -50,25 +55,33 @@ static ALWAYS_INLINE void fast_fault(struct vm *vm, struct space *space, uint32_
     count_references(vm, space, 1);
 }
 
-/* `reported` is a constant at each call, so that each kind of policy gets a loop of its own. */
+/* The flags are constants at most calls, so that each kind of machine gets a loop of its own. */
 static ALWAYS_INLINE size_t run_to_end(struct vm *vm, struct space *space,
-                                       const struct reference_run *whole, size_t at, bool reported)
+                                       const struct reference_run *whole, size_t at, bool reported,
+                                       bool tlb)
 {
     const struct reference_run run = *whole;
     size_t end = min_u64(run.count, at + MOST_HITS);
     bool full = space->pool->charged == pool_quota(&vm->pools, space->pool);
-    while ((at = make_hits(vm, space, &run, at, end, false, reported)) < end && full) {
+    for (;;) {
+        size_t first = at;
+        at = make_hits(vm, space, &run, at, end, BOTH_BITS, false, reported);
+        if (tlb)
+            mmu_translate_hits(vm, space, run.entry + first, at - first);
+        if (at == end || !full)
+            return at;
         uint32_t entry = run.entry[at] ? run.entry[at] : space_touch(vm, space, run.page[at]);
         if (UNLIKELY(!entry || space->pmt.entries[entry].flags & PTE_MAPPED))
-            break;
-        fast_fault(vm, space, entry, run.write[at++]);
+            return at;
+        fast_fault(vm, space, entry, run.write[at++], tlb);
     }
-    return at;
 }
 
 size_t fast_fault_run(struct vm *vm, struct space *space, const struct reference_run *run,
                       size_t at)
 {
-    return vm->policy->hits ? run_to_end(vm, space, run, at, true)
-                            : run_to_end(vm, space, run, at, false);
+    if (vm->hardware)
+        return run_to_end(vm, space, run, at, vm->policy->hits, true);
+    return vm->policy->hits ? run_to_end(vm, space, run, at, true, false)
+                            : run_to_end(vm, space, run, at, false, false);
 }

@@ -5,7 +5,8 @@
  * It works on the same tables and calls the same policy as the fault handler, to the same effect.
  * But with no clock nothing can happen between the fault and its restart, so the frame goes
  * straight from the victim to the new page, without being pinned or in transit. It also skips what
- * only sharing, a TLB or a page table needs, and the counters that only a timed run reports.
+ * only sharing, a page table or an emulated bit needs, and the counters that only a timed run
+ * reports.
  */
 #ifndef VM_FAST_FAULT_H
 #define VM_FAST_FAULT_H

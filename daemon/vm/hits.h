@@ -5,6 +5,7 @@
 #include "vm/machine.h"
 
 enum { MOST_HITS = 512 }; /* reported to a policy at once */
+enum { BOTH_BITS = FRAME_USED | FRAME_DIRTY };
 
 _Static_assert((int)PTE_QUICK == (int)FRAME_USED && (int)PTE_WRITABLE == (int)FRAME_DIRTY,
                "what a reference needs of its entry is what it sets on its frame");
@@ -17,12 +18,13 @@ static inline void count_references(struct vm *vm, struct space *space, size_t c
 
 /*
  * Makes the references from `at` that are plain hits, up to `end` and MOST_HITS at most. Gives the
- * first that is not. `scanned` says that working sets are kept, and `reported` that the policy
- * hears of hits; callers pass constants, so that the compiler leaves those tests out of the loop.
+ * first that is not. `kept` has the bits that hardware sets, `scanned` says that working sets are
+ * kept, and `reported` that the policy hears of hits; callers pass constants, so that the compiler
+ * leaves those tests out of the loop.
  */
 static ALWAYS_INLINE size_t make_hits(struct vm *vm, struct space *space,
                                       const struct reference_run *run, size_t at, size_t end,
-                                      bool scanned, bool reported)
+                                      unsigned kept, bool scanned, bool reported)
 {
     struct pte *const entries = space->pmt.entries;
     uint8_t *const bits = vm->mbt.bits;
@@ -34,12 +36,14 @@ static ALWAYS_INLINE size_t make_hits(struct vm *vm, struct space *space,
         struct pte *pte = &entries[entry[count]];
         unsigned needed = PTE_QUICK + (unsigned)write[count];
         unsigned flags = pte->flags;
-        if (UNLIKELY((flags & needed) != needed))
+        unsigned traps =
+            kept == BOTH_BITS ? 0 : PTE_TRAP_USE + write[count] * (unsigned)PTE_TRAP_WRITE;
+        if (UNLIKELY((flags & (needed | traps)) != needed))
             break;
         uint32_t frame = pte->frame;
-        if (scanned)
+        if (scanned && kept & FRAME_USED)
             pte->flags = (uint16_t)(flags | PTE_USED | PTE_YOUNG);
-        bits[frame] |= (uint8_t)needed;
+        bits[frame] |= (uint8_t)(kept == BOTH_BITS ? needed : needed & kept);
         if (reported)
             frames[count] = frame;
     }

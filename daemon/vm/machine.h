@@ -42,6 +42,7 @@ struct vm {
     bool hardware;            /* there is a TLB, a page table or an emulated bit to keep up */
     bool slow_path;           /* every reference needs more than its bits set */
     bool costs;               /* traps, walks or scans take time */
+    bool pays_later;          /* for the TLB misses of a whole run of hits; the scheduler sets it */
     bool zram;                /* swap is compressed memory */
     bool failed;              /* for good; `error` says why */
     struct counters counters; /* totals; vm_counters adds the levels */
@@ -55,7 +56,7 @@ struct vm {
     struct swap swap;
     struct shares shares;
     struct layout layout;
-    struct tlb tlb, tlb2;
+    struct tlb tlb[TLB_LEVELS];
     uint32_t os_frames;
 
     uint64_t window, scan_references; /* the shortest, in references */

@@ -207,7 +207,7 @@ bool player_start(struct player *player, const struct refs *pages, struct page_p
         player->is_unused[entry] = true;
     player->usage[0].space_time = 0;
     vm->host.now = space->counters.references = space->counters.major_faults = 0;
-    tlb_flush(&vm->tlb);
+    tlb_flush(&vm->tlb[0]);
     return policy_start(policy, &space->pool->pool, pasts, pages->count, err) &&
            (!vm->host.out_of_memory || error_memory(err));
 }

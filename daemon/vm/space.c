@@ -62,7 +62,7 @@ struct space *space_create(struct vm *vm, const struct claim *claim)
 }
 
 /* Makes room in the arrays that go by entry. */
-static bool reserve_entry(const struct vm *vm, struct space *space, size_t entry)
+static bool reserve_entry(const struct vm *vm, struct space *space, size_t entry, uint64_t page)
 {
     struct working_set *set = &space->working_set;
     if (!ARRAY_RESERVE(space->fmt.homes, space->fmt.capacity, entry + 1) ||
@@ -70,6 +70,9 @@ static bool reserve_entry(const struct vm *vm, struct space *space, size_t entry
         (vm->timing.exact_working_set &&
          !ARRAY_RESERVE(set->recency, set->recency_capacity, entry + 1)))
         return false;
+    for (unsigned level = 0; level < TLB_LEVELS && vm->tlb[level].size; level++)
+        if (!tlb_place(&vm->tlb[level], &space->places[level], (uint32_t)entry, page))
+            return false;
     space->fmt.homes[entry] = home_make(HOME_FILE, 0);
     if (set->recency)
         set->recency[entry] = (struct recency){0};
@@ -80,8 +83,10 @@ bool space_open(struct vm *vm, struct space *space, const struct image *image)
 {
     space->image = *image;
     space->program = ++vm->programs;
+    for (unsigned level = 0; level < TLB_LEVELS; level++)
+        space->places[level].pid = space->pid;
     if (!pmt_init(&space->pmt, max_u64(SHARED_ALLOWANCE / vm->space_count, OWN_ALLOWANCE)) ||
-        !reserve_entry(vm, space, 0))
+        !reserve_entry(vm, space, 0, 0))
         return vm_out_of_memory(vm);
     const struct layout_ops *ops = vm->layout.ops;
     if (ops && ops->open && !image_is_unbounded(image) &&
@@ -111,7 +116,8 @@ static uint32_t add_entry(struct vm *vm, struct space *space, uint64_t page)
                   MAX_TOUCHED_PAGES);
         return 0;
     }
-    uint32_t entry = reserve_entry(vm, space, space->pmt.count) ? pmt_add(&space->pmt, page) : 0;
+    uint32_t entry =
+        reserve_entry(vm, space, space->pmt.count, page) ? pmt_add(&space->pmt, page) : 0;
     return entry ? entry : vm_out_of_memory(vm);
 }
 
@@ -325,6 +331,10 @@ void space_free_tables(struct vm *vm, struct space *space)
     struct working_set *set = &space->working_set;
     if (space->table)
         vm->layout.ops->close(&vm->layout, space->table);
+    for (unsigned level = 0; level < TLB_LEVELS; level++) {
+        free(space->places[level].of);
+        space->places[level] = (struct tlb_places){0};
+    }
     tables_free(space);
     pmt_free(&space->pmt);
     free(space->fmt.homes);

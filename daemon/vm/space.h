@@ -5,6 +5,7 @@
 #include "vm/config.h"
 #include "vm/counters.h"
 #include "vm/fmt.h"
+#include "vm/mmu/tlb.h"
 #include "vm/pmt.h"
 
 struct shared_page;
@@ -92,8 +93,9 @@ struct space {
     struct claim claim;
     uint64_t weight, fixed; /* its part of its pool's claim */
     uint64_t pff_limit;
-    uint64_t last_fault;             /* the references that it had made at its last fault */
-    void *table;                     /* its own part of the page table */
+    uint64_t last_fault; /* the references that it had made at its last fault */
+    void *table;         /* its own part of the page table */
+    struct tlb_places places[TLB_LEVELS];
     struct page_tables *page_tables; /* under Linux: those that its job is charged for */
     uint64_t program;                /* under `verify`: gives each program's data its own tokens */
     uint64_t *tokens; /* by entry, under `verify`: what it should find in a private page */

@@ -90,8 +90,10 @@ static bool set_up(struct vm *vm, uint64_t seed, uint32_t file_count)
     vm->policy = config->policy.policy;
     vm->layout = (struct layout){.ops = layouts[config->page_table], .config = config};
     vm->hardware = vm->layout.ops || config->tlb || config->bits != BITS_HARDWARE;
-    vm->slow_path = vm->hardware || config->verify || vm->timing.exact_working_set ||
-                    vm->policy->flags & POLICY_VARIABLE || (vm->timing.scan && vm->policy->hits);
+    /* A tick clears use bits, which the hardware must see before the next reference. */
+    vm->slow_path = config->verify || vm->timing.exact_working_set ||
+                    vm->policy->flags & POLICY_VARIABLE || (vm->timing.scan && vm->policy->hits) ||
+                    (vm->timed && vm->hardware && vm->policy->tick);
     vm->costs = vm->timing.trap || vm->timing.walk || vm->timing.scan;
     set_up_host(vm, seed);
     vm->pools = (struct pools){.policy = vm->policy, .host = &vm->host};
@@ -103,11 +105,12 @@ static bool set_up(struct vm *vm, uint64_t seed, uint32_t file_count)
             return false;
         pool_set_claim(&vm->pools, pool, 1, 0);
     }
+    bool fifo = config->tlb_policy == TLB_FIFO;
     return shares_init(&vm->shares, file_count) &&
            (config->reclaim == RECLAIM_POLICY || kernel_create(vm)) &&
-           tlb_init(&vm->tlb, (uint32_t)config->tlb, (uint32_t)config->tlb_ways) &&
-           tlb_init(&vm->tlb2, config->tlb ? (uint32_t)config->tlb2 : 0,
-                    (uint32_t)config->tlb2_ways);
+           tlb_init(&vm->tlb[0], (uint32_t)config->tlb, (uint32_t)config->tlb_ways, fifo) &&
+           tlb_init(&vm->tlb[1], config->tlb ? (uint32_t)config->tlb2 : 0,
+                    (uint32_t)config->tlb2_ways, fifo);
 }
 
 struct vm *vm_create(const struct vm_config *config, const struct vm_timing *timing, uint64_t seed,
@@ -145,8 +148,8 @@ void vm_destroy(struct vm *vm)
     pools_free(&vm->pools);
     shares_free(&vm->shares);
     mbt_free(&vm->mbt);
-    tlb_free(&vm->tlb);
-    tlb_free(&vm->tlb2);
+    for (unsigned level = 0; level < TLB_LEVELS; level++)
+        tlb_free(&vm->tlb[level]);
     free(vm->spaces);
     free(vm->host.nodes);
     free(vm->disk.queue);

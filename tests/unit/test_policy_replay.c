@@ -58,7 +58,8 @@ static void make_string(uint64_t seed, int frames, int length)
     publish();
 }
 
-static struct player *start(const char *policy, int frames, struct policy_choice *choice)
+static struct player *start_with_tlb(const char *policy, int frames, struct policy_choice *choice,
+                                     int tlb, enum tlb_policy tlb_policy)
 {
     struct error err;
     assert_true(policy_parse(policy, choice, &err));
@@ -68,10 +69,17 @@ static struct player *start(const char *policy, int frames, struct policy_choice
         .scope = SCOPE_GLOBAL,
         .seed = 1,
         .next_use = choice->policy->flags & POLICY_VARIABLE ? own_next_use : next_use,
+        .tlb = (uint32_t)tlb,
+        .tlb_policy = tlb_policy,
     };
     struct player *player = player_create(&config, &err);
     assert_non_null(player);
     return player;
+}
+
+static struct player *start(const char *policy, int frames, struct policy_choice *choice)
+{
+    return start_with_tlb(policy, frames, choice, 0, TLB_LRU);
 }
 
 static void feed(struct player *player, int from, int count)
@@ -407,11 +415,62 @@ static void textbook_examples(void **state)
     }
 }
 
+/* A TLB of that size beside the model: the pages that it caches, by when they came or were used. */
+static uint64_t model_tlb_hits(struct model *model, int size, enum tlb_policy policy)
+{
+    int since[MODEL_PAGES] = {0};
+    uint64_t hits = 0;
+    for (int i = 0; i < string.length; i++) {
+        int page = string.page[i], oldest = page, cached = 0;
+        if (i > 0 && page % string.processes != string.page[i - 1] % string.processes)
+            memset(since, 0, sizeof since);
+        model_step(model);
+        for (int other = 0; other < MODEL_PAGES; other++) {
+            if (!model->pages[other].resident)
+                since[other] = 0;
+            if (since[other] && (cached++ == 0 || since[other] < since[oldest]))
+                oldest = other;
+        }
+        hits += since[page] != 0;
+        if (!since[page] && cached == size)
+            since[oldest] = 0;
+        if (!since[page] || policy == TLB_LRU)
+            since[page] = i + 1;
+    }
+    return hits;
+}
+
+static void a_tlb_equals_its_model(void **state)
+{
+    (void)state;
+    static const char *const names[] = {"fifo", "lru", "clock", "arc", "nru"};
+    static struct model model;
+    for (uint64_t seed = 0; seed < 60; seed++) {
+        struct rng rng = {seed};
+        int frames = 1 + below(&rng, 40), size = 1 + below(&rng, 20);
+        enum tlb_policy tlb_policy = seed % 2 ? TLB_FIFO : TLB_LRU;
+        struct policy_choice choice;
+        make_string(seed, frames, 1000);
+        struct player *player =
+            start_with_tlb(names[seed % COUNT_OF(names)], frames, &choice, size, tlb_policy);
+        assert_true(model_start(&model, choice.policy->name, &string, frames));
+        for (size_t i = 0; i < POLICY_MAX_PARAMETERS; i++)
+            model.parameter[i] = (int64_t)choice.parameters[i];
+        feed(player, 0, string.length);
+        struct player_counts counts;
+        player_totals(player, &counts);
+        assert_int_equal(counts.tlb_hits, model_tlb_hits(&model, size, tlb_policy));
+        assert_null(difference(player, choice.policy, &model));
+        player_destroy(player);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_policy_equals_its_model),
         cmocka_unit_test(each_policy_equals_its_model_from_a_given_start),
+        cmocka_unit_test(a_tlb_equals_its_model),
         cmocka_unit_test(no_policy_beats_opt),
         cmocka_unit_test(lru_and_opt_never_fault_more_with_more_frames),
         cmocka_unit_test(policies_meet_where_theory_says),

@@ -109,6 +109,35 @@ static void watching_and_stepping_change_nothing(void **state)
     }
 }
 
+/* A run that is left alone has the longest runs of hits, and pays for their walks together. */
+static void an_mmu_counts_the_same_in_runs_as_one_by_one(void **state)
+{
+    (void)state;
+    static const char *const tables[] = {"direct", "linear", "multilevel", "hashed", "inverted"};
+    static const char *const bits[] = {"hardware", "hardware", "emulated-dirty", "emulated"};
+    static const char *const tlbs[] = {
+        "tlb=0 tlb-ways=full tlb2=0",
+        "tlb=8 tlb-ways=full tlb2=0",
+        "tlb=6 tlb-ways=2 tlb2=24 tlb2-ways=4",
+    };
+    for (uint64_t seed = 0; seed < seeds(); seed++) {
+        struct rng rng = {seed};
+        struct trial *trials[2];
+        uint64_t pick = rng_next(&rng);
+        for (int slow = 0; slow < 2; slow++)
+            trials[slow] = trial_run(
+                random_mix(seed),
+                "verify=%s exact-working-set=no page-table=%s bits=%s %s tlb-policy=%s "
+                "tlb-refill=%s walk-time=%s trap-time=%s sample=50ms",
+                slow ? "yes" : "no", tables[seed % 5], bits[pick % 4], tlbs[(pick >> 8) % 3],
+                pick & 4 ? "lru" : "fifo", pick & 8 ? "trap" : "hardware", pick & 16 ? "40ns" : "0",
+                pick & 32 ? "1us" : "0");
+        assert_same_run(trials[0], trials[1], seed);
+        trial_free(trials[0]);
+        trial_free(trials[1]);
+    }
+}
+
 static void steer(struct trial *trial, struct rng *rng)
 {
     static const char *const changes[] = {
@@ -240,6 +269,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_mix_finishes_with_its_pages_intact),
         cmocka_unit_test(watching_and_stepping_change_nothing),
+        cmocka_unit_test(an_mmu_counts_the_same_in_runs_as_one_by_one),
         cmocka_unit_test(steering_keeps_the_tables_sound),
         cmocka_unit_test(an_auto_window_keeps_the_tables_sound),
         cmocka_unit_test(a_copy_that_must_wait_lets_go_of_its_original),

@@ -3,6 +3,7 @@
 #include "vm/mbt.h"
 #include "vm/mmu/tlb.h"
 #include "vm/pmt.h"
+#include <stdlib.h>
 #include <string.h>
 
 enum { PAGES = 40000 };
@@ -85,36 +86,72 @@ static void model_fill(uint64_t used[TLB_PAGES], uint64_t page, uint32_t sets, u
         used[oldest] = 0;
 }
 
-static void the_tlb_is_lru_within_each_set(void **state)
+/* Uses a few pages at once. A page's entry is its number plus one. */
+static void use_both(struct tlb *tlb, struct tlb_places *places, uint64_t used[TLB_PAGES],
+                     uint64_t *now, struct rng *rng)
+{
+    uint32_t entries[8], expected[8];
+    size_t count = rng_below(rng, COUNT_OF(entries) + 1), misses = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t page = (uint32_t)rng_below(rng, 1 + rng_below(rng, TLB_PAGES));
+        entries[i] = page + 1;
+        if (!used[page]) {
+            expected[misses++] = page + 1;
+            model_fill(used, page, tlb->sets, tlb->ways);
+        }
+        if (!used[page] || !tlb->fifo)
+            used[page] = ++*now;
+    }
+    assert_int_equal(tlb_use(tlb, places, entries, count, entries), misses);
+    assert_memory_equal(entries, expected, misses * sizeof *entries);
+}
+
+static void the_tlb_replaces_the_oldest_of_a_set(void **state)
 {
     (void)state;
-    const uint32_t all_ways[] = {1, 2, 3, 12};
-    for (size_t i = 0; i < COUNT_OF(all_ways); i++) {
+    const uint32_t all_ways[] = {1, 2, 3, 4, 12};
+    for (size_t i = 0; i < 2 * COUNT_OF(all_ways); i++) {
         uint64_t used[TLB_PAGES] = {0};
         struct tlb tlb;
+        struct tlb_places places = {.pid = 3};
         struct rng rng = {i};
-        assert_true(tlb_init(&tlb, 12, all_ways[i]));
-        for (uint64_t now = 1; now < 20000; now++) {
-            uint64_t page = rng_below(&rng, 1 + rng_below(&rng, TLB_PAGES));
+        assert_true(tlb_init(&tlb, 12, all_ways[i / 2], i % 2));
+        for (uint32_t page = 0; page < TLB_PAGES; page++)
+            assert_true(tlb_place(&tlb, &places, page + 1, page));
+        for (uint64_t now = 0; now < 20000;) {
+            uint32_t page = (uint32_t)rng_below(&rng, TLB_PAGES);
             uint64_t action = rng_below(&rng, 100);
+            assert_int_equal(tlb_holds(&tlb, &places, page + 1), used[page] != 0);
+            assert_false(tlb_holds(&tlb, &(struct tlb_places){places.of, .pid = 4}, page + 1));
             if (action == 0) {
                 tlb_flush(&tlb);
                 memset(used, 0, sizeof used);
-            } else if (action < 15) {
-                assert_int_equal(tlb_invalidate(&tlb, 3, page), used[page] != 0);
+            } else if (action < 30) {
+                assert_int_equal(tlb_invalidate(&tlb, &places, page + 1), used[page] != 0);
                 used[page] = 0;
             } else {
-                assert_int_equal(tlb_peek(&tlb, 4, page), 0);
-                assert_int_equal(tlb_lookup(&tlb, 3, page), used[page] ? page + 1 : 0);
-                if (!used[page]) {
-                    tlb_fill(&tlb, 3, page, (uint32_t)page + 1);
-                    model_fill(used, page, 12 / all_ways[i], all_ways[i]);
-                }
-                used[page] = now;
+                use_both(&tlb, &places, used, &now, &rng);
             }
         }
         tlb_free(&tlb);
+        free(places.of);
     }
+}
+
+static void no_number_of_flushes_brings_a_page_back(void **state)
+{
+    (void)state;
+    struct tlb tlb;
+    struct tlb_places places = {0};
+    uint32_t entry = 1;
+    assert_true(tlb_init(&tlb, 4, 0, false) && tlb_place(&tlb, &places, entry, 0));
+    tlb_use(&tlb, &places, &entry, 1, &entry);
+    for (int i = 0; i < 200000; i++) {
+        tlb_flush(&tlb);
+        assert_false(tlb_holds(&tlb, &places, entry));
+    }
+    tlb_free(&tlb);
+    free(places.of);
 }
 
 int main(void)
@@ -122,7 +159,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_pmt_finds_what_was_added),
         cmocka_unit_test(free_frames_go_lowest_first),
-        cmocka_unit_test(the_tlb_is_lru_within_each_set),
+        cmocka_unit_test(the_tlb_replaces_the_oldest_of_a_set),
+        cmocka_unit_test(no_number_of_flushes_brings_a_page_back),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

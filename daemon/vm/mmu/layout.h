@@ -69,8 +69,8 @@ struct layout {
 };
 
 /*
- * `root` is the process's own part of the table, NULL at first. Only `walk`, `visit`, `enter` and
- * `remove` are required.
+ * `root` is the process's own part of the table, NULL at first. Only `walk`, `longest_walk`,
+ * `visit`, `enter` and `remove` are required.
  */
 struct layout_ops {
     /* Refuses an address space that reaches this page, if the table cannot. */
@@ -85,6 +85,9 @@ struct layout_ops {
     void (*remove)(struct layout *, void *root, const struct mapping *);
     /* The number of the page's PMT entry, or 0 if the table lacks it. Adds to `accesses`. */
     uint32_t (*walk)(struct layout *, void *root, uint32_t pid, uint64_t page);
+    /* No walk takes more accesses than this. If `even`, each that finds its page takes as many. */
+    uint64_t (*longest_walk)(const struct layout *, const void *root);
+    bool even;
     /* Changes and counts nothing. A table that all processes share shows every one's rows. */
     void (*visit)(const struct layout *, const void *root, const struct layout_visit *);
 };

@@ -62,6 +62,12 @@ static uint32_t walk(struct layout *layout, void *root, uint32_t pid, uint64_t p
     return link ? table->rows[link - 1].entry : 0;
 }
 
+static uint64_t longest_walk(const struct layout *layout, const void *root)
+{
+    (void)root;
+    return 1 + ((const struct table *)layout->system)->count;
+}
+
 static void chain(struct table *table, uint32_t link, const struct mapping *mapping)
 {
     uint32_t *bucket = &table->buckets[page_hash(mapping->pid, mapping->page, table->shift)];
@@ -199,6 +205,7 @@ const struct layout_ops layout_hashed = {
     .enter = hashed_enter,
     .remove = hashed_remove,
     .walk = walk,
+    .longest_walk = longest_walk,
     .visit = visit,
 };
 
@@ -208,5 +215,6 @@ const struct layout_ops layout_inverted = {
     .enter = inverted_enter,
     .remove = inverted_remove,
     .walk = walk,
+    .longest_walk = longest_walk,
     .visit = visit,
 };

@@ -88,6 +88,12 @@ static uint32_t walk(struct layout *layout, void *root, uint32_t pid, uint64_t p
     return table && page < table->length ? table->entries[page] : 0;
 }
 
+static uint64_t longest_walk(const struct layout *layout, const void *root)
+{
+    (void)layout, (void)root;
+    return 1;
+}
+
 static void visit(const struct layout *layout, const void *root, const struct layout_visit *visit)
 {
     (void)layout;
@@ -112,5 +118,7 @@ const struct layout_ops layout_linear = {
     .enter = enter,
     .remove = remove_page,
     .walk = walk,
+    .longest_walk = longest_walk,
+    .even = true,
     .visit = visit,
 };

@@ -184,6 +184,12 @@ static uint32_t walk(struct layout *layout, void *root, uint32_t pid, uint64_t p
     return entry;
 }
 
+static uint64_t longest_walk(const struct layout *layout, const void *root)
+{
+    (void)layout;
+    return root ? layout_tree_levels(root)->count : 1;
+}
+
 /* `first` is the first page under the table, and `shift` the bits of page number that it spans. */
 static void visit_table(const struct tree *tree, const struct layout_visit *visit, size_t table,
                         unsigned level, uint64_t first, unsigned shift)
@@ -231,5 +237,7 @@ const struct layout_ops layout_multilevel = {
     .enter = enter,
     .remove = remove_page,
     .walk = walk,
+    .longest_walk = longest_walk,
+    .even = true,
     .visit = visit,
 };

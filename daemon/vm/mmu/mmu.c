@@ -1,5 +1,6 @@
 #include "vm/mmu/mmu.h"
 
+#include "vm/hits.h"
 #include <inttypes.h>
 
 static struct mapping mapping_of(const struct space *space, uint32_t entry)
@@ -61,82 +62,134 @@ void mmu_refresh(struct vm *vm, struct space *space, uint32_t entry, unsigned tr
     if (!vm->hardware || !(pte->flags & PTE_PRESENT))
         return;
     pte->flags |= emulated(vm, traps);
-    bool first = tlb_invalidate(&vm->tlb, space->pid, space->pmt.pages[entry]);
-    bool second = tlb_invalidate(&vm->tlb2, space->pid, space->pmt.pages[entry]);
+    bool first = tlb_invalidate(&vm->tlb[0], &space->places[0], entry);
+    bool second = tlb_invalidate(&vm->tlb[1], &space->places[1], entry);
     vm->counters.tlb_invalidations += first || second;
 }
 
-static void fill_tlb(struct vm *vm, uint32_t pid, uint64_t page, uint32_t entry)
+static void use_level(struct vm *vm, struct space *space, unsigned level, uint32_t entry)
 {
-    if (!tlb_peek(&vm->tlb, pid, page))
-        tlb_fill(&vm->tlb, pid, page, entry);
-    if (!tlb_peek(&vm->tlb2, pid, page))
-        tlb_fill(&vm->tlb2, pid, page, entry);
+    tlb_use(&vm->tlb[level], &space->places[level], &entry, 1, &entry);
 }
 
-/* Under FIFO a hit leaves the order of its set alone. */
-static uint32_t search_level(const struct vm *vm, struct tlb *tlb, uint32_t pid, uint64_t page)
+static void fill_tlb(struct vm *vm, struct space *space, uint32_t entry)
 {
-    return vm->config.tlb_policy == TLB_FIFO ? tlb_peek(tlb, pid, page)
-                                             : tlb_lookup(tlb, pid, page);
+    for (unsigned level = 0; level < TLB_LEVELS && vm->tlb[level].size; level++)
+        if (!tlb_holds(&vm->tlb[level], &space->places[level], entry))
+            use_level(vm, space, level, entry);
 }
 
-static uint32_t search_tlb(struct vm *vm, uint32_t pid, uint64_t page)
+static void count_tlb_misses(struct vm *vm, size_t count)
 {
-    uint32_t entry = search_level(vm, &vm->tlb, pid, page);
-    if (entry) {
+    vm->counters.tlb_misses += count;
+    if (vm->config.tlb_refill == REFILL_TRAP)
+        vm->counters.tlb_traps += count;
+}
+
+static bool search_tlb(struct vm *vm, struct space *space, uint32_t entry)
+{
+    if (tlb_holds(&vm->tlb[0], &space->places[0], entry)) {
         vm->counters.tlb_hits++;
         NARRATE(vm, "tlb", "TLB hit");
-        return entry;
-    }
-    entry = search_level(vm, &vm->tlb2, pid, page);
-    if (entry) {
+    } else if (tlb_holds(&vm->tlb[1], &space->places[1], entry)) {
         vm->counters.tlb2_hits++;
         NARRATE(vm, "tlb", "TLB miss, then a hit in the second level");
-        tlb_fill(&vm->tlb, pid, page, entry);
-        return entry;
+        use_level(vm, space, 1, entry);
+    } else {
+        count_tlb_misses(vm, 1);
+        NARRATE(vm, "tlb", "TLB miss%s",
+                vm->config.tlb_refill == REFILL_TRAP ? ": a trap refills it" : "");
+        return false;
     }
-    bool trap = vm->config.tlb_refill == REFILL_TRAP;
-    vm->counters.tlb_misses++;
-    vm->counters.tlb_traps += trap;
-    NARRATE(vm, "tlb", "TLB miss%s", trap ? ": a trap refills it" : "");
-    return 0;
+    use_level(vm, space, 0, entry);
+    return true;
 }
 
-static uint32_t walk(struct vm *vm, struct space *space, uint64_t page)
+static bool walk(struct vm *vm, struct space *space, uint64_t page, uint32_t entry)
 {
-    if (!vm->layout.ops) {
-        uint32_t entry = pmt_find(&space->pmt, page);
-        return space->pmt.entries[entry].flags & PTE_PRESENT ? entry : 0;
-    }
+    if (!vm->layout.ops)
+        return space->pmt.entries[entry].flags & PTE_PRESENT;
     uint64_t before = vm->layout.accesses;
-    uint32_t entry = vm->layout.ops->walk(&vm->layout, space->table, space->pid, page);
+    bool found = vm->layout.ops->walk(&vm->layout, space->table, space->pid, page);
     uint64_t accesses = vm->layout.accesses - before;
     vm->counters.walks++;
     NARRATE(vm, "walk", "the walk takes %" PRIu64 " memory access%s and finds %s", accesses,
-            accesses == 1 ? "" : "es", entry ? "the page" : "no valid entry");
-    return entry;
+            accesses == 1 ? "" : "es", found ? "the page" : "no valid entry");
+    return found;
 }
 
-uint32_t mmu_translate(struct vm *vm, struct space *space, uint64_t page)
+bool mmu_translate(struct vm *vm, struct space *space, uint64_t page, uint32_t entry)
 {
-    uint32_t entry = vm->tlb.size ? search_tlb(vm, space->pid, page) : 0;
-    if (entry)
-        return entry;
-    entry = walk(vm, space, page);
-    if (entry)
-        fill_tlb(vm, space->pid, page, entry);
-    return entry;
+    if (vm->tlb[0].size && search_tlb(vm, space, entry))
+        return true;
+    if (!walk(vm, space, page, entry))
+        return false;
+    fill_tlb(vm, space, entry);
+    return true;
+}
+
+/* In an inverted table another owner of the frame may have taken a present page's row. */
+static void take_row_back(struct vm *vm, struct space *space, uint32_t entry)
+{
+    remove_from_table(vm, space, entry);
+    enter_table(vm, space, entry);
 }
 
 void mmu_reload(struct vm *vm, struct space *space, uint32_t entry, bool faulted)
 {
-    /* In an inverted table another owner of the frame may have taken the page's row. */
-    if (!faulted && vm->layout.ops) {
-        remove_from_table(vm, space, entry);
-        enter_table(vm, space, entry);
+    if (!faulted && vm->layout.ops)
+        take_row_back(vm, space, entry);
+    fill_tlb(vm, space, entry);
+}
+
+static void walk_to_present(struct vm *vm, struct space *space, const uint32_t *entries,
+                            size_t count)
+{
+    struct layout *layout = &vm->layout;
+    vm->counters.walks += count;
+    if (layout->ops->even) {
+        layout->accesses += count * layout->ops->longest_walk(layout, space->table);
+        return;
     }
-    fill_tlb(vm, space->pid, space->pmt.pages[entry], entry);
+    for (size_t i = 0; i < count; i++)
+        if (!layout->ops->walk(layout, space->table, space->pid, space->pmt.pages[entries[i]]))
+            take_row_back(vm, space, entries[i]);
+}
+
+__uint128_t mmu_dearest_hit(const struct vm *vm, const struct space *space)
+{
+    const struct layout *layout = &vm->layout;
+    __uint128_t accesses = layout->ops ? layout->ops->longest_walk(layout, space->table) : 0;
+    bool traps = vm->tlb[0].size && vm->config.tlb_refill == REFILL_TRAP;
+    return accesses * vm->timing.walk + (traps ? vm->timing.trap : 0);
+}
+
+size_t mmu_free_hits(const struct vm *vm, const struct space *space, const uint32_t *entries,
+                     size_t count)
+{
+    if (mmu_dearest_hit(vm, space) == 0)
+        return count;
+    size_t cached = 0;
+    while (cached < count && tlb_holds(&vm->tlb[0], &space->places[0], entries[cached]))
+        cached++;
+    return cached;
+}
+
+void mmu_translate_hits(struct vm *vm, struct space *space, const uint32_t *entries, size_t count)
+{
+    uint64_t *const hits[TLB_LEVELS] = {&vm->counters.tlb_hits, &vm->counters.tlb2_hits};
+    uint32_t missed[MOST_HITS];
+    size_t left = count;
+    for (unsigned level = 0; level < TLB_LEVELS && vm->tlb[level].size; level++) {
+        size_t misses = tlb_use(&vm->tlb[level], &space->places[level], entries, left, missed);
+        *hits[level] += left - misses;
+        entries = missed;
+        left = misses;
+    }
+    if (vm->tlb[0].size)
+        count_tlb_misses(vm, left);
+    if (vm->layout.ops)
+        walk_to_present(vm, space, entries, left);
 }
 
 unsigned mmu_note_reference(struct vm *vm, struct pte *pte, bool write, bool faulted)

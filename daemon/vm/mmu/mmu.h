@@ -12,6 +12,9 @@
  * clear the page is protected (PTE_TRAP_USE, PTE_TRAP_WRITE), and the trap that the next reference
  * takes sets the bit and lifts the protection.
  *
+ * A run of hits changes no mapping, and each level of the TLB caches whatever it misses. So the run
+ * goes through the first level as a whole, its misses through the second, and theirs are walks.
+ *
  * A machine with no TLB, no layout and no emulated bit has `hardware` false, and skips all this.
  */
 #ifndef VM_MMU_MMU_H
@@ -48,8 +51,32 @@ static inline void mmu_invalidate(struct vm *vm, struct space *space, uint32_t e
  */
 void mmu_refresh(struct vm *vm, struct space *space, uint32_t entry, unsigned traps);
 
-/* The entry that the TLB or a walk gives for a page, or 0. */
-uint32_t mmu_translate(struct vm *vm, struct space *space, uint64_t page);
+static inline bool mmu_caches(const struct vm *vm, const struct space *space, uint32_t entry)
+{
+    return tlb_holds(&vm->tlb[0], &space->places[0], entry) ||
+           tlb_holds(&vm->tlb[1], &space->places[1], entry);
+}
+
+/* Whether the TLB or a walk finds a page. Its entry is 0 if it has none. */
+bool mmu_translate(struct vm *vm, struct space *space, uint64_t page, uint32_t entry);
+
+/* Translates a run of plain hits, MOST_HITS at most. */
+void mmu_translate_hits(struct vm *vm, struct space *space, const uint32_t *entries, size_t count);
+
+/* No hit takes more system time than this, unless it is a protection trap. */
+__uint128_t mmu_dearest_hit(const struct vm *vm, const struct space *space);
+
+/* How many hits at the start of a run would surely take none. */
+size_t mmu_free_hits(const struct vm *vm, const struct space *space, const uint32_t *entries,
+                     size_t count);
+
+/* Of FRAME_USED and FRAME_DIRTY, those that the hardware sets by itself. */
+static inline unsigned mmu_kept_bits(const struct vm *vm)
+{
+    return vm->config.bits == BITS_HARDWARE         ? FRAME_USED | FRAME_DIRTY
+           : vm->config.bits == BITS_EMULATED_DIRTY ? FRAME_USED
+                                                    : 0;
+}
 
 /* Puts a present page into the TLB and the page table, after mmu_translate failed to find it. */
 void mmu_reload(struct vm *vm, struct space *space, uint32_t entry, bool faulted);

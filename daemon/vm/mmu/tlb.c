@@ -1,122 +1,115 @@
 #include "vm/mmu/tlb.h"
 
-#include "vm/page_hash.h"
-#include <assert.h>
+#include "base/array.h"
+#include "vm/config.h"
 #include <stdlib.h>
 
-bool tlb_init(struct tlb *tlb, uint32_t size, uint32_t ways)
+_Static_assert(MAX_TOUCHED_PAGES >> TLB_ENTRY_BITS == 0 && MAX_PROCESSES >> TLB_PID_BITS == 0,
+               "a tag has room for any pid and entry");
+
+bool tlb_init(struct tlb *tlb, uint32_t size, uint32_t ways, bool fifo)
 {
-    *tlb = (struct tlb){0};
+    *tlb = (struct tlb){.stride = 1, .epoch = 1, .fifo = fifo};
     if (size == 0)
         return true;
     tlb->ways = ways == 0 || ways > size ? size : ways;
     tlb->sets = size / tlb->ways;
     tlb->size = tlb->sets * tlb->ways;
-    tlb->shift = page_hash_shift(2 * (uint64_t)size);
-    tlb->slots = calloc(tlb->size, sizeof *tlb->slots);
-    tlb->oldest = calloc(tlb->sets, sizeof *tlb->oldest);
-    tlb->buckets = calloc(page_hash_buckets(tlb->shift), sizeof *tlb->buckets);
-    if (!tlb->slots || !tlb->oldest || !tlb->buckets)
-        return false;
-    for (uint32_t set = 0; set < tlb->sets; set++) {
-        uint32_t first = tlb->oldest[set] = set * tlb->ways;
+    while (tlb->stride <= tlb->ways)
+        tlb->stride *= 2;
+    tlb->slots = calloc((size_t)tlb->sets * tlb->stride, sizeof *tlb->slots);
+    for (uint32_t set = 0; tlb->slots && set < tlb->sets; set++) {
+        uint32_t head = set * tlb->stride;
+        uint32_t first = tlb->slots[head].newer = head + 1;
         for (uint32_t way = 0; way < tlb->ways; way++) {
             tlb->slots[first + way].newer = first + (way + 1) % tlb->ways;
             tlb->slots[first + way].older = first + (way + tlb->ways - 1) % tlb->ways;
         }
     }
-    return true;
+    return tlb->slots != NULL;
 }
 
 void tlb_free(struct tlb *tlb)
 {
     free(tlb->slots);
-    free(tlb->oldest);
-    free(tlb->buckets);
 }
 
-static struct tlb_slot *find(const struct tlb *tlb, uint32_t pid, uint64_t page)
+bool tlb_place(const struct tlb *tlb, struct tlb_places *places, uint32_t entry, uint64_t page)
 {
-    if (tlb->size == 0)
-        return NULL;
-    for (uint32_t link = tlb->buckets[page_hash(pid, page, tlb->shift)]; link;) {
-        struct tlb_slot *slot = &tlb->slots[link - 1];
-        if (slot->page == page && slot->pid == pid && slot->epoch == tlb->epoch)
-            return slot;
-        link = slot->chain;
-    }
-    return NULL;
-}
-
-static void unhash(struct tlb *tlb, struct tlb_slot *slot)
-{
-    uint32_t *link = &tlb->buckets[page_hash(slot->pid, slot->page, tlb->shift)];
-    assert(slot->hashed);
-    while (&tlb->slots[*link - 1] != slot)
-        link = &tlb->slots[*link - 1].chain;
-    *link = slot->chain;
-    slot->hashed = false;
-}
-
-/* Makes a slot the newest of its set, which in a ring is just before the oldest. */
-static void make_newest(struct tlb *tlb, struct tlb_slot *slot)
-{
-    uint32_t at = (uint32_t)(slot - tlb->slots);
-    uint32_t *oldest = &tlb->oldest[at / tlb->ways];
-    if (*oldest == at) {
-        *oldest = slot->newer;
-        return;
-    }
-    tlb->slots[slot->older].newer = slot->newer;
-    tlb->slots[slot->newer].older = slot->older;
-    slot->newer = *oldest;
-    slot->older = tlb->slots[*oldest].older;
-    tlb->slots[slot->older].newer = at;
-    tlb->slots[*oldest].older = at;
-}
-
-uint32_t tlb_peek(const struct tlb *tlb, uint32_t pid, uint64_t page)
-{
-    const struct tlb_slot *slot = find(tlb, pid, page);
-    return slot ? slot->entry : 0;
-}
-
-uint32_t tlb_lookup(struct tlb *tlb, uint32_t pid, uint64_t page)
-{
-    struct tlb_slot *slot = find(tlb, pid, page);
-    if (!slot)
-        return 0;
-    make_newest(tlb, slot);
-    return slot->entry;
-}
-
-void tlb_fill(struct tlb *tlb, uint32_t pid, uint64_t page, uint32_t entry)
-{
-    if (tlb->size == 0)
-        return;
-    uint32_t at = tlb->oldest[page % tlb->sets];
-    struct tlb_slot *slot = &tlb->slots[at];
-    if (slot->hashed)
-        unhash(tlb, slot);
-    uint32_t *bucket = &tlb->buckets[page_hash(pid, page, tlb->shift)];
-    slot->page = page;
-    slot->pid = pid;
-    slot->entry = entry;
-    slot->epoch = tlb->epoch;
-    slot->hashed = true;
-    slot->chain = *bucket;
-    *bucket = at + 1;
-    make_newest(tlb, slot);
-}
-
-bool tlb_invalidate(struct tlb *tlb, uint32_t pid, uint64_t page)
-{
-    struct tlb_slot *slot = find(tlb, pid, page);
-    if (!slot)
+    if (!ARRAY_RESERVE(places->of, places->capacity, (size_t)entry + 1))
         return false;
-    unhash(tlb, slot);
-    /* The newest is next to the oldest in the ring, so this makes the slot the first reused. */
-    make_newest(tlb, slot);
-    tlb->oldest[page % tlb->sets] = (uint32_t)(slot - tlb->slots);
+    places->of[entry] = (uint32_t)(page % tlb->sets) * tlb->stride;
     return true;
+}
+
+/* Moves a slot that is not the oldest to just before it in the ring, where the newest is. */
+static inline void put_before(struct tlb_slot *slots, uint32_t at, uint32_t oldest)
+{
+    uint32_t older = slots[at].older, newer = slots[at].newer;
+    slots[older].newer = newer;
+    slots[newer].older = older;
+    uint32_t newest = slots[oldest].older;
+    slots[newest].newer = at;
+    slots[at].older = newest;
+    slots[oldest].older = at;
+    slots[at].newer = oldest;
+}
+
+size_t tlb_use(struct tlb *tlb, struct tlb_places *places, const uint32_t *entries, size_t count,
+               uint32_t *missed)
+{
+    struct tlb_slot *const slots = tlb->slots;
+    uint32_t *const place = places->of;
+    const uint64_t owner = tlb_tag(tlb, places->pid, 0);
+    const uint32_t to_head = -tlb->stride;
+    const bool fifo = tlb->fifo;
+    size_t misses = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t entry = entries[i];
+        uint32_t at = place[entry];
+        struct tlb_slot *head = &slots[at & to_head];
+        uint32_t oldest = head->newer;
+        if (slots[at].tag != (owner | entry)) {
+            slots[oldest].tag = owner | entry;
+            place[entry] = oldest;
+            head->newer = slots[oldest].newer;
+            missed[misses++] = entry;
+        } else if (fifo) {
+            continue;
+        } else if (at == oldest) {
+            head->newer = slots[oldest].newer;
+        } else {
+            put_before(slots, at, oldest);
+        }
+    }
+    return misses;
+}
+
+bool tlb_invalidate(struct tlb *tlb, const struct tlb_places *places, uint32_t entry)
+{
+    if (!tlb_holds(tlb, places, entry))
+        return false;
+    uint32_t at = places->of[entry];
+    struct tlb_slot *head = &tlb->slots[at & -tlb->stride];
+    tlb->slots[at].tag = 0;
+    if (at != head->newer)
+        put_before(tlb->slots, at, head->newer);
+    head->newer = at; /* to be the first reused */
+    return true;
+}
+
+void tlb_flush(struct tlb *tlb)
+{
+    if (++tlb->epoch != 0)
+        return;
+    for (uint32_t at = 0; at < tlb->sets * tlb->stride; at++)
+        tlb->slots[at].tag = 0;
+    tlb->epoch = 1;
+}
+
+uint32_t tlb_read(const struct tlb *tlb, uint32_t set, uint32_t way, uint32_t *pid)
+{
+    uint64_t tag = tlb->slots[set * tlb->stride + 1 + way].tag;
+    *pid = (uint32_t)(tag >> TLB_ENTRY_BITS) & ((1U << TLB_PID_BITS) - 1);
+    return tag >> TLB_EPOCH_SHIFT == tlb->epoch ? tag & ((1U << TLB_ENTRY_BITS) - 1) : 0;
 }
