@@ -7,6 +7,10 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#if defined(__linux__) && !defined(MADV_COLLAPSE)
+#define MADV_COLLAPSE 25 /* since Linux 6.1; an older kernel refuses it */
+#endif
+
 enum { HUGE_PAGE = 2 << 20, MALLOC_HEADER = 64 };
 
 /*
@@ -26,13 +30,18 @@ static size_t bytes_for(size_t count, size_t item_size)
 /*
  * Asks for huge pages, and gives the array back. The request takes in malloc's header too: advice
  * on part of a mapping splits it in two, and realloc could then move it only by copying.
+ *
+ * The header was written before the advice, so the array's start, which is often its busiest part,
+ * has small pages. They are merged once the array is long enough for that to waste little.
  */
 static void *advised(void *array, size_t size)
 {
-#ifdef MADV_HUGEPAGE
+#if defined(MADV_HUGEPAGE) && defined(MADV_COLLAPSE)
     if (array && size >= HUGE_PAGE / 2) {
         size_t before = (uintptr_t)array % (size_t)sysconf(_SC_PAGESIZE);
         (void)madvise((char *)array - before, size + before, MADV_HUGEPAGE);
+        if (size > HUGE_PAGE)
+            (void)madvise((char *)array - before, HUGE_PAGE, MADV_COLLAPSE);
     }
 #else
     (void)size;
