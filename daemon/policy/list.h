@@ -82,8 +82,7 @@ static inline uint32_t list_pop_victim(struct list *list, struct links links,
                                        struct policy_host *host)
 {
     uint32_t frame = list_pop(list, links);
-    host->likely_victims[0] = list->first;
-    host->likely_victims[1] = link_of(links, list->first)->next;
+    host->coming_victim = link_of(links, list->first)->next;
     return frame;
 }
 

@@ -34,10 +34,10 @@ struct policy_host {
     uint64_t now;             /* the machine's number of the reference that is being reported */
     const uint32_t *next_use; /* by reference number; only for POLICY_FUTURE */
     struct rng rng;
-    uint64_t examined;          /* pages looked at in search of victims; the policy counts them */
-    uint64_t revolutions;       /* of a hand round its pool; the policy counts them */
-    uint64_t ticks;             /* of its clock, in any pool; likewise */
-    uint32_t likely_victims[2]; /* the next two, if the policy has a guess; only for prefetching */
+    uint64_t examined;      /* pages looked at in search of victims; the policy counts them */
+    uint64_t revolutions;   /* of a hand round its pool; the policy counts them */
+    uint64_t ticks;         /* of its clock, in any pool; likewise */
+    uint32_t coming_victim; /* the one after next, if the policy has a guess; for prefetching */
     uintptr_t ghosts; /* likewise: a shadow probably leads to `ghosts + shadow * ghost_size` */
     size_t ghost_size;
     bool out_of_memory; /* set by a policy, which stays safe to call; the run then fails */

@@ -56,10 +56,8 @@ static uint32_t sieve_victim(struct pool *pool, uint32_t hint, uint32_t *shadow)
     }
     sieve->hand = frame;
     sieve_remove(pool, frame);
-    if (sieve->hand != NO_FRAME) {
-        host->likely_victims[0] = sieve->hand;
-        host->likely_victims[1] = link_of(queue_links(pool), sieve->hand)->next;
-    }
+    if (sieve->hand != NO_FRAME)
+        host->coming_victim = link_of(queue_links(pool), sieve->hand)->next;
     return frame;
 }
 

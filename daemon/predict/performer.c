@@ -166,7 +166,7 @@ static void run(struct vm *vm, struct space *space, const struct step *step)
             entry[i] = references[at + i] >> 1;
             write[i] = references[at + i] & 1;
         }
-        vm_run(vm, &(struct reference_run){no_pages, write, entry, count}, &done);
+        vm_run(vm, &(struct reference_run){no_pages, write, entry, count, 0}, &done);
     }
 }
 

@@ -266,7 +266,7 @@ void cpu_run(struct sim *sim, uint64_t most, uint64_t until)
     uint32_t wanted = space->working_set.size;
 
     struct reference_run run = {lookahead->page + lookahead->at, lookahead->write + lookahead->at,
-                                lookahead->entry + lookahead->at, most};
+                                lookahead->entry + lookahead->at, most, 0};
     size_t done;
     vm_switch(vm, space);
     vm->promised = process->granted ? 0 : sim->granted + sim->in_state[PROCESS_FRAMELESS];

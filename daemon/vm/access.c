@@ -146,8 +146,9 @@ static inline size_t hit(struct vm *vm, struct space *space, const struct refere
                          size_t at, size_t end)
 {
     if (vm->policy->hits)
-        return make_hits(vm, space, run, at, end, BOTH_BITS, true, true);
-    return make_hits(vm, space, run, at, end, BOTH_BITS, true, false);
+        return make_hits(vm, space, run, at, end,
+                         (struct hit_duties){.scanned = true, .reported = true});
+    return make_hits(vm, space, run, at, end, (struct hit_duties){.scanned = true});
 }
 
 static NOINLINE size_t hit_through_mmu(struct vm *vm, struct space *space,
@@ -155,9 +156,10 @@ static NOINLINE size_t hit_through_mmu(struct vm *vm, struct space *space,
 {
     if (vm->costs && !vm->pays_later)
         end = at + mmu_free_hits(vm, space, run->entry + at, end - at);
-    end = vm->config.bits == BITS_HARDWARE
-              ? hit(vm, space, run, at, end)
-              : make_hits(vm, space, run, at, end, mmu_kept_bits(vm), true, vm->policy->hits);
+    struct hit_duties duties = {
+        .scanned = true, .reported = vm->policy->hits, .emulated = mmu_emulated_bits(vm)};
+    end =
+        duties.emulated ? make_hits(vm, space, run, at, end, duties) : hit(vm, space, run, at, end);
     mmu_translate_hits(vm, space, run->entry + at, end - at);
     return end;
 }

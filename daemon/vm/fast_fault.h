@@ -7,6 +7,12 @@
  * straight from the victim to the new page, without being pinned or in transit. It also skips what
  * only sharing, a page table or an emulated bit needs, and the counters that only a timed run
  * reports.
+ *
+ * In a large memory the host's cache misses set the speed, so the loop avoids waiting for them. A
+ * victim's entry is the coldest thing that a fault touches. It is only prefetched, and is told at
+ * the end of the run; meanwhile the frame is FRAME_DISPUTED, as two entries name it, and a
+ * reference to either has the waiting entries told first. And each reference prefetches the PMT's
+ * index for one of the next run, so that those misses overlap this run's work.
  */
 #ifndef VM_FAST_FAULT_H
 #define VM_FAST_FAULT_H

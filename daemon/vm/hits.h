@@ -5,7 +5,6 @@
 #include "vm/machine.h"
 
 enum { MOST_HITS = 512 }; /* reported to a policy at once */
-enum { BOTH_BITS = FRAME_USED | FRAME_DIRTY };
 
 _Static_assert((int)PTE_QUICK == (int)FRAME_USED && (int)PTE_WRITABLE == (int)FRAME_DIRTY,
                "what a reference needs of its entry is what it sets on its frame");
@@ -16,38 +15,48 @@ static inline void count_references(struct vm *vm, struct space *space, size_t c
     space->counters.references += count;
 }
 
+/* What the loop must do. Callers pass constants, so that the compiler leaves the rest out. */
+struct hit_duties {
+    bool scanned;      /* working sets are kept */
+    bool reported;     /* the policy hears of hits */
+    bool large;        /* a replay whose tables overflow the host's cache: see fast_fault.h */
+    unsigned emulated; /* of FRAME_USED and FRAME_DIRTY, those that only a trap sets */
+};
+
 /*
  * Makes the references from `at` that are plain hits, up to `end` and MOST_HITS at most. Gives the
- * first that is not. `kept` has the bits that hardware sets, `scanned` says that working sets are
- * kept, and `reported` that the policy hears of hits; callers pass constants, so that the compiler
- * leaves those tests out of the loop.
+ * first that is not.
  */
 static ALWAYS_INLINE size_t make_hits(struct vm *vm, struct space *space,
                                       const struct reference_run *run, size_t at, size_t end,
-                                      unsigned kept, bool scanned, bool reported)
+                                      struct hit_duties duties)
 {
-    struct pte *const entries = space->pmt.entries;
+    const struct pmt pmt = space->pmt; /* a copy that the stores below cannot alias */
     uint8_t *const bits = vm->mbt.bits;
     const uint32_t *const entry = run->entry + at;
     const uint8_t *const write = run->write + at;
     uint32_t frames[MOST_HITS];
     size_t count = 0;
     for (size_t most = end - at; count < most; count++) {
-        struct pte *pte = &entries[entry[count]];
+        if (duties.large)
+            pmt_prefetch(&pmt, run->page[at + count + run->beyond]);
+        struct pte *pte = &pmt.entries[entry[count]];
         unsigned needed = PTE_QUICK + (unsigned)write[count];
-        unsigned flags = pte->flags;
         unsigned traps =
-            kept == BOTH_BITS ? 0 : PTE_TRAP_USE + write[count] * (unsigned)PTE_TRAP_WRITE;
+            duties.emulated ? PTE_TRAP_USE + PTE_TRAP_WRITE * (unsigned)write[count] : 0;
+        unsigned flags = pte->flags;
         if (UNLIKELY((flags & (needed | traps)) != needed))
             break;
         uint32_t frame = pte->frame;
-        if (scanned && kept & FRAME_USED)
+        if (duties.large && UNLIKELY(bits[frame] & FRAME_DISPUTED))
+            break;
+        if (duties.scanned && !(duties.emulated & FRAME_USED))
             pte->flags = (uint16_t)(flags | PTE_USED | PTE_YOUNG);
-        bits[frame] |= (uint8_t)(kept == BOTH_BITS ? needed : needed & kept);
-        if (reported)
+        bits[frame] |= (uint8_t)(needed & ~duties.emulated);
+        if (duties.reported)
             frames[count] = frame;
     }
-    if (reported && count > 0)
+    if (duties.reported && count > 0)
         vm->policy->hits(&space->pool->pool, frames, count);
     count_references(vm, space, count);
     return at + count;

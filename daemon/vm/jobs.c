@@ -22,7 +22,7 @@ static enum outcome play(struct vm *vm, uint32_t job, uint64_t page, uint8_t wri
     size_t done;
     vm_switch(vm, vm->spaces[job]);
     vm_look_up(vm, vm->spaces[job], &page, &entry, 1);
-    return vm_run(vm, &(struct reference_run){&page, &write, &entry, 1}, &done);
+    return vm_run(vm, &(struct reference_run){&page, &write, &entry, 1, 0}, &done);
 }
 
 static bool add_job(struct jobs *jobs, const struct jobs_config *config, uint32_t job)

@@ -40,8 +40,9 @@ enum frame_state {
 
 /* The pager's bits, beside FRAME_USED and FRAME_DIRTY. */
 enum {
-    FRAME_INVALID = 4, /* the policy wants to hear of its next use */
-    FRAME_AHEAD = 8,   /* read ahead, and not used yet */
+    FRAME_INVALID = 4,   /* the policy wants to hear of its next use */
+    FRAME_AHEAD = 8,     /* read ahead, and not used yet */
+    FRAME_DISPUTED = 64, /* the entry of its last page still names it; only within fast_fault.c */
 };
 
 enum { SHARED_OWNER = (1 << 24) - 1 };

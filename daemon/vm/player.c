@@ -87,7 +87,7 @@ static NOINLINE bool play_variable(struct player *player, struct reference_run r
     struct usage *usage = &player->usage[space->pid];
     for (size_t i = 0; i < run.count; i++) {
         if (!make_hit(vm, space, run.entry[i], run.write[i])) {
-            struct reference_run one = {run.page + i, run.write + i, run.entry + i, 1};
+            struct reference_run one = {run.page + i, run.write + i, run.entry + i, 1, 0};
             size_t done;
             if (vm->failed || (vm->mbt.free_count == 0 && !vm_grow(vm)) ||
                 vm_run(vm, &one, &done) != OUTCOME_DONE)
@@ -100,7 +100,7 @@ static NOINLINE bool play_variable(struct player *player, struct reference_run r
 }
 
 static bool play(struct player *player, uint32_t process, const uint64_t *page,
-                 const uint8_t *write, size_t count)
+                 const uint8_t *write, size_t count, size_t beyond)
 {
     struct vm *vm = player->vm;
     while (process >= vm->space_count)
@@ -111,7 +111,7 @@ static bool play(struct player *player, uint32_t process, const uint64_t *page,
         vm_switch(vm, space);
     uint32_t entry[BATCH];
     vm_look_up(vm, space, page, entry, count);
-    struct reference_run run = {page, write, entry, count};
+    struct reference_run run = {page, write, entry, count, beyond};
     size_t done;
     return player->variable ? play_variable(player, run) : vm_run(vm, &run, &done) == OUTCOME_DONE;
 }
@@ -126,7 +126,8 @@ static bool play_part(struct player *player, const struct refs *batch, size_t at
         for (size_t i = at; batch->process && i < end; i++)
             if (batch->process[i] != process)
                 end = i;
-        if (!play(player, process, batch->page + at, batch->write + at, end - at)) {
+        if (!play(player, process, batch->page + at, batch->write + at, end - at,
+                  min_u64(BATCH, batch->count - end))) {
             *err = player->vm->error;
             return false;
         }

@@ -65,7 +65,7 @@ void pmt_find_all(const struct pmt *pmt, const uint64_t *pages, uint32_t *entrie
     /* Each pass overlaps the cache misses that the next would take one by one. */
     if (table.shift) {
         for (size_t i = 0; large && i < count; i++)
-            PREFETCH(&table.index[pmt_hash(pages[i]) >> table.shift]);
+            pmt_prefetch(&table, pages[i]);
         for (size_t i = 0; large && i < count; i++)
             PREFETCH(&table.pages[table.index[pmt_hash(pages[i]) >> table.shift] & ENTRY_MASK]);
         for (size_t i = 0; i < count; i++)

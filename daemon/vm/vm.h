@@ -44,6 +44,7 @@ struct reference_run {
     const uint8_t *write;
     const uint32_t *entry;
     size_t count;
+    size_t beyond; /* `page` goes on for so many more; only for prefetching */
 };
 
 /* `timing` is NULL for a machine whose I/O takes no time, and which keeps no working sets. */

@@ -1,4 +1,5 @@
 /* The real policies in the real player, against the plain model and against theory. */
+#include "replay/reading.h"
 #include "tests/unit/policy_model.h"
 #include "vm/player.h"
 #include <setjmp.h>
@@ -465,12 +466,56 @@ static void a_tlb_equals_its_model(void **state)
     }
 }
 
+static struct player_counts replay_long(const struct policy *policy, const struct refs *all,
+                                        size_t batch)
+{
+    struct error err;
+    struct player_config config = {.frames = 1100, .scope = SCOPE_GLOBAL, .seed = 1};
+    assert_true(policy_parse(policy->name, &config.policy, &err));
+    struct player *player = player_create(&config, &err);
+    for (size_t at = 0; at < all->count; at += batch) {
+        struct refs part = refs_part(all, at, min_u64(batch, all->count - at));
+        assert_true(player_feed(player, &part, &err));
+    }
+    struct player_counts counts;
+    player_totals(player, &counts);
+    player_destroy(player);
+    return counts;
+}
+
+/* In a memory too large for the model, a victim's entry is told only when its batch is over. */
+static void a_large_memory_counts_the_same_in_any_batches(void **state)
+{
+    (void)state;
+    enum { LENGTH = 30000 };
+    static uint64_t page[LENGTH];
+    static uint8_t write[LENGTH];
+    static uint32_t process[LENGTH];
+    struct rng rng = {1};
+    for (size_t i = 0; i < LENGTH; i++) {
+        page[i] = i > 9 && below(&rng, 4) == 0 ? page[i - 1 - rng_below(&rng, 9)]
+                                               : rng_below(&rng, 1 + rng_below(&rng, 1500));
+        write[i] = below(&rng, 5) == 0;
+        process[i] = i / 300 % 2;
+    }
+    struct refs all = {LENGTH, page, write, process, NULL};
+    for (const struct policy *const *policy = policies; *policy; policy++) {
+        if ((*policy)->flags & (POLICY_FUTURE | POLICY_VARIABLE))
+            continue;
+        struct player_counts whole = replay_long(*policy, &all, LENGTH);
+        struct player_counts singly = replay_long(*policy, &all, 1);
+        assert_true(whole.replacements > 1000);
+        assert_memory_equal(&whole, &singly, sizeof whole);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_policy_equals_its_model),
         cmocka_unit_test(each_policy_equals_its_model_from_a_given_start),
         cmocka_unit_test(a_tlb_equals_its_model),
+        cmocka_unit_test(a_large_memory_counts_the_same_in_any_batches),
         cmocka_unit_test(no_policy_beats_opt),
         cmocka_unit_test(lru_and_opt_never_fault_more_with_more_frames),
         cmocka_unit_test(policies_meet_where_theory_says),

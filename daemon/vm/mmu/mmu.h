@@ -70,11 +70,11 @@ __uint128_t mmu_dearest_hit(const struct vm *vm, const struct space *space);
 size_t mmu_free_hits(const struct vm *vm, const struct space *space, const uint32_t *entries,
                      size_t count);
 
-/* Of FRAME_USED and FRAME_DIRTY, those that the hardware sets by itself. */
-static inline unsigned mmu_kept_bits(const struct vm *vm)
+/* Of FRAME_USED and FRAME_DIRTY, those that the hardware does not set by itself. */
+static inline unsigned mmu_emulated_bits(const struct vm *vm)
 {
-    return vm->config.bits == BITS_HARDWARE         ? FRAME_USED | FRAME_DIRTY
-           : vm->config.bits == BITS_EMULATED_DIRTY ? FRAME_USED
+    return vm->config.bits == BITS_EMULATED         ? FRAME_USED | FRAME_DIRTY
+           : vm->config.bits == BITS_EMULATED_DIRTY ? FRAME_DIRTY
                                                     : 0;
 }
 
