@@ -9,6 +9,8 @@
 
 /* The files of schema/, in order. A database's user_version is how many it has had. */
 extern const struct embedded migrations[];
+/* One file: what they come to, for a new database. */
+extern const struct embedded new_schema[];
 
 enum { APPLICATION_ID = 0x576b5374 }; /* "WkSt" */
 
@@ -70,11 +72,12 @@ bool migrate(sqlite3 *db, struct error *err)
     if (format == latest_format())
         return true;
     bool ok = sql_run(db, format > 0 ? "BEGIN IMMEDIATE" : BEGIN_NEW, err);
-    for (; ok && migrations[format].name; format++)
-        ok = sql_run(db, migrations[format].text, err);
+    for (const struct embedded *file = format > 0 ? &migrations[format] : new_schema;
+         ok && file->name; file++)
+        ok = sql_run(db, file->text, err);
     char mark[128];
     snprintf(mark, sizeof mark,
              "PRAGMA application_id = %d; PRAGMA user_version = %" PRIu64 "; COMMIT",
-             APPLICATION_ID, format);
+             APPLICATION_ID, latest_format());
     return ok && sql_run(db, mark, err);
 }
