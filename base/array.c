@@ -55,6 +55,28 @@ void *array_zeroed(size_t count, size_t item_size)
     return advised(calloc(size, 1), size);
 }
 
+void *slab_take(struct slab *slab, size_t item_size)
+{
+    if (slab->left == 0) {
+        assert(slab->chunk_count < COUNT_OF(slab->chunks));
+        size_t count = (size_t)1 << slab->chunk_count;
+        slab->next = array_zeroed(count, item_size);
+        if (!slab->next)
+            return NULL;
+        slab->chunks[slab->chunk_count++] = slab->next;
+        slab->left = count;
+    }
+    slab->left--;
+    slab->next += item_size;
+    return slab->next - item_size;
+}
+
+void slab_free(struct slab *slab)
+{
+    while (slab->chunk_count > 0)
+        free(slab->chunks[--slab->chunk_count]);
+}
+
 static size_t next_capacity(size_t capacity, size_t needed)
 {
     return max_u64(max_u64(2 * capacity, 8), needed);

@@ -8,6 +8,18 @@
 /* As calloc. The host pays for a large array only as it is touched. */
 void *array_zeroed(size_t count, size_t item_size);
 
+/* Items of one size that never move, and are freed together. Zero is empty. */
+struct slab {
+    char *chunks[32]; /* each twice as long as the last */
+    unsigned chunk_count;
+    size_t left; /* items, in the last chunk */
+    char *next;
+};
+
+/* A zeroed item, or NULL. */
+void *slab_take(struct slab *slab, size_t item_size);
+void slab_free(struct slab *slab);
+
 /* Use the macros below. `items` is the address of the array's pointer. */
 bool array_grow(void *items, size_t *capacity, size_t needed, size_t item_size);
 bool array_grow_zeroed(void *items, size_t *capacity, size_t needed, size_t item_size);

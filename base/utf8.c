@@ -45,9 +45,8 @@ char *utf8_printable(char *out, size_t size, const char *text)
         if (used + (plain ? length : 4) >= size)
             break;
         if (plain) {
-            memcpy(out + used, text, length);
-            used += length;
-            text += length;
+            while (length-- > 0)
+                out[used++] = *text++;
         } else {
             snprintf(out + used, 5, "\\x%02x", (unsigned char)*text++);
             used += 4;

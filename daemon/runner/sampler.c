@@ -13,7 +13,7 @@ enum {
     EVENTS_A_DOUBLING = 5000,
 };
 
-enum { BATCH_SAMPLES = 128, BATCH_PROCESSES = 512, BATCH_EVENTS = 128, MOST_BATCHES = 64 };
+enum { BATCH_SAMPLES = 128, BATCH_PROCESSES = 512, BATCH_EVENTS = 512, MOST_BATCHES = 64 };
 
 static uint64_t doubled(uint64_t value, uint64_t times)
 {

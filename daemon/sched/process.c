@@ -12,7 +12,7 @@
 
 #define NOT_DUE UINT64_MAX
 
-enum { BATCH = 256 };
+enum { FIRST_BATCH = 32, BATCH = 256 };
 enum { STREAM_PAGES, STREAM_SLEEPS, STREAM_EXEC };
 
 static uint64_t saturating_add(uint64_t a, uint64_t b)
@@ -45,12 +45,11 @@ static struct pcb *add_process(struct sim *sim, uint32_t number, uint64_t seed)
         return NULL;
     }
     struct claim claim = claim_of(kind);
-    struct pcb *process = calloc(1, sizeof *process);
+    struct pcb *process = slab_take(&sim->pcb_slab, sizeof *process);
     if (process && ARRAY_RESERVE(sim->processes, sim->process_capacity, sim->process_count + 1) &&
         timers_reserve(&sim->timers, sim->process_count + 1))
         process->space = space_create(vm, &claim);
     if (!process || !process->space) {
-        free(process);
         vm_out_of_memory(vm);
         return NULL;
     }
@@ -90,7 +89,6 @@ void process_free(struct pcb *process)
 {
     close_program(process);
     free(process->responses.buckets);
-    free(process);
 }
 
 static const struct kind_state *kind_state_of(const struct sim *sim, const struct pcb *process)
@@ -266,12 +264,20 @@ static void exec_program(struct sim *sim, struct pcb *process)
         swapper_execed(&sim->swapper, &process->swap_state);
 }
 
-/* A batch is a whole number of requests, so that each can see all the pages that it names. */
-static bool open_lookahead(struct sim *sim, struct pcb *process)
+/*
+ * A batch is a whole number of requests, so that each can see all the pages that it names. A
+ * program's batches start short, since any number of processes may wait for their first pages.
+ */
+static bool size_lookahead(struct sim *sim, struct pcb *process)
 {
     struct lookahead *lookahead = &process->lookahead;
     uint64_t request = max_u64(process->kind->request_ahead, 1);
-    lookahead->capacity = (uint32_t)(ceil_div(BATCH, request) * request);
+    uint64_t made = references_of(process) - process->program_start;
+    uint64_t wanted = made < 2 * FIRST_BATCH ? FIRST_BATCH : BATCH;
+    if (lookahead->capacity >= wanted)
+        return true;
+    free(lookahead->page);
+    lookahead->capacity = (uint32_t)(ceil_div(wanted, request) * request);
     lookahead->page =
         malloc(lookahead->capacity *
                (sizeof *lookahead->page + sizeof *lookahead->entry + sizeof *lookahead->write));
@@ -279,17 +285,22 @@ static bool open_lookahead(struct sim *sim, struct pcb *process)
         return vm_out_of_memory(sim->vm);
     lookahead->entry = (uint32_t *)(lookahead->page + lookahead->capacity);
     lookahead->write = (uint8_t *)(lookahead->entry + lookahead->capacity);
-    lookahead->source =
+    return true;
+}
+
+static bool open_source(struct sim *sim, struct pcb *process)
+{
+    process->lookahead.source =
         source_open(sim->mix, process->kind, rng_derive(process->seed, STREAM_PAGES),
                     sim->observer.cancel, &sim->vm->error);
-    sim->vm->failed = !lookahead->source;
-    return lookahead->source != NULL;
+    sim->vm->failed = !process->lookahead.source;
+    return !sim->vm->failed;
 }
 
 static void refill(struct sim *sim, struct pcb *process)
 {
     struct lookahead *lookahead = &process->lookahead;
-    if (!lookahead->source && !open_lookahead(sim, process))
+    if (!size_lookahead(sim, process) || (!lookahead->source && !open_source(sim, process)))
         return;
     uint64_t left = min_u64(exit_point(process), exec_point(process)) - references_of(process);
     size_t count;

@@ -152,9 +152,10 @@ void sim_destroy(struct sim *sim)
     for (size_t kind = 0; sim->kinds && kind < sim->mix->kind_count; kind++)
         free(sim->kinds[kind].responses.buckets);
     vm_destroy(sim->vm);
+    slab_free(&sim->pcb_slab);
     free(sim->processes);
     free(sim->kinds);
-    free(sim->timers.heap);
+    timers_free(&sim->timers);
     free(sim);
 }
 

@@ -115,6 +115,7 @@ struct sim {
     } following;
 
     uint64_t work, next_check; /* host effort: so far, and when `verify` next checks */
+    struct slab pcb_slab;
 };
 
 static inline uint64_t sim_now(const struct sim *sim)

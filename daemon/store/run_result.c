@@ -45,7 +45,7 @@ bool run_result_list(struct run_result *result, const struct sim *sim, struct er
     uint32_t count = sim_process_count(sim);
     if (count == 0)
         return true;
-    result->processes = calloc(count, sizeof *result->processes);
+    result->processes = array_zeroed(count, sizeof *result->processes);
     result->responses = calloc(sim_kind_count(sim), sizeof *result->responses);
     if (!result->processes || !result->responses || !sim_responses(sim, result->responses))
         return error_memory(err);

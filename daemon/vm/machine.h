@@ -6,6 +6,7 @@
 #ifndef VM_MACHINE_H
 #define VM_MACHINE_H
 
+#include "base/array.h"
 #include "vm/mbt.h"
 #include "vm/mmu/layout.h"
 #include "vm/mmu/tlb.h"
@@ -74,6 +75,7 @@ struct vm {
     bool narrate_faults_only;
     void *narrate_context;
     struct error error;
+    struct slab space_slab;
 };
 
 /* Hands a sentence to the narrator. `kind` is one word for what happened. */

@@ -51,7 +51,7 @@ struct space *space_create(struct vm *vm, const struct claim *claim)
                                                                           : pid);
     struct space *space = NULL;
     if (pool && ARRAY_RESERVE(vm->spaces, vm->space_capacity, vm->space_count + 1))
-        space = calloc(1, sizeof *space);
+        space = slab_take(&vm->space_slab, sizeof *space);
     if (!space) {
         vm_out_of_memory(vm);
         return NULL;

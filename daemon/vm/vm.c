@@ -138,10 +138,9 @@ void vm_destroy(struct vm *vm)
 {
     if (!vm)
         return;
-    for (size_t pid = 0; pid < vm->space_count; pid++) {
+    for (size_t pid = 0; pid < vm->space_count; pid++)
         space_free_tables(vm, vm->spaces[pid]);
-        free(vm->spaces[pid]);
-    }
+    slab_free(&vm->space_slab);
     if (vm->layout.ops && vm->layout.ops->destroy)
         vm->layout.ops->destroy(&vm->layout);
     kernel_destroy(vm->kernel);
