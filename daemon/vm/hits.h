@@ -37,7 +37,9 @@ static ALWAYS_INLINE size_t make_hits(struct vm *vm, struct space *space,
     const uint8_t *const write = run->write + at;
     uint32_t frames[MOST_HITS];
     size_t count = 0;
-    for (size_t most = end - at; count < most; count++) {
+    const size_t most = end - at;
+#pragma GCC unroll 4
+    for (; count < most; count++) {
         if (duties.large)
             pmt_prefetch(&pmt, run->page[at + count + run->beyond]);
         struct pte *pte = &pmt.entries[entry[count]];
@@ -45,7 +47,7 @@ static ALWAYS_INLINE size_t make_hits(struct vm *vm, struct space *space,
         unsigned traps =
             duties.emulated ? PTE_TRAP_USE + PTE_TRAP_WRITE * (unsigned)write[count] : 0;
         unsigned flags = pte->flags;
-        if (UNLIKELY((flags & (needed | traps)) != needed))
+        if (UNLIKELY((~flags & needed) | (flags & traps)))
             break;
         uint32_t frame = pte->frame;
         if (duties.large && UNLIKELY(bits[frame] & FRAME_DISPUTED))
