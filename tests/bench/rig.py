@@ -117,7 +117,7 @@ class Rig:
         return path
 
     def recording(self) -> Path:
-        """A whole recording of sort; made once."""
+        """A thinned recording of sort; made once."""
         lines = self.scaled(100_000)
         path = CACHE / f"sort-{lines}.trace"
         if not path.exists():
@@ -126,7 +126,8 @@ class Rig:
             print(f"making {path}", file=sys.stderr)
             text = path.with_suffix(".txt")
             text.write_text("".join(f"{i * 7919 % 100_003:x} {i}\n" for i in range(lines)))
-            workset("record", "-o", path, "--", "sort", "--parallel=1", "-o", os.devnull, text)
+            workset("record", "--thin", "-o", path, "--",
+                    "sort", "--parallel=1", "-o", os.devnull, text)
         return path
 
     def source(self, workload: str) -> "subprocess.Popen[bytes]":
