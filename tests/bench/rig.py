@@ -118,14 +118,14 @@ class Rig:
 
     def recording(self) -> Path:
         """A thinned recording of sort; made once."""
-        lines = self.scaled(100_000)
+        lines = self.scaled(1_000_000)
         path = CACHE / f"sort-{lines}.trace"
         if not path.exists():
             if not shutil.which("valgrind"):
                 raise Skipped("needs valgrind")
             print(f"making {path}", file=sys.stderr)
             text = path.with_suffix(".txt")
-            text.write_text("".join(f"{i * 7919 % 100_003:x} {i}\n" for i in range(lines)))
+            text.write_text("".join(f"{i * 7919 % 1_000_003:x} {i}\n" for i in range(lines)))
             workset("record", "--thin", "-o", path, "--",
                     "sort", "--parallel=1", "-o", os.devnull, text)
         return path

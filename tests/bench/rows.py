@@ -119,7 +119,7 @@ def hardware(settings: str, rig: Rig) -> Figure:
 def predict(rig: Rig) -> Figure:
     """The program pages under every one of the limits."""
     command = ["predict", rig.recording(), "--limit"]
-    limits = [f"{rig.scaled(kib) + 256}K" for kib in range(1000, 6000, 500)]
+    limits = [f"{rig.scaled(kib) + 256}K" for kib in range(10_000, 60_000, 5_000)]
     pairs = rig.pairs(partial(workset, *command, ",".join(limits)),
                       partial(workset, *command, limits[5]))
     return Figure(pairs.ratio, "x one limit",
