@@ -21,7 +21,8 @@ enum { ONCE, AGAIN };
 enum { FROM_B1 = 1 + ONCE, FROM_B2 = 1 + AGAIN };
 
 struct arc {
-    struct list t[2], b[2];
+    struct list t[2];
+    struct ghost_list b[2];
     struct ghosts ghosts;
     double target; /* the paper's p */
 };
@@ -32,14 +33,13 @@ static uint32_t arc_miss(struct pool *pool, uint64_t key, uint32_t shadow)
     uint32_t from = (uint32_t)ghosts_find(&arc->ghosts, key, shadow);
     if (!from)
         return 0;
-    struct list *own = &arc->b[from - 1];
-    const struct list *other = &arc->b[2 - from];
-    double step = other->count > own->count ? (double)other->count / own->count : 1;
+    uint32_t own = arc->b[from - 1].list.count, other = arc->b[2 - from].list.count;
+    double step = other > own ? (double)other / own : 1;
     double target = from == FROM_B1 ? arc->target + step : arc->target - step;
     if (target > pool->capacity)
         target = pool->capacity;
     arc->target = target > 0 ? target : 0;
-    ghosts_forget(&arc->ghosts, own, shadow);
+    ghosts_forget(&arc->ghosts, &arc->b[from - 1], shadow);
     return from;
 }
 
@@ -67,7 +67,7 @@ static void arc_insert(struct pool *pool, uint32_t frame, uint32_t hint)
     two_queues_push(pool, hint ? AGAIN : ONCE, frame);
     uint64_t taken = arc->t[ONCE].count;
     ghosts_trim(&arc->ghosts, &arc->b[ONCE], room_left(pool->capacity, taken));
-    taken += (uint64_t)arc->b[ONCE].count + arc->t[AGAIN].count;
+    taken += (uint64_t)arc->b[ONCE].list.count + arc->t[AGAIN].count;
     ghosts_trim(&arc->ghosts, &arc->b[AGAIN], room_left(2ULL * pool->capacity, taken));
 }
 
@@ -75,18 +75,16 @@ static void arc_hits(struct pool *pool, const uint32_t *frames, size_t count)
 {
     struct arc *arc = pool->state;
     struct two_queues_node *nodes = pool->host->nodes;
-    struct list again = arc->t[AGAIN]; /* a copy stays in registers */
     for (size_t i = 0; i < count; i++) {
         uint32_t frame = frames[i];
         if (LIKELY(nodes[frame].side == AGAIN)) {
-            list_renew(&again, LINKS(nodes, link), frame);
+            list_renew(&arc->t[AGAIN], LINKS(nodes, link), frame);
         } else {
             list_remove(&arc->t[ONCE], LINKS(nodes, link), frame);
-            list_push(&again, LINKS(nodes, link), frame);
+            list_push(&arc->t[AGAIN], LINKS(nodes, link), frame);
             nodes[frame].side = AGAIN;
         }
     }
-    arc->t[AGAIN] = again;
 }
 
 static void arc_destroy(struct pool *pool)

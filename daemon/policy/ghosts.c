@@ -20,11 +20,11 @@ void ghosts_free(struct ghosts *ghosts)
     free(ghosts->nodes);
 }
 
-void ghosts_show(const struct ghosts *ghosts, const struct list *list, const char *name,
+void ghosts_show(const struct ghosts *ghosts, const struct ghost_list *list, const char *name,
                  struct policy_view *view)
 {
     view->add(view, (struct view_item){VIEW_PAGES, .text = name});
-    uint32_t node = list->first;
-    for (uint32_t left = list->count; left > 0; left--, node = ghosts->nodes[node].link.next)
+    uint32_t node = list->list.first;
+    for (uint32_t left = list->list.count; left > 0; left--, node = ghosts->nodes[node].link.next)
         view->add(view, (struct view_item){VIEW_PAGE, .subject = ghosts->nodes[node].key});
 }

@@ -11,7 +11,7 @@
  * Nobody tells the entry when its ghost is forgotten and the node is used again, and the page may
  * fault in another pool. So a shadow is only a guess, which ghosts_find checks against the key.
  *
- * The policy keeps the ghosts on lists of its own, oldest first. A zeroed store is empty, and grows
+ * The policy keeps the ghosts on lists of its own. A zeroed store is empty, and grows
  * on demand.
  */
 #ifndef POLICY_GHOSTS_H
@@ -22,7 +22,17 @@
 struct ghost {
     struct link link;
     uint64_t key;
-    uint64_t note; /* the policy's, never 0; 0 in a spare node */
+    uint64_t note;  /* the policy's, never 0; 0 in a spare node */
+    uint32_t later; /* a node that joined its list GHOSTS_AHEAD after it; only for prefetching */
+};
+
+/* Lists are trimmed faster than the host can follow their links from memory, so it looks ahead. */
+enum { GHOSTS_AHEAD = 8 };
+
+/* Oldest first. */
+struct ghost_list {
+    struct list list;
+    uint32_t recent[GHOSTS_AHEAD], added; /* the last nodes to join, in a ring */
 };
 
 struct ghosts {
@@ -38,11 +48,11 @@ uint32_t ghosts_extend(struct ghosts *ghosts, struct policy_host *host);
 void ghosts_free(struct ghosts *ghosts);
 
 /* Adds a list of ghosts to a view, oldest first. */
-void ghosts_show(const struct ghosts *ghosts, const struct list *list, const char *name,
+void ghosts_show(const struct ghosts *ghosts, const struct ghost_list *list, const char *name,
                  struct policy_view *view);
 
 /* Remembers the page in a frame, at the back of a list. Gives its shadow, or 0. */
-static inline uint32_t ghosts_add(struct ghosts *ghosts, struct list *list,
+static inline uint32_t ghosts_add(struct ghosts *ghosts, struct ghost_list *list,
                                   struct policy_host *host, uint32_t frame, uint64_t note)
 {
     uint32_t shadow = ghosts->spare;
@@ -54,7 +64,11 @@ static inline uint32_t ghosts_add(struct ghosts *ghosts, struct list *list,
         return 0;
     ghosts->nodes[shadow - 1].key = host->key(host, frame);
     ghosts->nodes[shadow - 1].note = note;
-    list_push(list, LINKS(ghosts->nodes, link), shadow - 1);
+    ghosts->nodes[shadow - 1].later = shadow - 1;
+    list_push(&list->list, LINKS(ghosts->nodes, link), shadow - 1);
+    uint32_t *earlier = &list->recent[list->added++ % GHOSTS_AHEAD];
+    ghosts->nodes[*earlier].later = shadow - 1;
+    *earlier = shadow - 1;
     return shadow;
 }
 
@@ -66,21 +80,23 @@ static inline uint64_t ghosts_find(const struct ghosts *ghosts, uint64_t key, ui
     return ghosts->nodes[shadow - 1].note;
 }
 
-static inline void ghosts_forget(struct ghosts *ghosts, struct list *list, uint32_t shadow)
+static inline void ghosts_forget(struct ghosts *ghosts, struct ghost_list *list, uint32_t shadow)
 {
     struct ghost *ghost = &ghosts->nodes[shadow - 1];
-    list_remove(list, LINKS(ghosts->nodes, link), shadow - 1);
+    list_remove(&list->list, LINKS(ghosts->nodes, link), shadow - 1);
     ghost->note = 0;
     ghost->link.next = ghosts->spare;
     ghosts->spare = shadow;
 }
 
 /* Forgets the oldest ghosts of a list until it has at most `most`. */
-static inline void ghosts_trim(struct ghosts *ghosts, struct list *list, uint64_t most)
+static inline void ghosts_trim(struct ghosts *ghosts, struct ghost_list *list, uint64_t most)
 {
-    while (list->count > most) {
-        ghosts_forget(ghosts, list, list->first + 1);
-        PREFETCH(&ghosts->nodes[ghosts->nodes[list->first].link.next]);
+    while (list->list.count > most) {
+        const struct ghost *later = &ghosts->nodes[ghosts->nodes[list->list.first].later];
+        PREFETCH(later);
+        PREFETCH(&later->later); /* a node may lie across two cache lines */
+        ghosts_forget(ghosts, list, list->list.first + 1);
     }
 }
 

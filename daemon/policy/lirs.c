@@ -19,7 +19,8 @@
 enum { HIR_SHARE, GHOST_SHARE };
 
 struct lirs {
-    struct list lir, hir, gone;
+    struct list lir, hir;
+    struct ghost_list gone;
     struct ghosts ghosts; /* a note is the time of the page's last use */
     uint64_t time;
     uint32_t reached; /* the most frames held since just before the last eviction, or 0 if none */

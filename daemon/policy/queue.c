@@ -34,7 +34,7 @@ uint32_t queue_victim_from_back(struct pool *pool, uint32_t hint, uint32_t *shad
 static inline void renew_each(struct pool *pool, const uint32_t *frames, size_t count)
 {
     struct list *state = pool->state;
-    struct list list = *state; /* a copy stays in registers */
+    struct list list = {.first = state->first}; /* a copy stays in registers */
     struct links links = queue_links(pool);
     for (size_t i = 0; i < count; i++)
         list_renew(&list, links, frames[i]);

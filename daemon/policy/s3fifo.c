@@ -20,7 +20,8 @@ enum { SMALL, MAIN };
 enum { MOST_HITS = 3 };
 
 struct s3fifo {
-    struct list queues[2], gone;
+    struct list queues[2];
+    struct ghost_list gone;
     struct ghosts ghosts;
 };
 
