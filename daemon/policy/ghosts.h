@@ -27,12 +27,12 @@ struct ghost {
 };
 
 /* Lists are trimmed faster than the host can follow their links from memory, so it looks ahead. */
-enum { GHOSTS_AHEAD = 8 };
+enum { GHOSTS_AHEAD = 4 };
 
 /* Oldest first. */
 struct ghost_list {
     struct list list;
-    uint32_t recent[GHOSTS_AHEAD], added; /* the last nodes to join, in a ring */
+    uint32_t recent[GHOSTS_AHEAD]; /* the last nodes to join, earliest first */
 };
 
 struct ghosts {
@@ -66,9 +66,10 @@ static inline uint32_t ghosts_add(struct ghosts *ghosts, struct ghost_list *list
     ghosts->nodes[shadow - 1].note = note;
     ghosts->nodes[shadow - 1].later = shadow - 1;
     list_push(&list->list, LINKS(ghosts->nodes, link), shadow - 1);
-    uint32_t *earlier = &list->recent[list->added++ % GHOSTS_AHEAD];
-    ghosts->nodes[*earlier].later = shadow - 1;
-    *earlier = shadow - 1;
+    ghosts->nodes[list->recent[0]].later = shadow - 1;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < GHOSTS_AHEAD; i++)
+        list->recent[i] = i + 1 < GHOSTS_AHEAD ? list->recent[i + 1] : shadow - 1;
     return shadow;
 }
 
