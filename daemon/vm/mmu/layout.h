@@ -85,9 +85,14 @@ struct layout_ops {
     void (*remove)(struct layout *, void *root, const struct mapping *);
     /* The number of the page's PMT entry, or 0 if the table lacks it. Adds to `accesses`. */
     uint32_t (*walk)(struct layout *, void *root, uint32_t pid, uint64_t page);
-    /* No walk takes more accesses than this. If `even`, each that finds its page takes as many. */
+    /* No walk takes more accesses than this. */
     uint64_t (*longest_walk)(const struct layout *, const void *root);
-    bool even;
+    /*
+     * Walks to the pages of these PMT entries until one is not found, and gives how many were. A
+     * table does without this if it has every present page, and each takes the longest walk.
+     */
+    size_t (*walk_all)(struct layout *, uint32_t pid, const uint64_t *page_of,
+                       const uint32_t *entries, size_t count);
     /* Changes and counts nothing. A table that all processes share shows every one's rows. */
     void (*visit)(const struct layout *, const void *root, const struct layout_visit *);
 };

@@ -24,12 +24,22 @@ struct row {
     uint32_t pid, entry, next;
 };
 
+/* What a walk took, which holds until some chain changes. */
+struct memo {
+    uint64_t changes, accesses;
+    uint32_t pid, entry;
+};
+
+enum { MEMOS = 1024 };
+
 struct table {
     uint32_t *buckets;
     unsigned shift;
     struct row *rows;
     size_t count, capacity;
     uint32_t spare; /* the chain of a hashed table's unused rows */
+    uint64_t changes;
+    struct memo memos[MEMOS]; /* by the low bits of the entry */
 };
 
 static void destroy(struct layout *layout)
@@ -62,6 +72,25 @@ static uint32_t walk(struct layout *layout, void *root, uint32_t pid, uint64_t p
     return link ? table->rows[link - 1].entry : 0;
 }
 
+static size_t walk_all(struct layout *layout, uint32_t pid, const uint64_t *page_of,
+                       const uint32_t *entries, size_t count)
+{
+    struct table *table = layout->system;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t entry = entries[i];
+        struct memo *memo = &table->memos[entry % MEMOS];
+        if (memo->entry == entry && memo->pid == pid && memo->changes == table->changes) {
+            layout->accesses += memo->accesses;
+            continue;
+        }
+        uint64_t before = layout->accesses;
+        if (!walk(layout, NULL, pid, page_of[entry]))
+            return i;
+        *memo = (struct memo){table->changes, layout->accesses - before, pid, entry};
+    }
+    return count;
+}
+
 static uint64_t longest_walk(const struct layout *layout, const void *root)
 {
     (void)root;
@@ -73,6 +102,7 @@ static void chain(struct table *table, uint32_t link, const struct mapping *mapp
     uint32_t *bucket = &table->buckets[page_hash(mapping->pid, mapping->page, table->shift)];
     table->rows[link - 1] = (struct row){mapping->page, mapping->pid, mapping->entry, *bucket};
     *bucket = link;
+    table->changes++;
 }
 
 /* Takes the page's row out of its chain. Gives the row's link, or 0 if there was none. */
@@ -84,6 +114,7 @@ static uint32_t unchain(struct table *table, uint32_t pid, uint64_t page)
     if (link) {
         *place = table->rows[link - 1].next;
         table->rows[link - 1].entry = 0;
+        table->changes++;
     }
     return link;
 }
@@ -206,6 +237,7 @@ const struct layout_ops layout_hashed = {
     .remove = hashed_remove,
     .walk = walk,
     .longest_walk = longest_walk,
+    .walk_all = walk_all,
     .visit = visit,
 };
 
@@ -216,5 +248,6 @@ const struct layout_ops layout_inverted = {
     .remove = inverted_remove,
     .walk = walk,
     .longest_walk = longest_walk,
+    .walk_all = walk_all,
     .visit = visit,
 };

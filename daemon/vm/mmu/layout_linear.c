@@ -119,6 +119,5 @@ const struct layout_ops layout_linear = {
     .remove = remove_page,
     .walk = walk,
     .longest_walk = longest_walk,
-    .even = true,
     .visit = visit,
 };

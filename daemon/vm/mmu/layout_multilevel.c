@@ -238,6 +238,5 @@ const struct layout_ops layout_multilevel = {
     .remove = remove_page,
     .walk = walk,
     .longest_walk = longest_walk,
-    .even = true,
     .visit = visit,
 };

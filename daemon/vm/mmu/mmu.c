@@ -147,13 +147,15 @@ static void walk_to_present(struct vm *vm, struct space *space, const uint32_t *
 {
     struct layout *layout = &vm->layout;
     vm->counters.walks += count;
-    if (layout->ops->even) {
+    if (!layout->ops->walk_all) {
         layout->accesses += count * layout->ops->longest_walk(layout, space->table);
         return;
     }
-    for (size_t i = 0; i < count; i++)
-        if (!layout->ops->walk(layout, space->table, space->pid, space->pmt.pages[entries[i]]))
+    for (size_t i = 0; i < count; i++) {
+        i += layout->ops->walk_all(layout, space->pid, space->pmt.pages, entries + i, count - i);
+        if (i < count)
             take_row_back(vm, space, entries[i]);
+    }
 }
 
 __uint128_t mmu_dearest_hit(const struct vm *vm, const struct space *space)
