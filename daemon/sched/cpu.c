@@ -115,7 +115,7 @@ static void grant_frames(struct sim *sim)
 }
 
 /* With thousands of processes, the state of the next to run is no longer in the host's cache. */
-static void prefetch(const struct pcb *process)
+static ALWAYS_INLINE void prefetch(const struct pcb *process)
 {
     if (!process)
         return;

@@ -70,6 +70,11 @@ void pmt_find_all(const struct pmt *pmt, const uint64_t *pages, uint32_t *entrie
             PREFETCH(&table.pages[table.index[pmt_hash(pages[i]) >> table.shift] & ENTRY_MASK]);
         for (size_t i = 0; i < count; i++)
             entries[i] = find_hashed(&table, pages[i]);
+    } else if (large) {
+#pragma GCC unroll 4
+        for (size_t i = 0; i < count; i++)
+            PREFETCH(&table.entries[entries[i] = find_dense(&table, pages[i])]);
+        return;
     } else {
 #pragma GCC unroll 4
         for (size_t i = 0; i < count; i++)

@@ -98,8 +98,8 @@ static inline uint64_t pmt_hash(uint64_t page)
     return (page ^ page >> 32) * 0x9e3779b97f4a7c15ULL;
 }
 
-/* Starts fetching the part of the index that pmt_find would read first. */
-static inline void pmt_prefetch(const struct pmt *pmt, uint64_t page)
+/* Starts fetching what pmt_find would read first. GCC drops a call that only prefetches. */
+static ALWAYS_INLINE void pmt_prefetch(const struct pmt *pmt, uint64_t page)
 {
     PREFETCH(
         &pmt->index[(pmt->shift ? pmt_hash(page) >> pmt->shift : page) & (pmt->index_size - 1)]);
