@@ -138,6 +138,27 @@ static void the_tlb_replaces_the_oldest_of_a_set(void **state)
     }
 }
 
+/* However many hits come between two misses, the last use of each page decides. */
+static void long_stretches_of_hits_keep_the_order(void **state)
+{
+    (void)state;
+    struct tlb tlb;
+    struct tlb_places places = {0};
+    uint32_t missed[1];
+    assert_true(tlb_init(&tlb, 3, 0, false));
+    for (uint32_t entry = 1; entry <= 4; entry++)
+        assert_true(tlb_place(&tlb, &places, entry, entry));
+    for (uint32_t length = 4090; length < 4110; length++) {
+        tlb_flush(&tlb);
+        for (uint32_t i = 0; i < length; i++)
+            tlb_use(&tlb, &places, &(uint32_t){1 + i % 3}, 1, missed);
+        assert_int_equal(tlb_use(&tlb, &places, &(uint32_t){4}, 1, missed), 1);
+        assert_false(tlb_holds(&tlb, &places, 1 + length % 3));
+    }
+    tlb_free(&tlb);
+    free(places.of);
+}
+
 static void no_number_of_flushes_brings_a_page_back(void **state)
 {
     (void)state;
@@ -160,6 +181,7 @@ int main(void)
         cmocka_unit_test(the_pmt_finds_what_was_added),
         cmocka_unit_test(free_frames_go_lowest_first),
         cmocka_unit_test(the_tlb_replaces_the_oldest_of_a_set),
+        cmocka_unit_test(long_stretches_of_hits_keep_the_order),
         cmocka_unit_test(no_number_of_flushes_brings_a_page_back),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

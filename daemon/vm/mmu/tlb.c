@@ -7,6 +7,8 @@
 _Static_assert(MAX_TOUCHED_PAGES >> TLB_ENTRY_BITS == 0 && MAX_PROCESSES >> TLB_PID_BITS == 0,
                "a tag has room for any pid and entry");
 
+enum { LOG_LENGTH = 4096 };
+
 bool tlb_init(struct tlb *tlb, uint32_t size, uint32_t ways, bool fifo)
 {
     *tlb = (struct tlb){.stride = 1, .epoch = 1, .fifo = fifo};
@@ -18,7 +20,11 @@ bool tlb_init(struct tlb *tlb, uint32_t size, uint32_t ways, bool fifo)
     while (tlb->stride <= tlb->ways)
         tlb->stride *= 2;
     tlb->slots = calloc((size_t)tlb->sets * tlb->stride, sizeof *tlb->slots);
-    for (uint32_t set = 0; tlb->slots && set < tlb->sets; set++) {
+    tlb->latest = calloc((size_t)tlb->sets * tlb->stride, sizeof *tlb->latest);
+    tlb->log = calloc(LOG_LENGTH, sizeof *tlb->log);
+    if (!tlb->slots || !tlb->latest || !tlb->log)
+        return false;
+    for (uint32_t set = 0; set < tlb->sets; set++) {
         uint32_t head = set * tlb->stride;
         uint32_t first = tlb->slots[head].newer = head + 1;
         for (uint32_t way = 0; way < tlb->ways; way++) {
@@ -26,12 +32,14 @@ bool tlb_init(struct tlb *tlb, uint32_t size, uint32_t ways, bool fifo)
             tlb->slots[first + way].older = first + (way + tlb->ways - 1) % tlb->ways;
         }
     }
-    return tlb->slots != NULL;
+    return true;
 }
 
 void tlb_free(struct tlb *tlb)
 {
     free(tlb->slots);
+    free(tlb->latest);
+    free(tlb->log);
 }
 
 bool tlb_place(const struct tlb *tlb, struct tlb_places *places, uint32_t entry, uint64_t page)
@@ -55,16 +63,56 @@ static inline void put_before(struct tlb_slot *slots, uint32_t at, uint32_t olde
     slots[at].newer = oldest;
 }
 
+static inline void make_newest(struct tlb_slot *slots, struct tlb_slot *head, uint32_t at)
+{
+    if (at == head->newer)
+        head->newer = slots[at].newer;
+    else
+        put_before(slots, at, head->newer);
+}
+
+/* Logs the hits that a run starts with, while there is room. Gives how many. */
+static size_t log_hits(struct tlb *tlb, const struct tlb_places *places, const uint32_t *entries,
+                       size_t count)
+{
+    const uint64_t owner = tlb_tag(tlb, places->pid, 0);
+    const struct tlb copy = *tlb; /* that the stores below cannot alias */
+    const uint32_t *place = places->of;
+    size_t i = 0;
+    for (count = min_u64(count, LOG_LENGTH - copy.logged); i < count; i++) {
+        uint32_t at = place[entries[i]];
+        if (copy.slots[at].tag != (owner | entries[i]))
+            break;
+        copy.log[copy.logged + i] = at;
+        copy.latest[at] = (uint16_t)(copy.logged + i);
+    }
+    tlb->logged = copy.fifo ? 0 : (uint16_t)(copy.logged + i);
+    return i;
+}
+
+static void apply_log(struct tlb *tlb)
+{
+    const struct tlb copy = *tlb;
+    for (size_t i = 0; i < copy.logged; i++)
+        if (UNLIKELY(copy.latest[copy.log[i]] == i))
+            make_newest(copy.slots, &copy.slots[copy.log[i] & -copy.stride], copy.log[i]);
+    tlb->logged = 0;
+}
+
 size_t tlb_use(struct tlb *tlb, struct tlb_places *places, const uint32_t *entries, size_t count,
                uint32_t *missed)
 {
+    size_t i = log_hits(tlb, places, entries, count);
+    if (i == count)
+        return 0;
+    apply_log(tlb);
     struct tlb_slot *const slots = tlb->slots;
     uint32_t *const place = places->of;
     const uint64_t owner = tlb_tag(tlb, places->pid, 0);
     const uint32_t to_head = -tlb->stride;
     const bool fifo = tlb->fifo;
     size_t misses = 0;
-    for (size_t i = 0; i < count; i++) {
+    for (; i < count; i++) {
         uint32_t entry = entries[i];
         uint32_t at = place[entry];
         struct tlb_slot *head = &slots[at & to_head];
@@ -74,12 +122,8 @@ size_t tlb_use(struct tlb *tlb, struct tlb_places *places, const uint32_t *entri
             place[entry] = oldest;
             head->newer = slots[oldest].newer;
             missed[misses++] = entry;
-        } else if (fifo) {
-            continue;
-        } else if (at == oldest) {
-            head->newer = slots[oldest].newer;
-        } else {
-            put_before(slots, at, oldest);
+        } else if (!fifo) {
+            make_newest(slots, head, at);
         }
     }
     return misses;
@@ -89,6 +133,7 @@ bool tlb_invalidate(struct tlb *tlb, const struct tlb_places *places, uint32_t e
 {
     if (!tlb_holds(tlb, places, entry))
         return false;
+    apply_log(tlb);
     uint32_t at = places->of[entry];
     struct tlb_slot *head = &tlb->slots[at & -tlb->stride];
     tlb->slots[at].tag = 0;

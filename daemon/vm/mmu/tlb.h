@@ -14,6 +14,9 @@
  * it last, or at first the head of its set. The page is cached if that slot still has its tag. So
  * many ways cost no time, and nobody has to tell a page that it has been replaced.
  *
+ * Only a miss or an invalidation needs the order of age, and only a slot's last hit decides it. So
+ * a stretch of hits is only logged, and the last of each slot is applied when the order is needed.
+ *
  * A tag is  | epoch: 16 bits | pid: 20 | PMT entry: 28 |.  A flush only counts up the epoch, which
  * makes every older slot empty at once.
  */
@@ -38,6 +41,9 @@ struct tlb {
     struct tlb_slot *slots;
     uint16_t epoch; /* never 0 */
     bool fifo;
+    uint32_t *log;    /* the slots of the hits that are yet to be applied */
+    uint16_t *latest; /* by slot: where its last one is in the log */
+    uint16_t logged;
 };
 
 /* What a process keeps for one level. */
