@@ -50,10 +50,18 @@ bool tlb_place(const struct tlb *tlb, struct tlb_places *places, uint32_t entry,
     return true;
 }
 
-/* Moves a slot that is not the oldest to just before it in the ring, where the newest is. */
-static inline void put_before(struct tlb_slot *slots, uint32_t at, uint32_t oldest)
+/* Which of the two is wanted cannot be predicted, so this takes no branch. */
+static inline uint32_t choose(bool first, uint32_t one, uint32_t other)
+{
+    return other ^ ((one ^ other) & -(uint32_t)first);
+}
+
+/* In the ring, the newest is just before the oldest. */
+static inline void make_newest(struct tlb_slot *slots, struct tlb_slot *head, uint32_t at)
 {
     uint32_t older = slots[at].older, newer = slots[at].newer;
+    uint32_t oldest = choose(at == head->newer, newer, head->newer);
+    head->newer = oldest;
     slots[older].newer = newer;
     slots[newer].older = older;
     uint32_t newest = slots[oldest].older;
@@ -61,14 +69,6 @@ static inline void put_before(struct tlb_slot *slots, uint32_t at, uint32_t olde
     slots[at].older = newest;
     slots[oldest].older = at;
     slots[at].newer = oldest;
-}
-
-static inline void make_newest(struct tlb_slot *slots, struct tlb_slot *head, uint32_t at)
-{
-    if (at == head->newer)
-        head->newer = slots[at].newer;
-    else
-        put_before(slots, at, head->newer);
 }
 
 /* Logs the hits that a run starts with, while there is room. Gives how many. */
@@ -110,21 +110,20 @@ size_t tlb_use(struct tlb *tlb, struct tlb_places *places, const uint32_t *entri
     uint32_t *const place = places->of;
     const uint64_t owner = tlb_tag(tlb, places->pid, 0);
     const uint32_t to_head = -tlb->stride;
-    const bool fifo = tlb->fifo;
+    const unsigned lru = !tlb->fifo;
     size_t misses = 0;
     for (; i < count; i++) {
         uint32_t entry = entries[i];
         uint32_t at = place[entry];
         struct tlb_slot *head = &slots[at & to_head];
-        uint32_t oldest = head->newer;
-        if (slots[at].tag != (owner | entry)) {
-            slots[oldest].tag = owner | entry;
-            place[entry] = oldest;
-            head->newer = slots[oldest].newer;
-            missed[misses++] = entry;
-        } else if (!fifo) {
-            make_newest(slots, head, at);
-        }
+        bool miss = slots[at].tag != (owner | entry);
+        if ((miss | lru) == 0) /* one branch, which LRU never takes */
+            continue;
+        place[entry] = at = choose(miss, head->newer, at);
+        slots[at].tag = owner | entry;
+        make_newest(slots, head, at);
+        missed[misses] = entry;
+        misses += miss;
     }
     return misses;
 }
@@ -137,8 +136,7 @@ bool tlb_invalidate(struct tlb *tlb, const struct tlb_places *places, uint32_t e
     uint32_t at = places->of[entry];
     struct tlb_slot *head = &tlb->slots[at & -tlb->stride];
     tlb->slots[at].tag = 0;
-    if (at != head->newer)
-        put_before(tlb->slots, at, head->newer);
+    make_newest(tlb->slots, head, at);
     head->newer = at; /* to be the first reused */
     return true;
 }
