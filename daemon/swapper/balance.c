@@ -50,10 +50,10 @@ static struct swap_state *place_of(const struct swapper *swapper, const struct s
                                    bool first)
 {
     struct swap_state *other = TAILQ_FIRST(&swapper->waiting);
-    if (!first && !need_is_sleepy(swapper, process))
+    if (!first && !worth_is_sleepy(swapper, process))
         return NULL;
     for (unsigned passed = 0; other && passed < MOST_PASSED; passed++) {
-        if (!need_is_sleepy(swapper, other) && now_of(swapper) - other->since < PATIENCE)
+        if (!worth_is_sleepy(swapper, other) && now_of(swapper) - other->since < PATIENCE)
             return other;
         other = TAILQ_NEXT(other, link);
     }

@@ -6,8 +6,13 @@
 #include "vm/machine.h"
 
 #define SECOND_NS 1000000000ULL
+#define LONGEST_WAIT (24 * SECOND_NS) /* that turns are planned for */
 
-enum { REASON_SIZE = 256, FULL_APPETITE = 1 << 20, SLACK_PART = 16 };
+enum {
+    REASON_SIZE = 256,
+    SLACK_PART = 16,
+    LOOK_AHEAD = 8, /* places of a queue that any one decision looks at */
+};
 
 /* A load control decides who is in the balance set. Only `arrive` and `on_relief` are required. */
 struct control {
@@ -44,13 +49,13 @@ static inline uint64_t memory_of(const struct swapper *swapper)
     return vm_usable(vm) > vm->config.free_pool ? vm_usable(vm) - vm->config.free_pool : 1;
 }
 
-/* The slight overcommit that a measured limit starts with. */
+/* The slight overcommit that is allowed until it is measured not to pay. */
 static inline uint64_t slack_of(const struct swapper *swapper)
 {
     return swapper->config.auto_window ? memory_of(swapper) / SLACK_PART : 0;
 }
 
-static inline uint64_t first_limit(const struct swapper *swapper)
+static inline uint64_t slack_limit(const struct swapper *swapper)
 {
     return memory_of(swapper) + slack_of(swapper);
 }
@@ -71,6 +76,12 @@ static inline bool is_prepaged(const struct swapper *swapper, const struct swap_
 static inline bool goes_by_working_sets(const struct swapper *swapper)
 {
     return swapper->config.control == LOAD_WORKING_SET && !swapper->config.pure;
+}
+
+/* Whether it also goes by what it measures, as it does unless the user has set a window. */
+static inline bool tunes_itself(const struct swapper *swapper)
+{
+    return swapper->config.auto_window && goes_by_working_sets(swapper);
 }
 
 /* Whether it streams beside others who do not. Its faults then say nothing of their load. */
@@ -134,31 +145,41 @@ uint64_t need_of_all(const struct swapper *swapper);
 /* What a process adds, or would add, to the load and the deficit. */
 uint64_t need_of(const struct swapper *swapper, const struct swap_state *process);
 
-/* The part of its time that it would compute with the CPU and the disk to itself. */
-double need_busy_share(const struct swapper *swapper, const struct swap_state *process);
-
-/* Has its appetite follow its sleeps. */
-void need_note_appetite(struct swapper *swapper, struct swap_state *process);
-
-/* Whether it wants far less of the CPU than the others do. */
-bool need_is_sleepy(const struct swapper *swapper, const struct swap_state *process);
-
 /* Whether its address space is so small that it can be let in untried. */
 bool need_is_surely_small(const struct swapper *swapper, const struct swap_state *process);
 
 bool need_is_oversize(const struct swapper *swapper, const struct swap_state *process);
 
+/* worth.c */
+
+/* The part of its time that it would compute with the CPU and the disk to itself. */
+double worth_busy_share(const struct swapper *swapper, const struct swap_state *process);
+
+/* Has its appetite follow its sleeps; and its worth, its faults and its need too. */
+void worth_note_appetite(struct swapper *swapper, struct swap_state *process);
+void worth_update(struct swapper *swapper, struct swap_state *process);
+void worth_forget(struct swapper *swapper, struct swap_state *process);
+
+/* Whether it wants far less of the CPU than the others do. */
+bool worth_is_sleepy(const struct swapper *swapper, const struct swap_state *process);
+
+/* Whether the others make far better use of memory. */
+bool worth_is_slight(const struct swapper *swapper, const struct swap_state *process);
+
+/* What its turns are multiplied by. It is 1 where those who wait are much like it. */
+double worth_weight(const struct swapper *swapper, const struct swap_state *process);
+
 /* limit.c */
+
+/* The load at which a process is shed, and that up to which one is let in. */
+uint64_t limit_of(const struct swapper *swapper);
+uint64_t limit_for_entry(const struct swapper *swapper);
 
 /* Notes a stall for want of memory. True once fewer processes would have done clearly better. */
 bool limit_is_too_high(struct swapper *swapper, const struct swap_state *process, uint64_t stall);
 
-/* Sets the limit so that the process about to be shed does not fit. */
+/* Takes the slack away for a time. */
 void limit_lower(struct swapper *swapper, const struct swap_state *victim);
-
-/* Raises the limit so that the process fits, if that promises a gain; and plans the next trial. */
-void limit_try_higher(struct swapper *swapper, const struct swap_state *next);
-void limit_plan_trial(struct swapper *swapper, const struct swap_state *process);
 
 /* window.c */
 
@@ -202,17 +223,5 @@ void turn_note_rotation(struct swapper *swapper, const struct swap_state *proces
 
 /* Swaps a process out in favour of one that waits. */
 void turn_end(struct swapper *swapper, struct swap_state *process, const struct swap_state *next);
-
-/* swapper.c */
-
-/* The time since a control last looked. The swapper's own I/O is not in `disk`. */
-struct period {
-    double user_ns;
-    double cpu, disk; /* shares of it */
-    uint64_t major_faults;
-    bool waited; /* the CPU, for a page */
-};
-
-struct period close_period(struct swapper *swapper);
 
 #endif

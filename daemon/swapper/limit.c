@@ -2,25 +2,28 @@
  * The limit on the load, as it is measured.
  *
  * Working sets are estimates, and a slight overcommit can pay: while one process sleeps, another
- * uses its frames. So the swapper does not trust the sum alone. Whenever processes stall on pages
- * that they take from each other, it compares the CPU use with what fewer of them would reach,
- * which it reckons from how they have divided their time. Once the shortfall adds up to the cost of
- * a swap, the limit comes down.
+ * uses its frames. So the limit has some slack. Whenever processes stall on pages that they take
+ * from each other, the swapper compares the CPU use with what one fewer would reach, which it
+ * reckons from how they have divided their time. Once the shortfall adds up to the cost of a swap,
+ * a process is shed, and the slack is taken away for a time that is four times as long at each
+ * failure.
  *
- * When the CPU and the disk both have time to spare, a higher limit is tried. Each trial that fails
- * makes the wait for the next at least four times as long.
+ * A CPU that is busy already has nothing to gain from more processes, so memory is then not filled.
  */
 #include "swapper/control.h"
 
+#include "base/real.h"
+
 #define LEAST_LOSS 0.03 /* of the time: less stall is put up with */
-#define LEAST_GAIN 0.05 /* of the CPU: less is not worth a trial */
-#define BUSY_DISK 0.7   /* nor is a load that would keep the disk this busy */
+#define LEAST_WORK 1.2  /* times its wait for pages, or a load beyond the slack is too high */
+#define SATURATED 0.97  /* of the CPU */
 
 enum {
     TOLERATED_FAULTS = 4, /* the tolerance is half a swap, so many faults, and so many quanta */
     TOLERATED_QUANTA = 12,
-    MOST_CREDIT = 3, /* tolerances that good times may put by against a bad moment */
-    TRIAL_COSTS = 8, /* trials are at least so many times their cost apart */
+    MOST_CREDIT = 3,    /* tolerances that good times may put by against a bad moment */
+    HEADROOM_PART = 10, /* of memory is left when the CPU is saturated */
+    STRICT_COSTS = 8,   /* the slack is away for at least so many times what finding out costs */
     MOST_FAILURES = 4,
     MOST_RECKONED = 256, /* processes, whose mean stands for all */
 };
@@ -39,7 +42,7 @@ static double expected_use(const struct swapper *swapper, uint64_t count)
         if (streams_aside(swapper, role) && swapper->active_count > 1)
             continue;
         for (; process && reckoned < MOST_RECKONED; process = TAILQ_NEXT(process, link), reckoned++)
-            share += need_busy_share(swapper, process);
+            share += worth_busy_share(swapper, process);
     }
     double ratio = share / fmax(reckoned - share, 1e-9);
     double idle = 1;
@@ -51,6 +54,21 @@ static double expected_use(const struct swapper *swapper, uint64_t count)
 static uint64_t contenders(const struct swapper *swapper)
 {
     return max_u32(swapper->active_count - swapper->in_role[ROLE_INTERACTIVE], 1);
+}
+
+uint64_t limit_of(const struct swapper *swapper)
+{
+    return now_of(swapper) < swapper->limit.strict_until ? memory_of(swapper)
+                                                         : slack_limit(swapper);
+}
+
+uint64_t limit_for_entry(const struct swapper *swapper)
+{
+    uint64_t memory = memory_of(swapper);
+    uint64_t count = contenders(swapper);
+    bool saturated = swapper->config.auto_window && swapper->vm->wanted > memory && count > 1 &&
+                     expected_use(swapper, count) > SATURATED;
+    return saturated ? memory - memory / HEADROOM_PART : limit_of(swapper);
 }
 
 /* The shortfall that is put up with before a process is shed: about what that would cost. */
@@ -68,19 +86,21 @@ static void start_judging(struct swapper *swapper)
     limit->since = now_of(swapper);
     limit->user_ns = swapper->vm->counters.user_ns;
     limit->swap_work = swapper->swap_work;
+    limit->wait_ns = swapper->vm->counters.wait_ns;
 }
 
-/* The CPU time that as many processes as fit, and at least one fewer, would have used beyond these.
- */
+/* The CPU time that one process fewer would have used beyond these. */
 static double shortfall(const struct swapper *swapper, double time)
 {
     const struct load_limit *limit = &swapper->limit;
     uint64_t count = contenders(swapper);
-    uint64_t fitting = count * memory_of(swapper) / max_u64(need_of_all(swapper), 1);
-    double expected = expected_use(swapper, max_u64(min_u64(fitting, count - 1), 1));
+    double expected = expected_use(swapper, max_u64(count - 1, 1));
     double swapping = fmin((double)(swapper->swap_work - limit->swap_work), time);
-    return expected * (time - swapping / (double)count) -
-           (double)(swapper->vm->counters.user_ns - limit->user_ns);
+    double waited = (double)(swapper->vm->counters.wait_ns - limit->wait_ns) - swapping;
+    double wanted = expected * (time - swapping / (double)count);
+    if (need_of_all(swapper) > slack_limit(swapper))
+        wanted = fmax(wanted, LEAST_WORK * waited);
+    return wanted - (double)(swapper->vm->counters.user_ns - limit->user_ns);
 }
 
 bool limit_is_too_high(struct swapper *swapper, const struct swap_state *process, uint64_t stall)
@@ -100,9 +120,9 @@ bool limit_is_too_high(struct swapper *swapper, const struct swap_state *process
 
     double most = (double)tolerance(swapper, process);
     double time = (double)(now_of(swapper) - limit->since);
-    limit->debt = fmax(
-        limit->debt + fmin(shortfall(swapper, time), (double)limit->stall_ns - LEAST_LOSS * time),
-        -most * MOST_CREDIT);
+    double lost = fmin(shortfall(swapper, time), (double)limit->stall_ns - LEAST_LOSS * time);
+    double credit = need_of_all(swapper) > slack_limit(swapper) ? 0 : MOST_CREDIT * most;
+    limit->debt = fmax(limit->debt + lost, -credit);
     start_judging(swapper);
     if (limit->debt <= most)
         return false;
@@ -110,49 +130,11 @@ bool limit_is_too_high(struct swapper *swapper, const struct swap_state *process
     return true;
 }
 
-void limit_plan_trial(struct swapper *swapper, const struct swap_state *process)
-{
-    unsigned failures = swapper->limit.failures;
-    __uint128_t cost = (__uint128_t)swap_cost(swapper, process) * 2 + tolerance(swapper, process);
-    __uint128_t wait = cost * TRIAL_COSTS << (failures ? 2 * failures + 1 : 0);
-    swapper->limit.next_trial = after(swapper, wait < END_OF_TIME ? (uint64_t)wait : END_OF_TIME);
-    close_period(swapper);
-}
-
 void limit_lower(struct swapper *swapper, const struct swap_state *victim)
 {
     struct load_limit *limit = &swapper->limit;
-    uint64_t load = need_of_all(swapper);
-    uint64_t memory = memory_of(swapper);
-    uint64_t need = min_u64(need_of(swapper, victim), load);
-    uint64_t lower = load - need / 2;
-    if (load > memory)
-        lower = load - need <= first_limit(swapper) ? max_u64(lower, memory) : first_limit(swapper);
-    limit->pages = min_u64(limit->pages, lower);
-    limit->failures += limit->failures < MOST_FAILURES && (limit->on_trial || load > memory);
-    limit->on_trial = false;
-    limit_plan_trial(swapper, victim);
-}
-
-void limit_try_higher(struct swapper *swapper, const struct swap_state *next)
-{
-    struct load_limit *limit = &swapper->limit;
-    struct period period = close_period(swapper);
-    uint64_t count = contenders(swapper);
-    uint64_t wanted = need_of_all(swapper) + swapper->deficit + need_of(swapper, next);
-    bool calm =
-        limit->debt <= 0 || now_of(swapper) - limit->since > tolerance(swapper, next) * TRIAL_COSTS;
-    if (limit->on_trial && calm && limit->failures > 0)
-        limit->failures--;
-    limit->on_trial =
-        calm && swapper->deficit == 0 && wanted > limit->pages &&
-        period.disk * (double)(count + 1) / (double)count < BUSY_DISK &&
-        expected_use(swapper, count + 1) - fmax(period.cpu, expected_use(swapper, count)) >
-            LEAST_GAIN;
-    if (limit->on_trial) {
-        limit->pages = wanted;
-        limit->debt = 0;
-        start_judging(swapper);
-    }
-    limit_plan_trial(swapper, next);
+    limit->failures += limit->failures < MOST_FAILURES && need_of_all(swapper) > memory_of(swapper);
+    double cost = 2 * (double)swap_cost(swapper, victim) + (double)tolerance(swapper, victim);
+    limit->strict_until = after(
+        swapper, (uint64_t)fmin(ldexp(cost * STRICT_COSTS, 2 * (int)limit->failures), END_OF_TIME));
 }

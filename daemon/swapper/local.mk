@@ -1,7 +1,7 @@
 libengine_a_SOURCES += daemon/swapper/balance.c daemon/swapper/config.h daemon/swapper/control.h \
 	daemon/swapper/limit.c daemon/swapper/measured.c daemon/swapper/need.c daemon/swapper/pure.c \
 	daemon/swapper/swapper.c daemon/swapper/swapper.h daemon/swapper/turn.c \
-	daemon/swapper/window.c daemon/swapper/working_set.c
+	daemon/swapper/window.c daemon/swapper/working_set.c daemon/swapper/worth.c
 
 check_PROGRAMS += tests/unit/test_sim_overloads
 TESTS += tests/unit/test_sim_overloads

@@ -23,6 +23,36 @@ enum {
 
 enum advice { STAY, SHED, ADD };
 
+/* The time since the control last looked. The swapper's own I/O is not in `disk`. */
+struct period {
+    double user_ns;
+    double cpu, disk; /* shares of it */
+    uint64_t major_faults;
+    bool waited; /* the CPU, for a page */
+};
+
+static struct period close_period(struct swapper *swapper)
+{
+    const struct vm *vm = swapper->vm;
+    struct swapper_totals last = swapper->last;
+    struct swapper_totals now = {
+        .time = vm->now,
+        .user_ns = vm->counters.user_ns,
+        .wait_ns = vm->counters.wait_ns,
+        .major_faults = vm->counters.major_faults,
+        .disk_ns = vm->disk.work - swapper->swap_work,
+    };
+    swapper->last = now;
+    double length = (double)max_u64(now.time - last.time, 1);
+    return (struct period){
+        .user_ns = (double)(now.user_ns - last.user_ns),
+        .cpu = (double)(now.user_ns - last.user_ns) / length,
+        .disk = fmin((double)(int64_t)(now.disk_ns - last.disk_ns) / length, 1),
+        .major_faults = now.major_faults - last.major_faults,
+        .waited = now.wait_ns > last.wait_ns,
+    };
+}
+
 static uint64_t period_length(const struct swapper *swapper)
 {
     if (swapper->config.control == LOAD_FREE_MEMORY)

@@ -5,8 +5,8 @@
  *   ones are dead. This bulge is not counted.
  * - A young process, whose set is still growing, has not shown its needs, so room is reserved for
  *   it, by what others have needed. 4.3BSD calls this the deficit.
- * - A set that is larger than memory counts as all of memory. But if the process faults on most of
- *   what it touches whatever it is given, it streams, and counts as next to nothing.
+ * - A set that is larger than memory counts as all of memory. But if the process is worth far less
+ *   than the others even with all of it, it streams, and counts as next to nothing.
  *
  * The machine keeps the sum of the working sets, in which a shared page counts once. The swapper
  * keeps the sums of the corrections, so the load is known in constant time.
@@ -17,18 +17,15 @@
 #include "vm/wset.h"
 
 enum {
-    GROWN_PART = 8,        /* it has stopped growing when under this part of its pages are new */
-    FIRST_SLEEPS = 4,      /* that is judged after a window, or after so many sleeps */
-    FIRST_RESERVE = 16,    /* pages for a process while none has shown its needs; */
-    UNKNOWN_PART = 4,      /* or this part of memory, where that takes over a second to fill */
-    JITTER_PART = 16,      /* less growth is no bulge */
-    BULGE_SCANS = 2,       /* a bulge may outlast the window by these */
-    BULGE_FAULTS = 2,      /* and cost this many faults for each page of the working set */
-    STREAMING_RATE = 8,    /* a process streams if one reference in so many faults, */
-    STREAMING_SLOWER = 16, /* or if its faults make it so many times as slow as others */
-    STREAMING_PART = 64,   /* of memory is set aside for it */
-    SLEEPY_PART = 4,       /* a sleepy process wants under this part of the mean appetite */
-    INTERACTIVE_PART = 4,  /* of memory may be kept for such processes */
+    GROWN_PART = 8,       /* it has stopped growing when under this part of its pages are new */
+    FIRST_SLEEPS = 4,     /* that is judged after a window, or after so many sleeps */
+    FIRST_RESERVE = 16,   /* pages for a process while none has shown its needs; */
+    UNKNOWN_PART = 4,     /* or this part of memory, where that takes over a second to fill */
+    JITTER_PART = 16,     /* less growth is no bulge */
+    BULGE_SCANS = 2,      /* a bulge may outlast the window by these */
+    BULGE_FAULTS = 2,     /* and cost this many faults for each page of the working set */
+    STREAMING_PART = 64,  /* of memory is set aside for a process that streams */
+    INTERACTIVE_PART = 4, /* of memory may be kept for sleepy processes */
     GROWTH_PART = 8,  /* the others may grow by this part at once, beside one that is confined */
     LEAST_GROWTH = 8, /* or by this many frames */
 };
@@ -91,45 +88,6 @@ static void follow_bulge(const struct swapper *swapper, struct swap_state *proce
     }
 }
 
-/* A process that is short of frames faults often in any case, so that does not clear or keep it. */
-static void judge_streaming(const struct swapper *swapper, struct swap_state *process)
-{
-    const struct process_counters *counters = &process->space->counters;
-    uint64_t all_faults = counters->major_faults + counters->minor_faults;
-    uint64_t faults = all_faults - process->marked_faults;
-    uint64_t memory = memory_of(swapper);
-    if (faults <= memory / STREAMING_RATE)
-        return;
-    if (!process->streams || !need_is_oversize(swapper, process) || counters->resident > memory / 2)
-        process->streams =
-            counters->references - process->marked_references < STREAMING_RATE * faults ||
-            (process->confined &&
-             need_busy_share(swapper, process) * STREAMING_SLOWER < swapper->typical_share);
-    process->marked_faults = all_faults;
-    process->marked_references = counters->references;
-}
-
-double need_busy_share(const struct swapper *swapper, const struct swap_state *process)
-{
-    double busy = (double)references_of(process) * (double)swapper->config.access_time;
-    return (busy + 1) / (busy + (double)process->slept_ns + (double)process->paging_ns + 2);
-}
-
-void need_note_appetite(struct swapper *swapper, struct swap_state *process)
-{
-    double busy = (double)references_of(process) * (double)swapper->config.access_time;
-    double asleep = (double)process->slept_ns;
-    swapper->appetites -= process->appetite;
-    process->appetite = (uint32_t)(FULL_APPETITE * (busy + 1) / (busy + asleep + 1));
-    swapper->appetites += process->appetite;
-}
-
-bool need_is_sleepy(const struct swapper *swapper, const struct swap_state *process)
-{
-    return goes_by_working_sets(swapper) &&
-           (uint64_t)process->appetite * SLEEPY_PART * swapper->process_count < swapper->appetites;
-}
-
 static bool may_stay(const struct swapper *swapper, uint64_t pages)
 {
     return swapper->interactive + pages <= memory_of(swapper) / INTERACTIVE_PART;
@@ -146,7 +104,7 @@ static bool is_interactive(const struct swapper *swapper, const struct swap_stat
 {
     if (!process->grown && need_is_surely_small(swapper, process))
         return true;
-    return need_is_sleepy(swapper, process) && may_stay(swapper, process->settled);
+    return worth_is_sleepy(swapper, process) && may_stay(swapper, process->settled);
 }
 
 static enum role role_of(const struct swapper *swapper, const struct swap_state *process)
@@ -197,17 +155,16 @@ uint64_t need_of_all(const struct swapper *swapper)
 {
     uint64_t wanted = swapper->vm->wanted_active;
     uint64_t further = max_u32(swapper->in_role[ROLE_STREAMING], 1) - 1;
-    return wanted - min_u64(swapper->discount, wanted) + further * first_limit(swapper);
+    return wanted - min_u64(swapper->discount, wanted) + further * slack_limit(swapper);
 }
 
 uint64_t need_of(const struct swapper *swapper, const struct swap_state *process)
 {
     const struct space *space = process->space;
     uint64_t pages = space->active ? space->working_set.size : wset_addition(swapper->vm, space);
-    bool further = process->streams && need_is_oversize(swapper, process) &&
-                   swapper->in_role[ROLE_STREAMING] > space->active;
+    bool further = process->streams && swapper->in_role[ROLE_STREAMING] > space->active;
     return pages - min_u64(pages, discount_of(swapper, process)) + reserve_of(swapper, process) +
-           (further ? first_limit(swapper) : 0);
+           (further ? slack_limit(swapper) : 0);
 }
 
 /* Adds a process's parts to the swapper's totals, or with a `sign` of -1 takes them out. */
@@ -262,6 +219,11 @@ void need_leave(struct swapper *swapper, struct swap_state *process)
     TAILQ_REMOVE(&swapper->active[process->role], process, link);
     count(swapper, process, -1);
     size_confinement(swapper);
+    /* Its whole set will be loaded when it returns, so a bulge is forgiven no longer. */
+    if (swapper->config.auto_window) {
+        process->bulge_references = 0;
+        follow_bulge(swapper, process);
+    }
 }
 
 /* A young process is still growing, so it only raises the figure. */
@@ -270,8 +232,6 @@ static void learn_typical(struct swapper *swapper, const struct swap_state *proc
     uint64_t pages = private_pages(process);
     if (need_is_oversize(swapper, process) || process->bulging)
         return;
-    if (process->grown && process->role != ROLE_INTERACTIVE)
-        swapper->typical_share = need_busy_share(swapper, process);
     if (!process->grown)
         swapper->largest_young = max_u64(swapper->largest_young, pages);
     else if (process->role != ROLE_INTERACTIVE &&
@@ -283,7 +243,7 @@ void need_update(struct swapper *swapper, struct swap_state *process)
 {
     follow_growth(swapper, process);
     follow_bulge(swapper, process);
-    judge_streaming(swapper, process);
+    process->streams = need_is_oversize(swapper, process) && worth_is_slight(swapper, process);
     learn_typical(swapper, process);
     if (!process->space->active)
         return;

@@ -27,8 +27,15 @@ static void plan_tick(struct swapper *swapper)
         swapper->next_tick = control->next_tick(swapper);
 }
 
+static bool memory_is_short(const struct swapper *swapper)
+{
+    return swapper->waiting_count > 0 || swapper->vm->wanted > memory_of(swapper);
+}
+
 static void press(struct swapper *swapper)
 {
+    if (swapper->write_cluster && swapper->process_count > 1 && memory_is_short(swapper))
+        swapper->vm->write_cluster = swapper->write_cluster;
     if (control_of(swapper)->on_pressure)
         control_of(swapper)->on_pressure(swapper);
     plan_tick(swapper);
@@ -40,13 +47,25 @@ static void relieve(struct swapper *swapper)
     plan_tick(swapper);
 }
 
+/* The pages that take as long to write as a request takes to start. A free pool has its own way. */
+static uint32_t write_cluster(const struct swapper *swapper)
+{
+    const struct vm *vm = swapper->vm;
+    const struct disk_timing *disk = &vm->timing.disk;
+    if (!tunes_itself(swapper) || !clustering_pays(swapper) ||
+        vm->config.reclaim != RECLAIM_POLICY || vm->config.scope != SCOPE_GLOBAL ||
+        vm->config.free_pool || vm->zram)
+        return 0;
+    return (uint32_t)min_u64(disk->first / max_u64(disk->further, 1), MOST_WRITE_CLUSTER);
+}
+
 static void start_afresh(struct swapper *swapper)
 {
+    swapper->write_cluster = write_cluster(swapper);
+    swapper->vm->write_cluster = 0;
     swapper->next_tick = NO_TIME;
     swapper->calm_until = 0;
-    swapper->limit = (struct load_limit){
-        .pages = first_limit(swapper),
-    };
+    swapper->limit = (struct load_limit){0};
 }
 
 void swapper_init(struct swapper *swapper, struct vm *vm, const struct swapper_config *config,
@@ -86,7 +105,7 @@ void swapper_tick(struct swapper *swapper)
 void swapper_arrive(struct swapper *swapper, struct swap_state *process)
 {
     swapper->process_count++;
-    need_note_appetite(swapper, process);
+    worth_note_appetite(swapper, process);
     control_of(swapper)->arrive(swapper, process);
     plan_tick(swapper);
 }
@@ -94,10 +113,8 @@ void swapper_arrive(struct swapper *swapper, struct swap_state *process)
 /* Whether the swapper keeps a process's pages in step with its working set while it is in. */
 static bool tends(const struct swapper *swapper, const struct swap_state *process)
 {
-    const struct vm *vm = swapper->vm;
-    return swapper->config.auto_window && goes_by_working_sets(swapper) && process->space->active &&
-           !process->confined && vm->config.reclaim == RECLAIM_POLICY &&
-           (swapper->waiting_count > 0 || vm->wanted > memory_of(swapper));
+    return tunes_itself(swapper) && process->space->active && !process->confined &&
+           swapper->vm->config.reclaim == RECLAIM_POLICY && memory_is_short(swapper);
 }
 
 /*
@@ -111,31 +128,27 @@ static void note_major_fault(struct swapper *swapper, struct swap_state *process
     bool reloads = lost && process->absent > 0;
     bool reads = space->attempt & ATTEMPT_READ;
     bool first_read = reads && !(space->attempt & ATTEMPT_REREAD);
-    bool overfull =
-        swapper->vm->wanted_active - min_u64(swapper->confined, swapper->vm->wanted_active) >
-        memory_of(swapper);
+    bool overfull = need_of_all(swapper) > memory_of(swapper);
     bool crowded = !reloads && (lost || (overfull && !first_read));
+    bool alone = swapper->active_count - swapper->in_role[ROLE_INTERACTIVE] <= 1;
     process->absent -= reloads;
     if (reloads)
         process->in.disk_ns += fault_time(swapper, space);
-    else if (reads && (process->confined || (!crowded && process->grown)))
-        process->paging_ns += fault_time(swapper, space);
-    if (first_read && !process->grown && process->role == ROLE_ORDINARY &&
-        !need_is_oversize(swapper, process))
-        swapper->loading_until = after(swapper, wait);
-    if (streams_aside(swapper, process->role) && swapper->active_count > 1)
-        swapper->stream_work += fault_time(swapper, space);
+    else if (process->confined ? !process->streams : process->grown && (alone || !crowded))
+        process->paging_ns +=
+            reads ? fault_time(swapper, space) : min_u64(wait, swapper->vm->timing.disk.first);
     if (lost && tends(swapper, process))
         balance_reload(swapper, process);
     if (crowded && space->active && control_of(swapper)->on_stall)
         control_of(swapper)->on_stall(swapper, process, wait);
+    worth_update(swapper, process);
 }
 
 void swapper_faulted(struct swapper *swapper, struct swap_state *process, uint64_t wait)
 {
+    need_update(swapper, process);
     if (swapper->config.auto_window)
         window_review(swapper, process);
-    need_update(swapper, process);
     if (wait > 0)
         note_major_fault(swapper, process, wait);
     press(swapper);
@@ -143,8 +156,9 @@ void swapper_faulted(struct swapper *swapper, struct swap_state *process, uint64
 
 void swapper_scanned(struct swapper *swapper, struct swap_state *process)
 {
-    need_note_appetite(swapper, process);
+    worth_note_appetite(swapper, process);
     swapper_faulted(swapper, process, 0);
+    worth_update(swapper, process);
     if (tends(swapper, process))
         balance_trim(swapper, process);
     relieve(swapper);
@@ -167,7 +181,7 @@ void swapper_woke(struct swapper *swapper, struct swap_state *process)
     process->asleep = false;
     process->sleeps++;
     process->slept_ns += now_of(swapper) - process->fell_asleep;
-    need_note_appetite(swapper, process);
+    worth_note_appetite(swapper, process);
     if (process->space->active) {
         TAILQ_REMOVE(&swapper->sleepers, process, sleeper_link);
         need_update(swapper, process);
@@ -181,9 +195,8 @@ void swapper_forget(struct swapper *swapper, struct swap_state *process)
 {
     balance_remove(swapper, process);
     swapper->process_count--;
-    swapper->appetites -= process->appetite;
+    worth_forget(swapper, process);
     swapper->granted -= process->granted;
-    process->appetite = 0;
     process->granted = 0;
 }
 
@@ -210,28 +223,6 @@ void swapper_execed(struct swapper *swapper, struct swap_state *process)
 uint64_t swapper_longest_wait(const struct swapper *swapper, const struct swap_state *process)
 {
     return max_u64(process->longest_wait, process->waiting ? now_of(swapper) - process->since : 0);
-}
-
-struct period close_period(struct swapper *swapper)
-{
-    const struct vm *vm = swapper->vm;
-    struct swapper_totals last = swapper->last;
-    struct swapper_totals now = {
-        .time = vm->now,
-        .user_ns = vm->counters.user_ns,
-        .wait_ns = vm->counters.wait_ns,
-        .major_faults = vm->counters.major_faults,
-        .disk_ns = vm->disk.work - swapper->swap_work - swapper->stream_work,
-    };
-    swapper->last = now;
-    double length = (double)max_u64(now.time - last.time, 1);
-    return (struct period){
-        .user_ns = (double)(now.user_ns - last.user_ns),
-        .cpu = (double)(now.user_ns - last.user_ns) / length,
-        .disk = fmin((double)(int64_t)(now.disk_ns - last.disk_ns) / length, 1),
-        .major_faults = now.major_faults - last.major_faults,
-        .waited = now.wait_ns > last.wait_ns,
-    };
 }
 
 bool swapper_check(const struct swapper *swapper, struct error *err)

@@ -13,8 +13,9 @@
  *
  *     balance.c      the two sets, and moving a process between them
  *     need.c         how many frames a process is reckoned to need
+ *     worth.c        what it makes of them
  *     window.c       how far back its working set reaches, under `window = auto`
- *     limit.c        how much load the machine is found to bear
+ *     limit.c        whether a slight overcommit pays
  *     turn.c         how long a turn lasts
  *     working_set.c  the default load control; measured.c and pure.c have the others
  */
@@ -62,7 +63,7 @@ struct swap_state {
     /* How it has divided its time. Its CPU time is its count of references. */
     uint64_t sleeps, slept_ns, fell_asleep;
     uint64_t paging_ns; /* the disk time of its faults that a smaller load would not have saved */
-    uint32_t appetite;  /* the part of its time that it does not sleep, of FULL_APPETITE */
+    uint32_t appetite, worth; /* see worth.c. A worth of 0 is unknown */
 
     /* It is young until its working set has stopped growing. */
     bool grown;
@@ -73,11 +74,11 @@ struct swap_state {
     uint64_t settled; /* its working set without the bulge of a phase change */
     bool bulging;
     uint64_t bulge_references, bulge_faults; /* the bulge is forgiven until it has made these */
-    uint32_t next_review; /* of its window: when so many aged pages have been used again */
+    uint32_t next_review;   /* of its window: when so many aged pages have been used again */
+    bool reviewed_oversize; /* it was, since it outgrew memory */
 
-    bool streams;                              /* if it is larger than memory */
-    uint64_t marked_references, marked_faults; /* when that was last judged */
-    bool confined;                             /* to the frames that the others leave */
+    bool streams;  /* it is larger than memory, and worth far less than the others */
+    bool confined; /* to the frames that the others leave */
 
     uint64_t discount, reserve, counted; /* its parts of the swapper's totals */
     uint64_t granted;                    /* frames, under pure paging */
@@ -97,14 +98,13 @@ struct swapper_host {
 
 /* How much load the machine has been found to bear. */
 struct load_limit {
-    uint64_t pages;
     uint64_t grace;    /* faults that only bring back what a process since shed had taken */
     uint64_t stall_ns; /* of processes on each other's account, */
-    uint64_t since, user_ns, swap_work; /* since this time, when the totals were these */
-    double debt;       /* CPU time that a smaller load would have used, before then */
-    bool on_trial;     /* the load was raised, and that has not been taken back */
-    unsigned failures; /* trials in a row that were */
-    uint64_t next_trial;
+    uint64_t since, user_ns, wait_ns, swap_work; /* since this time, when the totals were these */
+    double debt;           /* CPU time that a smaller load would have used, before then */
+    uint64_t strict_until; /* there is no slack before this */
+    bool on_trial;         /* measured.c: the load was raised, and that has not been taken back */
+    unsigned failures;     /* times that a higher load was found not to pay */
 };
 
 struct swapper_totals {
@@ -122,13 +122,13 @@ struct swapper {
     struct swap_queue active[ROLES], waiting; /* oldest first */
     struct swap_queue sleepers; /* of the balance set; those known to sleep long are first */
     uint32_t in_role[ROLES], active_count, waiting_count, process_count;
-    uint64_t appetites;
+    uint64_t appetites, worths;
+    uint32_t valued; /* processes whose worth is known */
 
     uint64_t discount;      /* pages of the active working sets that are not counted as load */
     uint64_t deficit;       /* pages reserved for processes that have yet to show their needs */
     uint64_t interactive;   /* pages of the processes in that role */
-    uint64_t typical_need;  /* of the latest process that has shown it, */
-    double typical_share;   /* and its busy share */
+    uint64_t typical_need;  /* of the latest process that has shown it */
     uint64_t largest_young; /* the most pages that a young one has wanted since */
     uint64_t confined;      /* pages of the active working sets that are larger than memory */
     uint32_t confined_count;
@@ -136,13 +136,12 @@ struct swapper {
 
     uint64_t queued_since; /* others have had to wait since then */
     uint64_t last_rotation;
-    uint64_t calm_until;  /* nobody is added before this */
-    uint64_t swap_work;   /* disk time spent on swapping */
-    uint64_t stream_work; /* and on the faults of a process that streams beside others */
+    uint64_t calm_until; /* nobody is added before this */
+    uint64_t swap_work;  /* disk time spent on swapping */
 
     const struct swap_state *last_out, *last_in; /* whose measures stand for those who have none */
     uint64_t swaps_done;    /* when the disk will have finished the latest swap */
-    uint64_t loading_until; /* when the latest read of a young process ends */
+    uint32_t write_cluster; /* what the pager is given once memory has been short */
     struct load_limit limit;
     struct swapper_totals last; /* when a control last looked */
     bool was_short_of_memory;

@@ -6,15 +6,14 @@
  *   long as the overload has lasted, so nobody is ever far ahead of the others.
  * - Less where somebody would else wait for over 24 s; but never under 4 times, nor so little that
  *   a whole turn is under 12 times. Where swaps take seconds, fairness gives way.
- * - Between unlike processes, the one that makes far better use of the CPU gets more of the time.
+ * - Between unlike processes, the one that is worth more gets more of the time (worth.c).
  */
 #include "swapper/control.h"
 
+#include "base/real.h"
 #include <inttypes.h>
 #include <stdio.h>
 
-#define LONGEST_WAIT (24 * SECOND_NS)
-#define FAR_BUSIER 2.0
 #define CLEARLY_MORE 1.5
 
 enum {
@@ -25,7 +24,6 @@ enum {
     SLEEP_SWAPS = 4,         /* a sleep of so many swaps is worth one */
     TURN_QUANTA = 10,        /* a turn is at least this many quanta */
     LEAST_QUANTUM = 1000000, /* ns */
-    LOOK_AHEAD = 8,          /* of the oldest processes are compared */
     CATCH_UP_QUANTA = 8,
 };
 
@@ -58,9 +56,8 @@ static double page_time(const struct swap_measure *own, const struct swap_measur
 uint64_t swap_cost(const struct swapper *swapper, const struct swap_state *process)
 {
     const struct disk_timing *disk = &swapper->vm->timing.disk;
-    uint64_t pages = process->streams && need_is_oversize(swapper, process)
-                         ? process->space->counters.resident
-                         : min_u64(need_of(swapper, process), memory_of(swapper));
+    uint64_t pages = process->streams ? process->space->pool->fixed
+                                      : min_u64(need_of(swapper, process), memory_of(swapper));
     double out =
         page_time(&process->out, swapper->last_out ? &swapper->last_out->out : NULL, disk->further);
     double in =
@@ -76,8 +73,15 @@ bool sleep_repays_swap(const struct swapper *swapper, const struct swap_state *p
     if (process->role != ROLE_ORDINARY)
         return false;
     uint64_t usual = process->sleeps ? process->slept_ns / process->sleeps : 0;
-    return max_u64(usual, now_of(swapper) - process->fell_asleep) / SLEEP_SWAPS >=
-           swap_cost(swapper, process);
+    uint64_t sleep = max_u64(usual, now_of(swapper) - process->fell_asleep);
+    if (sleep / SLEEP_SWAPS < swap_cost(swapper, process))
+        return false;
+    /* It would wake to find its place taken, unless the newcomer soon slept too. */
+    const struct swap_state *next = TAILQ_FIRST(&swapper->waiting);
+    if (!next || !swapper->config.auto_window || sleep >= turn_interval(swapper, next))
+        return true;
+    uint64_t busy = next->space->counters.references * swapper->config.access_time;
+    return next->sleeps == 0 ? busy == 0 : sleep >= busy / next->sleeps;
 }
 
 uint64_t turn_quantum(const struct swapper *swapper)
@@ -109,14 +113,8 @@ uint64_t turn_interval(const struct swapper *swapper, const struct swap_state *p
     uint64_t fair = (now_of(swapper) - swapper->queued_since) / 2 / (inside + waiting);
     uint64_t interval = min_u64(max_u64(fair, FIRST_SWAPS * cost), MOST_SWAPS * cost);
     interval = min_u64(interval, max_u64(most, least));
-
-    double busier = 1;
-    if (next && next->grown)
-        busier = need_busy_share(swapper, process) / need_busy_share(swapper, next);
-    if (busier > FAR_BUSIER)
-        interval = max_u64(interval, most);
-    else if (busier * FAR_BUSIER < 1)
-        interval = max_u64((uint64_t)((double)interval * busier * FAR_BUSIER), cost);
+    double weighted = (double)interval * worth_weight(swapper, process);
+    interval = max_u64((uint64_t)fmin(weighted, (double)max_u64(most, interval)), cost);
     return max_u64(interval, TURN_QUANTA * turn_quantum(swapper) / inside);
 }
 
@@ -130,45 +128,40 @@ static bool has_stayed(const struct swapper *swapper, const struct swap_state *p
 
 bool turn_was_had(const struct swapper *swapper, const struct swap_state *process)
 {
-    return has_stayed(swapper, process,
+    return worth_weight(swapper, process) < 0.5 ||
+           has_stayed(swapper, process,
                       (__uint128_t)turn_interval(swapper, process) * taking_turns(swapper) / 2);
 }
 
-/*
- * A rotation is put off while a newcomer is still being read in, and while the process is in a
- * bulge, whose dead pages would be prepaged when it came back.
+/* A rotation is put off while the process is in a bulge, whose dead pages would be prepaged later.
  */
-static bool is_untimely(const struct swapper *swapper, const struct swap_state *process,
-                        uint64_t interval)
+static bool is_moving(const struct swapper *swapper, const struct swap_state *process)
 {
-    uint64_t now = now_of(swapper);
-    uint64_t passed = now - swapper->last_rotation;
-    bool loading = !swapper->config.turn && now < swapper->loading_until + interval &&
-                   passed < LONGEST_WAIT / swapper->waiting_count;
-    bool moving = process->bulging && process->discount > process->settled / 4 &&
-                  !process->confined && passed / 2 < interval;
-    return (loading || moving) && goes_by_working_sets(swapper) && !is_overdue(swapper);
+    return process->bulging && process->discount > process->settled / 4 && !process->confined &&
+           goes_by_working_sets(swapper) && !is_overdue(swapper);
 }
 
 bool turn_is_over(const struct swapper *swapper, const struct swap_state *process)
 {
-    if (swapper->waiting_count == 0)
+    uint64_t turn = swapper->config.turn;
+    if (swapper->waiting_count == 0 || (!turn && now_of(swapper) < swapper->swaps_done))
         return false;
     uint64_t interval = turn_interval(swapper, process);
-    return now_of(swapper) - swapper->last_rotation >= interval &&
-           has_stayed(swapper, process,
-                      swapper->config.turn ? swapper->config.turn : interval / 2) &&
-           !is_untimely(swapper, process, interval);
+    uint64_t passed = now_of(swapper) - swapper->last_rotation;
+    return passed >= interval && has_stayed(swapper, process, turn ? turn : interval / 2) &&
+           (passed / 2 >= interval || !is_moving(swapper, process));
 }
 
-/* Its use of memory and the disk in this stay, in nanoseconds of having all of either. */
+/* Its use of memory and the disk in this stay, in nanoseconds of having all of either, by its
+ * weight. */
 static double usage(const struct swapper *swapper, const struct swap_state *process)
 {
     const struct space *space = process->space;
-    return (double)(now_of(swapper) - process->since) * (double)need_of(swapper, process) /
-               (double)memory_of(swapper) +
-           (double)(space->counters.major_faults - process->faults) *
-               (double)fault_time(swapper, space);
+    double memory = (double)(now_of(swapper) - process->since) * (double)need_of(swapper, process) /
+                    (double)memory_of(swapper);
+    double disk = (double)(space->counters.major_faults - process->faults) *
+                  (double)fault_time(swapper, space);
+    return (memory + disk) / worth_weight(swapper, process);
 }
 
 /* Of the oldest in that role, the one that has used most. So small processes get longer turns. */

@@ -4,7 +4,7 @@
  * A longer window holds more frames, and a shorter one takes more faults. For each second that the
  * process computes, it uses
  *
- *     the disk for  f  seconds, where f is the time of its faults, and
+ *     the disk for  f + s  seconds, where f is the time of its faults and s of its swaps, and
  *     memory   for  (1 + z + f) * pages / frames,  where z is the time that it sleeps.
  *
  * The scanner knows how long ago each page was last used. So a census of the pages by age gives
@@ -30,8 +30,9 @@ enum {
     MEMORY_WINDOWS = 32, /* old evidence is halved after so many windows */
 };
 
+/* `stored` is the part of its pages that a fault must read; the rest are zeros. */
 static unsigned cheapest_level(const struct swapper *swapper, const struct swap_state *process,
-                               const uint64_t pages[WINDOW_LEVELS])
+                               const uint64_t pages[WINDOW_LEVELS], double stored)
 {
     const struct space *space = process->space;
     const struct reuse *reuse = &space->working_set.reuse;
@@ -44,12 +45,14 @@ static unsigned cheapest_level(const struct swapper *swapper, const struct swap_
     unsigned levels = wset_levels(swapper->vm);
     unsigned present = space->working_set.level;
     for (unsigned level = WINDOW_LEVELS; level-- > 0;) {
-        double disk = faults * (double)fault_time(swapper, space) / access;
+        double disk = stored * faults * (double)fault_time(swapper, space) / access;
         double rate = reuse->count[level] / fmax(span, (double)(swapper->vm->window << level) / 2);
-        bool futile = (double)pages[level] > memory && rate < NO_LOCALITY && level > present;
+        bool futile = (double)pages[level] > memory && rate < NO_LOCALITY && level > 0;
         cost[level] = futile || level >= levels
                           ? HUGE_VAL
                           : disk + (1 + asleep + disk) * fmin((double)pages[level] / memory, 1);
+        uint64_t swapped = min_u64(pages[level], memory_of(swapper));
+        cost[level] += (double)swap_time(swapper, swapped) * swapper->process_count / LONGEST_WAIT;
         faults += rate;
     }
     unsigned best = 0;
@@ -64,18 +67,19 @@ static void choose(struct swapper *swapper, struct swap_state *process)
     struct vm *vm = swapper->vm;
     struct space *space = process->space;
     uint64_t pages[WINDOW_LEVELS];
-    wset_census(vm, space, pages);
+    double stored = wset_census(vm, space, pages);
     swapper->effort += space->pmt.count;
     unsigned present = space->working_set.level;
     /* The census may have caught a bulge. */
     for (unsigned level = 0; level <= present; level++)
         pages[level] = min_u64(pages[level], process->settled);
-    unsigned level = cheapest_level(swapper, process, pages);
+    unsigned level = cheapest_level(swapper, process, pages, stored);
     if (level == present)
         return;
     wset_set_level(vm, space, level);
     process->settled = space->working_set.size;
     process->bulging = false;
+    need_update(swapper, process);
     balance_log(swapper, process, "window", level > present ? "longer" : "shorter",
                 "its window is now %.3g ms, and holds %" PRIu64 " pages in place of %" PRIu64
                 ": %s",
@@ -91,7 +95,8 @@ bool window_stretch(struct swapper *swapper, struct swap_state *process)
     struct vm *vm = swapper->vm;
     struct space *space = process->space;
     double window = (double)wset_window(vm, space) * (double)swapper->config.access_time;
-    double longest = (double)vm->timing.disk.first * (double)memory_of(swapper);
+    double longest = (double)vm->timing.disk.first * (double)memory_of(swapper) *
+                     worth_busy_share(swapper, process);
     if (!swapper->config.auto_window || 2 * window > longest ||
         need_is_oversize(swapper, process) || space->working_set.level + 1U >= wset_levels(vm))
         return false;
@@ -104,10 +109,15 @@ void window_review(struct swapper *swapper, struct swap_state *process)
     struct space *space = process->space;
     struct reuse *reuse = &space->working_set.reuse;
     uint64_t span = space->counters.references - reuse->since;
+    bool oversize = need_is_oversize(swapper, process);
+    process->reviewed_oversize &= oversize;
     if (!process->grown)
         return;
     bool short_of_memory = swapper->waiting_count > 0 || reuse->refaults > 0;
-    if (short_of_memory && reuse->returns >= max_u32(process->next_review, FIRST_REVIEW)) {
+    if (oversize && space->working_set.level > 0 && !process->reviewed_oversize) {
+        process->reviewed_oversize = true;
+        choose(swapper, process);
+    } else if (short_of_memory && reuse->returns >= max_u32(process->next_review, FIRST_REVIEW)) {
         process->next_review =
             reuse->returns +
             min_u32(reuse->returns, (uint32_t)(space->pmt.count / REVIEW_PART) + 1);

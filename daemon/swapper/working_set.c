@@ -4,8 +4,7 @@
  * 1. The needs of the balance set stay within a limit. Whoever fits comes in.
  * 2. While others wait, processes take turns (turn.c), and one that sleeps for longer than a swap
  *    takes gives up its place. A process that holds little is spared both (need.c).
- * 3. The limit starts just above the size of memory, and then goes by the CPU use that is measured
- *    (limit.c).
+ * 3. The limit is just above the size of memory for as long as that is measured to pay (limit.c).
  *
  * With a `window` that the user sets, rule 3 is off, and the limit is the size of memory.
  */
@@ -14,10 +13,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-enum {
-    TICKS_PER_INTERVAL = 16,
-    LOOK_AHEAD = 8, /* places in the queue that are searched for one that fits */
-};
+enum { TICKS_PER_INTERVAL = 16 };
 
 static uint64_t committed(const struct swapper *swapper)
 {
@@ -26,7 +22,7 @@ static uint64_t committed(const struct swapper *swapper)
 
 static bool fits(const struct swapper *swapper, const struct swap_state *process)
 {
-    return committed(swapper) + need_of(swapper, process) <= swapper->limit.pages;
+    return committed(swapper) + need_of(swapper, process) <= limit_for_entry(swapper);
 }
 
 static struct swap_state *oldest(const struct swapper *swapper, enum role role)
@@ -38,7 +34,7 @@ static struct swap_state *oldest(const struct swapper *swapper, enum role role)
 static enum role rivals_of(const struct swapper *swapper, const struct swap_state *process)
 {
     bool oversize = need_is_oversize(swapper, process);
-    if (oversize && process->streams && oldest(swapper, ROLE_STREAMING))
+    if (process->streams && oldest(swapper, ROLE_STREAMING))
         return ROLE_STREAMING;
     if (oldest(swapper, ROLE_ORDINARY))
         return ROLE_ORDINARY;
@@ -53,7 +49,7 @@ static void bring_in(struct swapper *swapper, struct swap_state *process)
         snprintf(why, sizeof why,
                  "its %" PRIu64 " pages fit beside the %" PRIu64 " committed, under a limit of "
                  "%" PRIu64 " for %" PRIu64 " frames",
-                 need_of(swapper, process), committed(swapper), swapper->limit.pages,
+                 need_of(swapper, process), committed(swapper), limit_for_entry(swapper),
                  memory_of(swapper));
     balance_swap_in(swapper, process,
                     fitting                           ? "fits"
@@ -110,7 +106,7 @@ static void shed(struct swapper *swapper, struct swap_state *victim, const char 
 /* A load that is only a little over a measured limit is left for on_stall to judge. */
 static void on_pressure(struct swapper *swapper)
 {
-    uint64_t limit = swapper->limit.pages;
+    uint64_t limit = limit_of(swapper);
     if (need_of_all(swapper) <= limit + 2 * slack_of(swapper))
         return;
     struct swap_state *victim;
@@ -141,7 +137,7 @@ static void on_stall(struct swapper *swapper, struct swap_state *process, uint64
     limit_lower(swapper, victim);
     do
         shed(swapper, victim, why);
-    while (need_of_all(swapper) > swapper->limit.pages && (victim = surplus(swapper)));
+    while (need_of_all(swapper) > limit_of(swapper) && (victim = surplus(swapper)));
 }
 
 static struct swap_state *first_that_fits(const struct swapper *swapper)
@@ -189,13 +185,8 @@ static bool rotate(struct swapper *swapper, struct swap_state *next)
     enum role role = rivals_of(swapper, next);
     if (role == ROLES || !turn_is_over(swapper, turn_next_to_leave(swapper, role)))
         return false;
-    /* A load that has been borne until now can be borne again. */
-    uint64_t borne = swapper->limit.pages;
-    if (swapper->config.auto_window && swapper->in_role[role] > 1)
-        borne = max_u64(borne, need_of_all(swapper));
     turn_note_rotation(swapper, turn_next_to_leave(swapper, role));
-    while (committed(swapper) + need_of(swapper, next) > borne &&
-           (role = rivals_of(swapper, next)) != ROLES)
+    while (!fits(swapper, next) && (role = rivals_of(swapper, next)) != ROLES)
         turn_end(swapper, turn_next_to_leave(swapper, role), next);
     bring_in(swapper, next);
     swapper->calm_until = 0;
@@ -204,9 +195,6 @@ static bool rotate(struct swapper *swapper, struct swap_state *next)
 
 static void tick(struct swapper *swapper)
 {
-    if (swapper->config.auto_window && swapper->waiting_count > 0 &&
-        now_of(swapper) >= swapper->limit.next_trial)
-        limit_try_higher(swapper, TAILQ_FIRST(&swapper->waiting));
     do
         on_relief(swapper);
     while (swapper->waiting_count > 0 && rotate(swapper, TAILQ_FIRST(&swapper->waiting)));
@@ -217,8 +205,6 @@ static uint64_t next_tick(struct swapper *swapper)
     if (swapper->waiting_count == 0)
         return NO_TIME;
     const struct swap_state *next = TAILQ_FIRST(&swapper->waiting);
-    if (swapper->limit.next_trial == 0)
-        limit_plan_trial(swapper, next);
     return after(swapper,
                  max_u64(turn_interval(swapper, next) / TICKS_PER_INTERVAL, turn_quantum(swapper)));
 }

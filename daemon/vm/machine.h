@@ -28,6 +28,8 @@ struct cluster {
 
 typedef void vm_narrator(void *context, const char *kind, const char *text);
 
+enum { MOST_WRITE_CLUSTER = 1024 };
+
 struct vm {
     struct policy_host host; /* first, so that the host's functions can find the machine */
     const struct policy *policy;
@@ -53,6 +55,8 @@ struct vm {
     uint64_t now;
     uint64_t ready_at; /* after OUTCOME_WAIT */
     struct disk disk;
+    uint32_t
+        write_cluster; /* victims that are taken at once when one is dirty; the swapper sets it */
     struct cluster cluster;
     struct swap swap;
     struct shares shares;

@@ -29,6 +29,8 @@
 #include <assert.h>
 #include <inttypes.h>
 
+enum { CLUSTER_PART = 4 }; /* of a pool, at most, is written with a victim */
+
 static inline void charge(struct vm *vm, struct frame_pool *pool, uint32_t frame)
 {
     vm->mbt.rows[frame].state = FRAME_KEPT;
@@ -125,20 +127,26 @@ static ALWAYS_INLINE void empty(struct vm *vm, uint32_t frame, uint32_t shadow)
     forget_contents(vm, frame, shadow);
 }
 
+/* Lists a victim's frame with its page still in it. */
+static void enlist(struct vm *vm, uint32_t frame, uint32_t shadow)
+{
+    FOR_EACH_OWNER (owner, vm, frame)
+        mmu_invalidate(vm, owner.space, owner.entry);
+    vm->mbt.notes[frame] = shadow;
+    mbt_enqueue(&vm->mbt, frame, vm->mbt.bits[frame] & FRAME_DIRTY ? FRAME_MODIFIED : FRAME_POOLED);
+}
+
 /* Has the policy give up a page: to the free pool if there is one, else for good. */
 static void retire(struct vm *vm, struct frame_pool *pool, uint32_t hint)
 {
     uint32_t shadow;
     uint32_t frame = choose(vm, pool, hint, &shadow);
-    if (!vm->config.free_pool) {
+    if (vm->config.free_pool) {
+        enlist(vm, frame, shadow);
+    } else {
         empty(vm, frame, shadow);
         mbt_give_free(&vm->mbt, frame);
-        return;
     }
-    FOR_EACH_OWNER (owner, vm, frame)
-        mmu_invalidate(vm, owner.space, owner.entry);
-    vm->mbt.notes[frame] = shadow;
-    mbt_enqueue(&vm->mbt, frame, vm->mbt.bits[frame] & FRAME_DIRTY ? FRAME_MODIFIED : FRAME_POOLED);
 }
 
 static void shrink(struct vm *vm, struct frame_pool *pool, uint32_t most, uint32_t hint)
@@ -190,10 +198,27 @@ static bool is_full(struct vm *vm, struct frame_pool *pool)
            (LIKELY(!vm->config.free_pool) || !vm_has_one_pool(vm));
 }
 
+/* Writes a dirty victim in one request with the next ones, which then wait in the free pool. */
+static NOINLINE void clean_in_company(struct vm *vm, struct frame_pool *pool, uint32_t victim)
+{
+    uint32_t dirty[MOST_WRITE_CLUSTER] = {victim};
+    size_t count = backing_write(vm, victim);
+    for (uint32_t more = min_u32(vm->write_cluster - 1, pool->pool.count / CLUSTER_PART); more--;) {
+        uint32_t shadow;
+        uint32_t frame = choose(vm, pool, 0, &shadow);
+        if (vm->mbt.bits[frame] & FRAME_DIRTY && backing_write(vm, frame))
+            dirty[count++] = frame;
+        enlist(vm, frame, shadow);
+    }
+    backing_transfer_all(vm, dirty, count);
+}
+
 static ALWAYS_INLINE uint32_t replace(struct vm *vm, struct frame_pool *pool, uint32_t hint)
 {
     uint32_t shadow;
     uint32_t frame = choose(vm, pool, hint, &shadow);
+    if (UNLIKELY(vm->write_cluster > 1) && vm->mbt.bits[frame] & FRAME_DIRTY)
+        clean_in_company(vm, pool, frame);
     empty(vm, frame, shadow);
     return frame;
 }

@@ -220,9 +220,10 @@ void wset_scan(struct vm *vm, struct space *space)
     }
 }
 
-void wset_census(const struct vm *vm, struct space *space, uint64_t pages[WINDOW_LEVELS])
+double wset_census(const struct vm *vm, struct space *space, uint64_t pages[WINDOW_LEVELS])
 {
     const struct working_set *set = &space->working_set;
+    uint64_t zeros = 0;
     memset(pages, 0, WINDOW_LEVELS * sizeof *pages);
     for (size_t entry = 1; entry < space->pmt.count; entry++) {
         struct pte *pte = &space->pmt.entries[entry];
@@ -232,9 +233,12 @@ void wset_census(const struct vm *vm, struct space *space, uint64_t pages[WINDOW
         if (age >= OLDEST && !(pte->flags & PTE_LISTED))
             pte->idle = (uint16_t)(set->clock - OLDEST);
         pages[level_for(vm, age)]++;
+        zeros += home_kind(space->fmt.homes[entry]) == HOME_ZERO &&
+                 !(pte->flags & PTE_MAPPED && vm->mbt.bits[pte->frame] & FRAME_DIRTY);
     }
     for (unsigned level = 1; level < WINDOW_LEVELS; level++)
         pages[level] += pages[level - 1];
+    return 1 - (double)zeros / (double)max_u64(pages[WINDOW_LEVELS - 1], 1);
 }
 
 void wset_set_level(struct vm *vm, struct space *space, unsigned level)
@@ -250,6 +254,14 @@ void wset_set_level(struct vm *vm, struct space *space, unsigned level)
             pte->idle = age;
         }
     }
+    size_t kept = 0;
+    for (size_t i = 0; i < set->count; i++) {
+        if (age_of(set, &space->pmt.entries[set->listed[i]]) < vm->window_scans << level)
+            set->listed[kept++] = set->listed[i];
+        else
+            drop(vm, space, set->listed[i]);
+    }
+    set->count = kept;
     if (follows(vm, space, ALLOCATION_WORKING_SET))
         space_claim(vm, space);
 }

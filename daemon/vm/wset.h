@@ -25,11 +25,13 @@ static inline uint64_t wset_scan_period(const struct vm *vm, const struct space 
 /* How many levels a window can have: at most WINDOW_LEVELS. */
 unsigned wset_levels(const struct vm *vm);
 
-/* Counts the pages that the set would hold at each level. It reads the whole PMT. */
-void wset_census(const struct vm *vm, struct space *space, uint64_t pages[WINDOW_LEVELS]);
-
-/* A longer window takes its pages back into the set at once; a shorter one acts at the next scan.
+/*
+ * Counts the pages that the set would hold at each level, and gives the part of them that are not
+ * just zeros. It reads the whole PMT.
  */
+double wset_census(const struct vm *vm, struct space *space, uint64_t pages[WINDOW_LEVELS]);
+
+/* The set gains or loses its pages at once. */
 void wset_set_level(struct vm *vm, struct space *space, unsigned level);
 
 /* Goes back to the shortest window, and forgets the counts of reuse. */

@@ -123,7 +123,7 @@ bool backing_write(struct vm *vm, uint32_t frame)
     return true;
 }
 
-static void transfer(struct vm *vm, const uint32_t *frames, size_t count)
+void backing_transfer_all(struct vm *vm, const uint32_t *frames, size_t count)
 {
     if (!vm->timed || count == 0)
         return;
@@ -145,7 +145,7 @@ void backing_transfer(struct vm *vm, uint32_t frame)
 {
     if (UNLIKELY(vm->zram) && zram_transfers(vm, frame))
         return;
-    transfer(vm, &frame, 1);
+    backing_transfer_all(vm, &frame, 1);
 }
 
 void backing_gather(struct vm *vm, uint32_t frame)
@@ -161,6 +161,6 @@ void backing_gather(struct vm *vm, uint32_t frame)
 
 void backing_transfer_gathered(struct vm *vm)
 {
-    transfer(vm, vm->cluster.frames, vm->cluster.count);
+    backing_transfer_all(vm, vm->cluster.frames, vm->cluster.count);
     vm->cluster.count = 0;
 }

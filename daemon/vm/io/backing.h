@@ -32,4 +32,7 @@ void backing_transfer_gathered(struct vm *vm);
 void backing_describe(const struct region *region, uint64_t page, uint32_t home, char *out,
                       size_t size);
 
+/* Queues one request to the disk for these frames, and leaves the gathered ones alone. */
+void backing_transfer_all(struct vm *vm, const uint32_t *frames, size_t count);
+
 #endif
