@@ -70,6 +70,7 @@ void balance_enqueue(struct swapper *swapper, struct swap_state *process, bool f
     else
         TAILQ_INSERT_TAIL(&swapper->waiting, process, link);
     process->waiting = true;
+    process->cost = swap_cost(swapper, process);
     process->since = now_of(swapper);
 }
 
@@ -155,6 +156,8 @@ void balance_swap_in(struct swapper *swapper, struct swap_state *process, const 
     process->absent = pages - min_u64(pages, space->counters.resident);
     swapper->effort += space->working_set.count;
     swapper->host.resume(swapper->host.context, space->pid, process->loaded);
+    /* Its first fault waits behind the swaps, even if it has read nothing. */
+    process->loaded = max_u64(process->loaded, swapper->swaps_done);
 }
 
 void balance_trim(struct swapper *swapper, struct swap_state *process)

@@ -23,7 +23,7 @@ enum {
     TOLERATED_QUANTA = 12,
     MOST_CREDIT = 3,    /* tolerances that good times may put by against a bad moment */
     HEADROOM_PART = 10, /* of memory is left when the CPU is saturated */
-    STRICT_COSTS = 8,   /* the slack is away for at least so many times what finding out costs */
+    STRICT_COSTS = 2,   /* the slack is away for at least so many times what finding out costs */
     MOST_FAILURES = 4,
     MOST_RECKONED = 256, /* processes, whose mean stands for all */
 };

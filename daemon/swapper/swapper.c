@@ -27,15 +27,8 @@ static void plan_tick(struct swapper *swapper)
         swapper->next_tick = control->next_tick(swapper);
 }
 
-static bool memory_is_short(const struct swapper *swapper)
-{
-    return swapper->waiting_count > 0 || swapper->vm->wanted > memory_of(swapper);
-}
-
 static void press(struct swapper *swapper)
 {
-    if (swapper->write_cluster && swapper->process_count > 1 && memory_is_short(swapper))
-        swapper->vm->write_cluster = swapper->write_cluster;
     if (control_of(swapper)->on_pressure)
         control_of(swapper)->on_pressure(swapper);
     plan_tick(swapper);
@@ -52,7 +45,7 @@ static uint32_t write_cluster(const struct swapper *swapper)
 {
     const struct vm *vm = swapper->vm;
     const struct disk_timing *disk = &vm->timing.disk;
-    if (!tunes_itself(swapper) || !clustering_pays(swapper) ||
+    if (!tunes_itself(swapper) || swapper->process_count < 2 || !clustering_pays(swapper) ||
         vm->config.reclaim != RECLAIM_POLICY || vm->config.scope != SCOPE_GLOBAL ||
         vm->config.free_pool || vm->zram)
         return 0;
@@ -61,8 +54,7 @@ static uint32_t write_cluster(const struct swapper *swapper)
 
 static void start_afresh(struct swapper *swapper)
 {
-    swapper->write_cluster = write_cluster(swapper);
-    swapper->vm->write_cluster = 0;
+    swapper->vm->write_cluster = write_cluster(swapper);
     swapper->next_tick = NO_TIME;
     swapper->calm_until = 0;
     swapper->limit = (struct load_limit){0};
@@ -105,6 +97,7 @@ void swapper_tick(struct swapper *swapper)
 void swapper_arrive(struct swapper *swapper, struct swap_state *process)
 {
     swapper->process_count++;
+    swapper->vm->write_cluster = write_cluster(swapper);
     worth_note_appetite(swapper, process);
     control_of(swapper)->arrive(swapper, process);
     plan_tick(swapper);
@@ -114,7 +107,8 @@ void swapper_arrive(struct swapper *swapper, struct swap_state *process)
 static bool tends(const struct swapper *swapper, const struct swap_state *process)
 {
     return tunes_itself(swapper) && process->space->active && !process->confined &&
-           swapper->vm->config.reclaim == RECLAIM_POLICY && memory_is_short(swapper);
+           swapper->vm->config.reclaim == RECLAIM_POLICY &&
+           (swapper->waiting_count > 0 || swapper->vm->wanted > memory_of(swapper));
 }
 
 /*

@@ -59,6 +59,7 @@ struct swap_state {
     /* Its last swap-out, and its return, with the faults that brought its `absent` pages back. */
     struct swap_measure out, in;
     uint64_t absent;
+    uint64_t cost; /* of a swap, as reckoned when it began to wait */
 
     /* How it has divided its time. Its CPU time is its count of references. */
     uint64_t sleeps, slept_ns, fell_asleep;
@@ -140,8 +141,7 @@ struct swapper {
     uint64_t swap_work;  /* disk time spent on swapping */
 
     const struct swap_state *last_out, *last_in; /* whose measures stand for those who have none */
-    uint64_t swaps_done;    /* when the disk will have finished the latest swap */
-    uint32_t write_cluster; /* what the pager is given once memory has been short */
+    uint64_t swaps_done; /* when the disk will have finished the latest swap */
     struct load_limit limit;
     struct swapper_totals last; /* when a control last looked */
     bool was_short_of_memory;

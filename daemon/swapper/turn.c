@@ -2,7 +2,7 @@
  * Turns. While others wait, a process makes way every so often. Each such rotation costs the disk a
  * swap, so the time between two is a multiple of what swaps were measured to cost:
  *
- * - 20 times at first, and then more as the overload lasts, up to 64 times. A round takes half as
+ * - 24 times at first, and then more as the overload lasts, up to 64 times. A round takes half as
  *   long as the overload has lasted, so nobody is ever far ahead of the others.
  * - Less where somebody would else wait for over 24 s; but never under 4 times, nor so little that
  *   a whole turn is under 12 times. Where swaps take seconds, fairness gives way.
@@ -17,7 +17,7 @@
 #define CLEARLY_MORE 1.5
 
 enum {
-    FIRST_SWAPS = 20,
+    FIRST_SWAPS = 24,
     MOST_SWAPS = 64,
     LEAST_SWAPS = 4,
     LEAST_TURN_SWAPS = 12,
@@ -76,12 +76,15 @@ bool sleep_repays_swap(const struct swapper *swapper, const struct swap_state *p
     uint64_t sleep = max_u64(usual, now_of(swapper) - process->fell_asleep);
     if (sleep / SLEEP_SWAPS < swap_cost(swapper, process))
         return false;
-    /* It would wake to find its place taken, unless the newcomer soon slept too. */
-    const struct swap_state *next = TAILQ_FIRST(&swapper->waiting);
-    if (!next || !swapper->config.auto_window || sleep >= turn_interval(swapper, next))
+    if (!swapper->config.auto_window || sleep >= turn_interval(swapper, process))
         return true;
-    uint64_t busy = next->space->counters.references * swapper->config.access_time;
-    return next->sleeps == 0 ? busy == 0 : sleep >= busy / next->sleeps;
+    /* It would wake to wait out whole turns, unless those ahead of it soon slept too. */
+    const struct swap_state *other = TAILQ_FIRST(&swapper->waiting);
+    for (unsigned place = 0; other && place < LOOK_AHEAD; place++, other = TAILQ_NEXT(other, link))
+        if (other->space->counters.references * swapper->config.access_time / (other->sleeps + 1) >
+            sleep)
+            return false;
+    return true;
 }
 
 uint64_t turn_quantum(const struct swapper *swapper)
@@ -100,21 +103,33 @@ static bool is_overdue(const struct swapper *swapper)
     return next && now_of(swapper) - next->since > LONGEST_WAIT;
 }
 
+/* The mean of a swap's cost and of those to come, so that no turn depends on who happens to follow.
+ */
+static uint64_t usual_cost(const struct swapper *swapper, uint64_t own)
+{
+    uint64_t sum = own;
+    uint64_t count = 1;
+    const struct swap_state *other = TAILQ_FIRST(&swapper->waiting);
+    for (; other && count <= LOOK_AHEAD; other = TAILQ_NEXT(other, link), count++)
+        sum += other->has_run ? other->cost : sum / count;
+    return sum / count;
+}
+
 uint64_t turn_interval(const struct swapper *swapper, const struct swap_state *process)
 {
     uint64_t inside = taking_turns(swapper);
     if (swapper->config.turn)
         return swapper->config.turn / inside;
-    const struct swap_state *next = TAILQ_FIRST(&swapper->waiting);
     uint64_t waiting = max_u32(swapper->waiting_count, 1);
-    uint64_t cost = (swap_cost(swapper, process) + swap_cost(swapper, next ? next : process)) / 2;
+    uint64_t own = swap_cost(swapper, process);
+    uint64_t cost = usual_cost(swapper, own);
     uint64_t least = max_u64(LEAST_SWAPS * cost, LEAST_TURN_SWAPS * cost / inside);
     uint64_t most = is_overdue(swapper) ? 0 : LONGEST_WAIT / waiting;
     uint64_t fair = (now_of(swapper) - swapper->queued_since) / 2 / (inside + waiting);
     uint64_t interval = min_u64(max_u64(fair, FIRST_SWAPS * cost), MOST_SWAPS * cost);
     interval = min_u64(interval, max_u64(most, least));
     double weighted = (double)interval * worth_weight(swapper, process);
-    interval = max_u64((uint64_t)fmin(weighted, (double)max_u64(most, interval)), cost);
+    interval = max_u64((uint64_t)fmin(weighted, (double)max_u64(most, interval)), own);
     return max_u64(interval, TURN_QUANTA * turn_quantum(swapper) / inside);
 }
 

@@ -142,6 +142,49 @@ static void a_stream_does_not_hold_the_others_up(void **state)
     }
 }
 
+static void dirty_victims_are_written_together(void **state)
+{
+    (void)state;
+    /*
+     * Three loops fill memory one and a half times over before they are known not to fit. A request
+     * for each victim would keep a hard disk busy for over a minute.
+     */
+    struct counters totals =
+        totals_of(SYSTEM "frames=20000\ndisk=hdd\nduration=10s\n[process worker]\ncount=3\n"
+                         "[region worker.heap]\npages=10000\npattern=uniform\nwrites=100%\n",
+                  " ");
+    assert_true(totals.page_outs > 10000);
+    assert_true(totals.disk_requests < totals.page_outs / 20);
+}
+
+/* One at a time fits. The busy ones use all of the CPU, and the others a part. */
+#define BUSY_AND_OTHERS                                                                            \
+    SYSTEM "frames=1000\nduration=60s\n[process busy]\ncount=3\npages=800\nwrites=30%\n"           \
+           "[process other]\ncount=3\n"
+
+static void who_makes_more_of_memory_gets_more_of_the_time(void **state)
+{
+    (void)state;
+    /* Equal turns would give (1 + 1/3) / 2 of the CPU. */
+    struct trial *trial = trial_run(BUSY_AND_OTHERS "pages=800\nburst=10ms\nsleep=20ms\n", " ");
+    assert_between(cpu_use(trial->totals), 0.75, 1);
+    assert_fair(trial, 3);
+    trial_free(trial);
+}
+
+static void a_process_that_is_cheap_to_swap_has_real_turns(void **state)
+{
+    (void)state;
+    /* Pages of zeros cost nothing to swap, so every nap would seem to repay it. */
+    struct trial *trial = trial_run(
+        BUSY_AND_OTHERS "burst=2ms\nsleep=5ms\n[region other.heap]\npages=800\nwrites=0%\n", " ");
+    for (uint32_t pid = 3; pid < 6; pid++) {
+        struct process_counters counters = trial_process(trial, pid).counters;
+        assert_true(counters.references / counters.swap_outs > 10 * 2000); /* ten bursts a turn */
+    }
+    trial_free(trial);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -153,6 +196,9 @@ int main(void)
         cmocka_unit_test(a_slight_overcommit_is_kept_only_if_it_pays),
         cmocka_unit_test(an_editor_stays_beside_an_overload),
         cmocka_unit_test(a_stream_does_not_hold_the_others_up),
+        cmocka_unit_test(dirty_victims_are_written_together),
+        cmocka_unit_test(who_makes_more_of_memory_gets_more_of_the_time),
+        cmocka_unit_test(a_process_that_is_cheap_to_swap_has_real_turns),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
