@@ -5,7 +5,7 @@ import harness
 FRAMES = [20, 50, 100, 200, 500, 1000, 2000]
 
 # Counted by libCacheSim at commit aa0fc40, with objects of size 1. Its LIRS ran without the
-# demotion that it makes on a hit outside the stack; docs/policies.md explains.
+# demotion that it makes on a hit outside the stack; docs/performance.md explains.
 MISSES = {
     "cpp": {
         "arc": [7447, 5987, 2077, 1360, 1282, 1229, 1223],
