@@ -21,6 +21,5 @@ report_files.c: $(REPORT_FILES) build-aux/embed client/report/local.mk
 	$(AM_V_at)mv $@.tmp $@
 
 REPORT_TESTS = tests/system/test_report.py tests/system/test_report_file.py
-EXTRA_DIST += tests/system/browser.py tests/system/report_case.py $(REPORT_TESTS) \
-	docs/report.png
+EXTRA_DIST += tests/system/browser.py tests/system/report_case.py $(REPORT_TESTS)
 TESTS += $(REPORT_TESTS)

@@ -17,6 +17,11 @@ def sections(page):
     return (harness.SOURCE / page).read_text(encoding="utf-8").split("\n## ")
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
 def number(cell):
     return float(cell.rstrip("%").replace(",", ""))
 
@@ -138,7 +143,7 @@ class ReadmeTest(PageCase):
     def test_the_teacher_and_the_student(self):
         _, _, belady, address, run, sweep, report = [
             self.shell(line + (" --set duration=1s" if " sweep " in line else ""))
-            for line in self.LINES[:-1]]
+            for line in self.LINES[:-2]]
         self.assertIn("<html", (self.folder / "lecture.html").read_text(encoding="utf-8"))
         self.assertIn(r"\begin{tabular}", (self.folder / "key.tex").read_text(encoding="utf-8"))
         self.assertRegex(belady, r"because it was loaded earliest(.|\n)*Belady's anomaly")
@@ -150,8 +155,9 @@ class ReadmeTest(PageCase):
     def test_sizing_a_container(self):
         harness.need("valgrind")
         # A shorter input, since the whole takes some seconds under Valgrind.
-        output = self.shell(self.LINES[-1].replace("50000", "2000"))
+        output = self.shell(self.LINES[-2].replace("50000", "2000"))
         self.assertRegex(output, r"Paging starts below (.|\n)*With no swap it is killed under")
+        self.assertRegex(self.shell(self.LINES[-1]), r"prediction \d+ to memory.html")
 
     def test_its_counts(self):
         self.assertIn(f"{len(self.json('policies'))} replacement policies", self.OPENING)
@@ -162,6 +168,16 @@ class ReadmeTest(PageCase):
     def test_its_table_lists_every_page(self):
         listed = re.findall(r"^\| \[.*?\]\(docs/(.*?)\)", sections("README.md")[-1], re.MULTILINE)
         self.assertCountEqual(listed, [page.name for page in harness.SOURCE.glob("docs/*.md")])
+
+    def test_the_links_of_the_manual_lead_somewhere(self):
+        for page in [harness.SOURCE / "README.md", *harness.SOURCE.glob("docs/*.md")]:
+            text = page.read_text(encoding="utf-8")
+            for name, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", text):
+                with self.subTest(page=page.name, link=f"{name}#{anchor}"):
+                    target = page.parent / name if name else page
+                    self.assertTrue(target.exists())
+                    if anchor:
+                        self.assertIn(anchor, anchors(target))
 
 
 if __name__ == "__main__":
