@@ -52,8 +52,8 @@ static void tell_episodes(struct verdict *verdict, const struct counters *totals
     const struct episodes *episodes = &verdict->episodes;
     say(verdict, verdict->thrashing ? "It thrashed " : "It briefly thrashed ");
     if (episodes->count > TOLD_EPISODES) {
-        say(verdict, "%s times, for %s in all; longest ",
-            format_count(episodes->count).text, format_time(episodes->total_ns).text);
+        say(verdict, "%s times, for %s in all; longest ", format_count(episodes->count).text,
+            format_time(episodes->total_ns).text);
         tell_episode(verdict, longest(episodes));
     }
     for (size_t i = 0; episodes->count <= TOLD_EPISODES && i < episodes->listed; i++) {
