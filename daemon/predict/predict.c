@@ -254,7 +254,7 @@ static bool cover_useful_range(const struct study *study, struct error *err)
     while (step * RANGE_STEPS < top)
         step *= 2;
     for (uint64_t limit = 2 * step; limit < top + 2 * step; limit += step)
-        if (limit >= LEAST_LIMIT)
+        if (limit > LEAST_LIMIT) /* the kernel alone may take that much */
             prediction->limits[prediction->limit_count++].limit_bytes = limit * page_size;
     if (!try_limits(study, &study->config, prediction->limits, prediction->limit_count, err))
         return false;

@@ -15,10 +15,11 @@
 
 /* Each comment names the fields that the kind uses. `first` and `last` are pages. */
 enum step_kind {
-    STEP_RUN,  /* process: `first` new pages follow the step, and then `last` references */
-    STEP_EXEC, /* process: a new one, or an old one emptied */
-    STEP_FORK, /* process, other (its parent) */
-    STEP_EXIT, /* process */
+    STEP_RUN,    /* process: `first` new pages follow the step, and then `last` references */
+    STEP_EXEC,   /* process: a new one, or an old one emptied */
+    STEP_FORK,   /* process, other (its parent) */
+    STEP_EXIT,   /* process */
+    STEP_THREAD, /* process, detail (a further one starts; else it ends) */
 
     STEP_MAP,   /* process, first, last, detail (a region_type), file, other (its first page) */
     STEP_RESET, /* process, first, last */

@@ -247,6 +247,11 @@ static void translate(struct translator *t, const struct trace_event *event)
     case EVENT_EXEC:
         t->writer->reads_fill = false;
         break;
+    case EVENT_THREAD_START:
+    case EVENT_THREAD_END:
+        writer_step(t->writer, (struct step){STEP_THREAD, event->kind == EVENT_THREAD_START,
+                                             .process = t->space});
+        break;
     case EVENT_MAP:
         map(t, event);
         break;

@@ -21,7 +21,9 @@ class Case:
     read_ahead: str
     percent: int  # the limit, as a share of the program's footprint
     limit_pages: int
-    major_faults: int
+    major_faults: int  # the median of several runs, which lay between `least` and `most`
+    least: int
+    most: int
     swap_ins: int
     swap_outs: int
     file_reads: int

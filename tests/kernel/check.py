@@ -17,6 +17,7 @@ import programs
 from guest import Guest
 
 CLOSE = 0.10
+RUNS = 3  # of each case with swap; the run with the median of major faults counts
 NO_SWAP = ("classic", "none", "on")
 # For each setup: its limits, in percent; the share of cases that must be close; the median error.
 TARGETS = {
@@ -33,9 +34,12 @@ def measure(guest, program):
         print(f"{program.name}, {' '.join(setup)}, {limit} pages: {found}", file=sys.stderr)
         return found
 
-    def case(setup, percent, limit, found):
-        return cases.Case(guest.kernel, program.name, *setup, percent, limit, found.major_faults,
-                          found.swap_ins, found.swap_outs, found.file_reads)
+    def case(setup, percent, limit, runs):
+        runs = sorted(runs, key=lambda run: run.major_faults)
+        median = runs[len(runs) // 2]
+        return cases.Case(guest.kernel, program.name, *setup, percent, limit, median.major_faults,
+                          runs[0].major_faults, runs[-1].major_faults,
+                          median.swap_ins, median.swap_outs, median.file_reads)
 
     def survives(limit):
         tried[limit] = counts(NO_SWAP, limit)
@@ -45,13 +49,11 @@ def measure(guest, program):
     tried = {unlimited.peak_pages: unlimited}
     smallest = cases.smallest_surviving(survives, unlimited.peak_pages, 0.02)
     footprint = unlimited.peak_pages if program.maps_its_data else smallest
-    yield case(NO_SWAP, round(100 * smallest / footprint), smallest, tried[smallest])
+    yield case(NO_SWAP, round(100 * smallest / footprint), smallest, [tried[smallest]])
     for setup, (percents, _, _) in TARGETS.items():
         for percent in percents:
             limit = footprint * percent // 100
-            found = counts(setup, limit)
-            if found.survived:
-                yield case(setup, percent, limit, found)
+            yield case(setup, percent, limit, [counts(setup, limit) for _ in range(RUNS)])
 
 
 def measure_all(work, data, chosen):

@@ -8,6 +8,7 @@ import gzip
 import os
 import random
 import shlex
+import shutil
 import sqlite3
 import subprocess
 import typing
@@ -15,6 +16,7 @@ import typing
 ENVIRONMENT = {"PATH": "/usr/bin", "LC_ALL": "C", "HOME": "/nowhere", "TMPDIR": ".",
                "PERL_HASH_SEED": "0", "PYTHONHASHSEED": "0"}
 CC1 = "/usr/lib/gcc/x86_64-linux-gnu/12/cc1"
+LIBC = "/usr/lib/x86_64-linux-gnu/libc.a"
 
 
 @dataclasses.dataclass
@@ -147,6 +149,38 @@ def c_source(folder, draw):
         for i in range(60)))
 
 
+def history(folder, draw):
+    """A packed repository, in which each commit changes a few lines of one file."""
+    files = [[word(draw) * 12 for _ in range(500)] for _ in range(30)]
+    stream = ""
+    for time in range(150):
+        name = draw.randrange(len(files))
+        for _ in range(5):
+            files[name][draw.randrange(500)] = word(draw) * 12
+        text = "\n".join(files[name])
+        stream += (f"commit refs/heads/main\ncommitter A <a@a> {time} +0000\ndata 0\n"
+                   f"M 644 inline {name}.txt\ndata {len(text)}\n{text}\n")
+    shutil.rmtree(folder / "history.git", ignore_errors=True)
+    for words in "init -q --bare -b main", "fast-import --quiet", "repack -q -a -d -f --threads=1":
+        subprocess.run(["git", "--git-dir=history.git", *words.split()], cwd=folder, check=True,
+                       env=ENVIRONMENT, input=stream, text=True)
+
+
+def journal(folder, draw):
+    write_lines(folder / "journal.txt", (f"{name} {name * 30}" for name in prose(draw, 1600, 900)))
+
+
+def playlist(folder, draw):
+    write_lines(folder / "playlist.txt", (word(draw) * 90 for _ in range(11000)))
+
+
+def assembly(folder, draw):
+    names = [f"{word(draw)}{i}" for i in range(5000)]
+    write_lines(folder / "unit.s", (
+        f".globl {name}\n{name}: cmp ${draw.randrange(999)}, %eax\njne {draw.choice(names)}\nret"
+        for name in names))
+
+
 PROGRAMS = [
     Program("sort", "sort --parallel=1 -S 40M orders.txt", orders),
     Program("xz", "xz -T1 -2 -c essay.txt", essay),
@@ -162,6 +196,12 @@ PROGRAMS = [
     Program("perl", "perl cache.pl", script("cache.pl", CACHE_PL)),
     Program("cc1", f"{CC1} -quiet -fpreprocessed -O0 unit.c -o scratch.s", c_source),
     Program("sqlite-file", "sqlite3 scratch.db '.read index.sql'", script("index.sql", INDEX_SQL)),
+    Program("ld", "ld -r -o scratch.o -u printf -u getaddrinfo -u regcomp libc.a",
+            lambda folder, _: shutil.copy(LIBC, folder), (LIBC,)),
+    Program("git", "git --git-dir=history.git log --stat", history),
+    Program("zstd", "zstd -q -T2 -5 -c journal.txt", journal),
+    Program("shuf", "shuf --random-source=playlist.txt playlist.txt", playlist),
+    Program("as", "as -o scratch.o unit.s", assembly),
 ]
 
 

@@ -11,8 +11,8 @@ from made_recording import (BORROWS, DONT_NEED, IN_MEMORY, PAGE, POPULATED, PROG
 from report_case import ReportCase
 
 BASE = 1 << 20  # the page at which the made-up programs keep their data
-TABLES = 12  # at most so many pages of kernel memory, for a process of 2,000 pages
-FORK = 12 + TABLES
+TABLES = 16  # at most so many pages of kernel memory, for a process of 2,000 pages
+FORK = 6 + TABLES
 
 
 def pattern_program(pattern, touches, pages=4096):
@@ -86,6 +86,13 @@ class AgainstTheKernel(Predicting):
         self.assertGreaterEqual(sum(error <= 0.1 for error in errors), 0.95 * len(errors))
         self.assertLess(statistics.median(errors), 0.02)
 
+    def test_mglru_keeps_part_of_a_loop_that_is_a_little_too_long(self):
+        """LRU misses all 12,288. Linux missed 5,917 in 3,744 pages, and 6,343 in 3,696."""
+        rows = self.at(self.keep(pattern_program("loop", 12288)), range(3696, 3745, 8),
+                       "--reclaim=mglru", "--swap=zram")
+        self.assertAlmostEqual(statistics.median(row["major_faults"] for row in rows),
+                               (5917 + 6343) / 2, delta=613)
+
 
 class WhatIsCharged(Predicting):
     def assert_needs(self, program, pages, slack=TABLES, options=()):
@@ -116,6 +123,13 @@ class WhatIsCharged(Predicting):
         self.assert_needs(program.read(BASE, 600).write(BASE, 200), 800, TABLES + FORK)
         program = Recording().write(BASE, 600).event("fork", process=1, parent=0, flags=BORROWS)
         self.assert_needs(program.write(BASE, 200).event("exit").event("touch", process=0), 600)
+
+    def test_a_thread_is_charged_while_it_lives(self):
+        """By memory.stat, 20 threads took 80 pages of kernel stacks and 33 of slab."""
+        program = Recording()
+        for kind in ["thread_start"] * 20 + ["thread_end"] * 20 + ["thread_start"] * 20:
+            program.event(kind)
+        self.assert_needs(program.write(BASE, 600), 600 + 113, TABLES + 8)
 
     def test_shared_memory_is_charged_once_and_needs_swap(self):
         program = Recording().file(500, IN_MEMORY)

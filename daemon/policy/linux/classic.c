@@ -18,6 +18,9 @@
  * the pages written for it, and its established pages that had to be read back. But while inactive
  * file pages are plentiful and none are thrashing, it takes only those, so that streaming through a
  * file pushes nothing to swap.
+ *
+ * Linux sums a cgroup's statistics lazily, as a pass begins. So what a pass decides at its end, and
+ * what refaults decide until the next, goes by the sizes that the lists had then.
  */
 #include "policy/linux/reclaimer.h"
 
@@ -34,10 +37,9 @@ struct classic {
     struct lru lru;
     uint32_t age;
     uint64_t cost[PAGE_TYPES];
-    bool
-        came_back[PAGE_TYPES]; /* a page has been activated by its distance since the last effort */
-    bool thrashing[PAGE_TYPES]; /* that, as this effort found it */
-    bool can_swap;
+    bool came_back[PAGE_TYPES];  /* a refault was activated since the last effort */
+    bool thrashing[PAGE_TYPES];  /* that, as this effort found it */
+    uint32_t to_win[PAGE_TYPES]; /* frames_to_win, as the last pass began */
 };
 
 static uint32_t active_count(const struct pool *pool, enum page_type type)
@@ -76,11 +78,10 @@ static void activate(struct pool *pool, uint32_t frame)
 }
 
 /* The frames that a type's inactive list could take from the other lists. */
-static uint32_t frames_to_win(const struct pool *pool, enum page_type type)
+static uint32_t frames_to_win(const struct pool *pool, enum page_type type, bool can_swap)
 {
     if (type == PAGE_ANONYMOUS)
         return lru_count(pool, PAGE_FILE) + active_count(pool, PAGE_ANONYMOUS);
-    bool can_swap = ((struct classic *)pool->state)->can_swap;
     return active_count(pool, PAGE_FILE) + (can_swap ? lru_count(pool, PAGE_ANONYMOUS) : 0);
 }
 
@@ -89,7 +90,7 @@ static void classic_insert(struct pool *pool, uint32_t frame, uint32_t shadow)
     struct classic *state = pool->state;
     enum page_type type = lru_type(pool, frame);
     *lru_node(pool, frame) = (struct lru_node){0};
-    if (!shadow || ((state->age - shadow) & SHADOW_AGE) > frames_to_win(pool, type)) {
+    if (!shadow || ((state->age - shadow) & SHADOW_AGE) > state->to_win[type]) {
         lru_push(pool, frame, INACTIVE);
         return;
     }
@@ -154,7 +155,7 @@ static void scan_inactive(struct pool *pool, struct reclaim *reclaim, enum page_
                           uint32_t count)
 {
     uint32_t written = 0;
-    lru_finish_writes(pool, reclaim, type, INACTIVE);
+    lru_finish_writes(pool, reclaim, INACTIVE);
     for (count = min_u32(count, lru_list(pool, type, INACTIVE)->count); count > 0; count--)
         written += examine(pool, reclaim, type);
     /* Files are written by the kernel's flusher threads, which reclaim does not pay for. */
@@ -195,8 +196,8 @@ static struct plan plan_pass(struct pool *pool, const struct reclaim *reclaim)
         if (reclaim->shift == GENTLEST_PASS) {
             state->thrashing[type] = state->came_back[type];
             state->came_back[type] = false;
-            lru_finish_writes(pool, reclaim, type, INACTIVE);
         }
+        state->to_win[type] = frames_to_win(pool, type, reclaim->can_swap);
         plan.deactivates[type] =
             reclaim->desperate || state->thrashing[type] || inactive_is_short(pool, type);
     }
@@ -240,7 +241,7 @@ static void cut_short(struct plan *plan, const struct plan *whole)
 
 static void classic_pass(struct pool *pool, struct reclaim *reclaim)
 {
-    ((struct classic *)pool->state)->can_swap = reclaim->can_swap;
+    bool rebalances = reclaim->can_swap && inactive_is_short(pool, PAGE_ANONYMOUS);
     const struct plan whole = plan_pass(pool, reclaim);
     struct plan plan = whole;
     uint32_t enough = reclaim->freed + RECLAIM_BATCH;
@@ -258,7 +259,7 @@ static void classic_pass(struct pool *pool, struct reclaim *reclaim)
             break;
         cut_short(&plan, &whole);
     }
-    if (reclaim->can_swap && inactive_is_short(pool, PAGE_ANONYMOUS))
+    if (rebalances)
         scan_active(pool, PAGE_ANONYMOUS, RECLAIM_BATCH);
 }
 

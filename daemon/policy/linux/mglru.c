@@ -16,6 +16,10 @@
  * weighted by swappiness. File pages are also put in tiers by how often system calls have read
  * them, and a tier that comes back more than twice as often as the lowest is spared for a
  * generation.
+ *
+ * A page that faults back in before the generation that it left has ended starts in the top tier.
+ * Unless a walk promotes it first, it is spared once. Spared pages join the next generation at its
+ * old end, which reverses their order, so part of a loop that is a little too long stays in memory.
  */
 #include "policy/linux/reclaimer.h"
 
@@ -100,7 +104,7 @@ static void mglru_insert(struct pool *pool, uint32_t frame, uint32_t shadow)
     unsigned reads = shadow & SHADOW_READS;
     if (shadow == shadow_of(state, type, reads)) {
         state->now[type][tier_of(reads)].refaults++;
-        node->reads = reads >= MOST_READS - 1 ? MOST_READS : by_fault;
+        node->reads = by_fault || reads >= MOST_READS - 1 ? MOST_READS : 0;
     }
     bool has_room = state->oldest[type] + SPARED_GENERATIONS < state->youngest;
     place(pool, frame, by_fault ? state->youngest : state->oldest[type] + has_room);
@@ -121,6 +125,12 @@ static void mglru_was_read(struct pool *pool, uint32_t frame)
     node->referenced = true;
 }
 
+static void forget_reads(struct lru_node *node)
+{
+    node->reads = 0;
+    node->referenced = false;
+}
+
 /* Moves a page that is in use to the youngest generation, by its label alone. */
 static void promote(struct pool *pool, uint32_t frame)
 {
@@ -132,8 +142,11 @@ static void promote(struct pool *pool, uint32_t frame)
         node->list = SPARED;
         return;
     }
+    uint32_t youngest = ((struct mglru *)pool->state)->youngest;
+    if (node->generation != youngest % GENERATIONS)
+        forget_reads(node);
     unlabel(pool, frame);
-    label(pool, frame, ((struct mglru *)pool->state)->youngest);
+    label(pool, frame, youngest);
 }
 
 /* Promotes a page if it was used and its table is busy. A table that stays busy is walked again. */
@@ -146,6 +159,7 @@ static void walk_page(struct pool *pool, struct reclaim *reclaim, uint32_t frame
     if (!table || (table->busy_in < now && state->has_walked))
         return;
     promote(pool, frame);
+    forget_reads(lru_node(pool, frame));
     table->used = table->counted_in == now ? table->used + 1 : 1;
     table->counted_in = now;
     if (table->used >= BUSY_TABLE)
@@ -290,9 +304,9 @@ static uint32_t sort_oldest(struct pool *pool, enum page_type type, unsigned top
         unlabel(pool, frame);
         if (tier_of(node->reads) > top_tier || node->reads == MOST_READS) {
             state->now[type][tier_of(node->reads)].total++;
-            node->reads = node->reads > 0;
-            node->referenced = false;
-            place(pool, frame, list + 1);
+            forget_reads(node);
+            label(pool, frame, list + 1);
+            lru_push_oldest(pool, frame, node->generation);
         } else {
             node->list = IN_BATCH;
             batch[(*count)++] = frame;
@@ -354,39 +368,39 @@ static void examine(struct pool *pool, struct reclaim *reclaim, uint32_t frame)
 }
 
 /* Gives the work done, which is 0 when there is nothing more to evict without aging. */
-static uint32_t evict_batch(struct pool *pool, struct reclaim *reclaim)
+static uint32_t evict_batch(struct pool *pool, struct reclaim *reclaim, bool *swapped)
 {
     uint32_t batch[BATCH];
     size_t count = 0;
     uint32_t work = choose_batch(pool, reclaim, batch, &count);
     work += close_empty(pool, reclaim);
+    *swapped = *swapped || (count > 0 && lru_type(pool, batch[0]) == PAGE_ANONYMOUS);
     for (size_t i = 0; i < count; i++)
         examine(pool, reclaim, batch[i]);
     return can_evict(pool->state, first_type(reclaim)) ? work : 0;
 }
 
-static void finish_writes(struct pool *pool, const struct reclaim *reclaim, enum page_type type)
+static void finish_writes(struct pool *pool, const struct reclaim *reclaim)
 {
     struct mglru *state = pool->state;
-    unsigned list = state->oldest[type] % GENERATIONS;
-    state->sizes[type][list] += lru_finish_writes(pool, reclaim, type, list);
+    unsigned list = state->oldest[PAGE_ANONYMOUS] % GENERATIONS;
+    state->sizes[PAGE_ANONYMOUS][list] += lru_finish_writes(pool, reclaim, list);
 }
 
 static void mglru_pass(struct pool *pool, struct reclaim *reclaim)
 {
     struct mglru *state = pool->state;
     uint32_t first_youngest = state->youngest;
-    uint32_t enough = reclaim->freed + RECLAIM_BATCH;
-    finish_writes(pool, reclaim, PAGE_ANONYMOUS);
-    finish_writes(pool, reclaim, PAGE_FILE);
+    bool swapped = false;
     for (uint32_t done = 0; state->youngest - first_youngest <= 1;) {
+        finish_writes(pool, reclaim);
         uint32_t total = reclaim->can_swap ? pool->count : lru_count(pool, PAGE_FILE);
         if (reclaim->shift < GENTLEST_PASS && needs_aging(state, reclaim, total))
             age(pool, reclaim);
         uint32_t wanted = total >> reclaim->shift;
-        uint32_t work = wanted ? evict_batch(pool, reclaim) : 0;
+        uint32_t work = wanted ? evict_batch(pool, reclaim, &swapped) : 0;
         done += work;
-        if (work == 0 || done >= wanted || reclaim->freed >= enough)
+        if (work == 0 || done >= wanted || (swapped && reclaim->freed >= RECLAIM_BATCH))
             return;
     }
 }

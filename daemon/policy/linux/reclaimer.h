@@ -6,10 +6,10 @@
  * has `pass` in place of `victim`. It also knows what kind each page is: anonymous pages go to
  * swap, and a file's pages can be read again from their file.
  *
- * A page that must be written to a disk is not freed at once. It waits on a list of its own while
- * reclaim goes on, and when its write is over it becomes the first to be looked at again. Since
- * waiting pages do not count towards the batch, reclaim digs deeper than it would on zram, which
- * takes a page at once, and writes many pages that it never frees.
+ * A page that must be written to swap on a disk is not freed at once. It waits on a list of its own
+ * while reclaim goes on, and when its write has been sent it becomes the first to be looked at
+ * again. Since waiting pages do not count towards the batch, reclaim digs deeper than it would on
+ * zram, which takes a page at once, and writes many pages that it never frees.
  */
 #ifndef POLICY_LINUX_RECLAIMER_H
 #define POLICY_LINUX_RECLAIMER_H
@@ -47,6 +47,7 @@ struct reclaim {
     bool can_swap;       /* there is a free slot */
     bool desperate;      /* a whole round of passes has freed nothing */
     uint32_t freed;
+    uint32_t unsent; /* the last so many writes have yet to go to the disk */
 
     /* Starts writing a dirty page. */
     enum write_result (*write)(struct reclaim *, uint32_t frame);
@@ -73,7 +74,6 @@ enum { LISTS_PER_TYPE = 5, LIST_WRITING = LISTS_PER_TYPE - 1 };
 
 struct lru_node {
     struct link link;
-    uint32_t due; /* on LIST_WRITING: the reading of `scanned` at which its write is over */
     uint8_t list;
     bool referenced;    /* it was found in use once */
     bool established;   /* it has been active, or has come back */
@@ -84,7 +84,6 @@ struct lru_node {
 /* The start of a pool's state. */
 struct lru {
     struct list lists[PAGE_TYPES][LISTS_PER_TYPE];
-    uint32_t scanned;
 };
 
 static inline struct lru_node *lru_node(const struct pool *pool, uint32_t frame)
@@ -114,10 +113,16 @@ static inline void lru_push(struct pool *pool, uint32_t frame, unsigned list)
     list_push(lru_list(pool, lru_type(pool, frame), list), lru_links(pool), frame);
 }
 
+/* Makes it the oldest. */
+static inline void lru_push_oldest(struct pool *pool, uint32_t frame, unsigned list)
+{
+    lru_push(pool, frame, list);
+    lru_list(pool, lru_type(pool, frame), list)->first = frame;
+}
+
 /* Takes the oldest frame of a list, to look at it. */
 static inline uint32_t lru_pop(struct pool *pool, enum page_type type, unsigned list)
 {
-    ((struct lru *)pool->state)->scanned++;
     pool->host->examined++;
     return list_pop(lru_list(pool, type, list), lru_links(pool));
 }
@@ -148,8 +153,7 @@ void lru_remove(struct pool *pool, uint32_t frame);
  */
 enum write_result lru_clean(struct pool *pool, struct reclaim *reclaim, uint32_t frame);
 
-/* Makes the frames whose writes are over the oldest of a list, and counts them. */
-uint32_t lru_finish_writes(struct pool *pool, const struct reclaim *reclaim, enum page_type type,
-                           unsigned list);
+/* Makes the frames whose writes were sent the oldest of an anonymous list, and counts them. */
+uint32_t lru_finish_writes(struct pool *pool, const struct reclaim *reclaim, unsigned list);
 
 #endif

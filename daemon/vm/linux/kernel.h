@@ -38,11 +38,18 @@ struct cached_file {
     uint32_t misses;    /* faults that had to read it, less the pages found cached */
 };
 
+/* The writes to swap that reclaim has not yet sent: Linux's plug. */
+struct plug {
+    uint32_t requests;
+    uint32_t pages, next_slot; /* of the last request */
+};
+
 struct kernel {
     struct reclaim reclaim; /* first, so that its functions can find the kernel */
     struct vm *vm;
     const struct reclaimer *reclaimer;
     struct cluster writes;
+    struct plug plug;
     uint64_t kills; /* times that memory ran out */
 
     struct cached_file *files; /* numbered as in the machine's `shares` */
@@ -114,6 +121,9 @@ void zram_release(struct vm *vm);
 /* Charges for the page tables that a page needs. */
 bool tables_cover(struct vm *vm, struct space *space, uint64_t page);
 void tables_free(struct space *space);
+
+/* Charges for a further thread that starts, or gives that back when it ends. */
+void tables_count_thread(struct vm *vm, struct space *space, bool starts);
 
 /* Charges for the page cache's index, when a file's page is loaded for the first time. */
 void tables_index_page(struct frame_pool *pool);

@@ -11,9 +11,37 @@
 /* Enough for a page in use to lose its use bit, be deactivated, be written and be freed. */
 enum { ROUNDS = 5 };
 
+/* As a trace of the block layer shows them, with a virtio disk. */
+enum { PLUG_REQUESTS = 32, REQUEST_PAGES = 254 };
+
 static bool swap_has_room(const struct vm *vm)
 {
     return swap_used(&vm->swap) < vm->swap.limit;
+}
+
+static void send_writes(struct kernel *kernel)
+{
+    kernel->reclaim.unsent = kernel->plug.requests = kernel->plug.pages = 0;
+}
+
+/*
+ * Writes to swap are held back so that neighbouring slots can join in one request. They are sent
+ * when the pass ends, or sooner if a request is full or there are many. On a fast disk they are
+ * then over before reclaim takes its next batch.
+ */
+static void hold_write(struct kernel *kernel, uint32_t slot)
+{
+    struct plug *plug = &kernel->plug;
+    bool full = plug->pages == REQUEST_PAGES;
+    if (full || plug->pages == 0 || slot != plug->next_slot) {
+        if (full || plug->requests == PLUG_REQUESTS)
+            send_writes(kernel);
+        plug->requests++;
+        plug->pages = 0;
+    }
+    plug->pages++;
+    plug->next_slot = slot + 1;
+    kernel->reclaim.unsent++;
 }
 
 static enum write_result write_page(struct reclaim *reclaim, uint32_t frame)
@@ -25,7 +53,11 @@ static enum write_result write_page(struct reclaim *reclaim, uint32_t frame)
     if (!backing_write(vm, frame))
         return PAGE_UNWRITABLE;
     backing_gather(vm, frame);
-    return to_swap && vm->zram ? PAGE_WRITTEN : PAGE_WRITING;
+    /* Linux lets few file pages stay dirty, so its flusher would have written one by now. */
+    if (!to_swap || vm->zram)
+        return PAGE_WRITTEN;
+    hold_write(vm->kernel, home_number(*frame_home(vm, frame)));
+    return PAGE_WRITING;
 }
 
 static void evict_page(struct reclaim *reclaim, uint32_t frame, uint32_t shadow)
@@ -92,8 +124,10 @@ static void make_passes(struct vm *vm, struct frame_pool **pools, size_t count)
     for (unsigned shift = GENTLEST_PASS + 1; shift-- > 0 && reclaim->freed < RECLAIM_BATCH;) {
         reclaim->shift = shift;
         for (size_t i = 0; i < count; i++)
-            if (pools[i] && pools[i]->pool.count > 0)
+            if (pools[i] && pools[i]->pool.count > 0) {
                 vm->kernel->reclaimer->pass(&pools[i]->pool, reclaim);
+                send_writes(vm->kernel);
+            }
     }
 }
 

@@ -9,12 +9,12 @@
 
 enum {
     TABLE_BITS = 9,
-    PROCESS_PAGES = 3, /* the tables above those, and small records */
+    PROCESS_PAGES = 7, /* by memory.stat: 5 in the tables above those, and 2 of small records */
     /*
-     * A kernel stack of 4 pages, and the records of a task, its mappings and its open files. Those
-     * of the first process were made before it joined the job.
+     * A thread's kernel stack of 4 pages, and its records. Those of the first process were made
+     * before it joined the job.
      */
-    FORK_PAGES = 12,
+    TASK_PAGES = 6,
     /* The page cache's index has 7 nodes of 64 slots to a page. Evicted pages keep their slots. */
     SLOTS_PER_PAGE = 7 * 64,
     PAGES_PER_INDEX_PAGE = 7 * 8, /* at least: beyond a node for 8 pages, old shadows are dropped */
@@ -24,6 +24,7 @@ struct page_tables {
     struct pmt index;         /* of the lowest tables, and of those above them, with the top bit */
     struct table_note *notes; /* by entry of `index` */
     size_t note_capacity;
+    uint32_t threads; /* besides the first */
 };
 
 static bool add_table(struct space *space, uint64_t key)
@@ -40,7 +41,7 @@ static bool add_table(struct space *space, uint64_t key)
 
 static unsigned own_pages(const struct space *space)
 {
-    return space->forked ? PROCESS_PAGES + FORK_PAGES : PROCESS_PAGES;
+    return PROCESS_PAGES + TASK_PAGES * (space->forked + space->page_tables->threads);
 }
 
 static bool create_tables(struct space *space)
@@ -60,6 +61,19 @@ bool tables_cover(struct vm *vm, struct space *space, uint64_t page)
     return ((space->page_tables || create_tables(space)) && add_table(space, page >> TABLE_BITS) &&
             add_table(space, page >> 2 * TABLE_BITS | 1ULL << 63)) ||
            vm_out_of_memory(vm);
+}
+
+void tables_count_thread(struct vm *vm, struct space *space, bool starts)
+{
+    if (!space->page_tables && !create_tables(space)) {
+        vm_out_of_memory(vm);
+    } else if (starts) {
+        space->page_tables->threads++;
+        space->pool->kernel_pages += TASK_PAGES;
+    } else if (space->page_tables->threads > 0) {
+        space->page_tables->threads--;
+        space->pool->kernel_pages -= TASK_PAGES;
+    }
 }
 
 void tables_free(struct space *space)
