@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Reports what the program does to the page cache. The kernel is asked about a descriptor at each
- * use, so dup, fork and inherited descriptors need no tracking.
+ * Reports what the program does to the page cache and to pipes. The kernel is asked about a
+ * descriptor at each use, so dup, fork and inherited descriptors need no tracking.
  */
 #include "recorder/tool.h"
 
@@ -46,8 +46,9 @@ static Bool introduce(Int fd, struct report report)
 Bool files_identify(Int fd, UInt flags, struct file_identity *file)
 {
     struct vg_stat status;
-    if (VG_(fstat)(fd, &status) != 0 || !VKI_S_ISREG(status.mode))
+    if (VG_(fstat)(fd, &status) != 0 || !(VKI_S_ISREG(status.mode) || VKI_S_ISFIFO(status.mode)))
         return False;
+    flags |= VKI_S_ISFIFO(status.mode) ? FILE_PIPE : 0U;
     struct file_identity found = {status.dev, status.ino};
     struct file_identity *known = &introduced[found.inode % COUNT_OF(introduced)];
     if ((known->device != found.device || known->inode != found.inode) &&

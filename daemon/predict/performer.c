@@ -224,8 +224,8 @@ void performer_do(struct performer *performer, const struct step *step)
     case STEP_EXIT:
         space_end(vm, vm->spaces[step->process]);
         break;
-    case STEP_THREAD:
-        tables_count_thread(vm, vm->spaces[step->process], step->detail);
+    case STEP_CHARGE:
+        tables_charge(vm, vm->spaces[step->process], step->first, step->last);
         break;
     case STEP_MAP:
         map(performer, vm->spaces[step->process], step);

@@ -19,7 +19,7 @@ enum step_kind {
     STEP_EXEC,   /* process: a new one, or an old one emptied */
     STEP_FORK,   /* process, other (its parent) */
     STEP_EXIT,   /* process */
-    STEP_THREAD, /* process, detail (a further one starts; else it ends) */
+    STEP_CHARGE, /* process, first (kernel pages that it gains), last (that it loses) */
 
     STEP_MAP,   /* process, first, last, detail (a region_type), file, other (its first page) */
     STEP_RESET, /* process, first, last */

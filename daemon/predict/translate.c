@@ -15,7 +15,9 @@ struct process_facts {
 
 struct file_facts {
     uint32_t number; /* in the script */
-    bool charged, code;
+    bool charged, code, is_pipe;
+    uint32_t reader;        /* of a pipe: the space that read it last, plus 1 */
+    uint64_t written, read; /* a pipe's bytes */
 };
 
 struct translator {
@@ -184,19 +186,53 @@ static void add_file(struct translator *t, const struct trace_event *event)
         vm_out_of_memory(t->vm);
         return;
     }
-    bool charged = t->charge_code || !(event->flags & (FILE_PROGRAM | FILE_INSTALLED));
-    t->files[event->file] =
-        (struct file_facts){t->vm->shares.file_count, charged, event->flags & FILE_PROGRAM};
+    bool is_pipe = event->flags & FILE_PIPE;
+    bool charged =
+        !is_pipe && (t->charge_code || !(event->flags & (FILE_PROGRAM | FILE_INSTALLED)));
+    t->files[event->file] = (struct file_facts){t->vm->shares.file_count, charged,
+                                                event->flags & FILE_PROGRAM, .is_pipe = is_pipe};
     if (charged)
         writer_step(t->writer, (struct step){STEP_ADD_FILE, (event->flags & FILE_IN_MEMORY) != 0,
                                              .first = pages_in(t, event->length)});
 }
 
+static void charge(struct translator *t, uint32_t space, uint64_t more, uint64_t less)
+{
+    if (more != less && t->vm->spaces[space]->active)
+        writer_step(t->writer,
+                    (struct step){STEP_CHARGE, .process = space, .first = more, .last = less});
+}
+
+static uint64_t pages_in_pipe(const struct translator *t, const struct file_facts *pipe)
+{
+    return min_u64(pages_in(t, pipe->written - min_u64(pipe->read, pipe->written)), PIPE_PAGES);
+}
+
+/*
+ * What waits in a pipe is kernel memory. It is put down to the pipe's reader, so that it goes when
+ * that does, and so that a pipe which leads out of the recording does not seem to stay full.
+ */
+static void use_pipe(struct translator *t, struct file_facts *pipe, bool reads, uint64_t length)
+{
+    uint64_t before = pages_in_pipe(t, pipe);
+    if (reads && pipe->reader != t->space + 1) {
+        if (pipe->reader)
+            charge(t, pipe->reader - 1, 0, before);
+        pipe->reader = t->space + 1;
+        before = 0;
+    }
+    *(reads ? &pipe->read : &pipe->written) += length;
+    if (pipe->reader)
+        charge(t, pipe->reader - 1, pages_in_pipe(t, pipe), before);
+}
+
 /* A long call goes in pieces, since the file's pages and the buffer's come in side by side. */
 static void transfer(struct translator *t, const struct trace_event *event)
 {
-    const struct file_facts *file = &t->files[event->file];
+    struct file_facts *file = &t->files[event->file];
     bool reads = event->kind == EVENT_FILE_READ;
+    if (file->is_pipe)
+        use_pipe(t, file, reads, event->length);
     uint64_t within = (1ULL << t->shift) - 1;
     uint64_t end = event->offset + event->length;
     for (uint64_t at = event->offset, next; at < end && !t->vm->failed; at = next) {
@@ -248,9 +284,10 @@ static void translate(struct translator *t, const struct trace_event *event)
         t->writer->reads_fill = false;
         break;
     case EVENT_THREAD_START:
+        charge(t, t->space, TASK_PAGES, 0);
+        break;
     case EVENT_THREAD_END:
-        writer_step(t->writer, (struct step){STEP_THREAD, event->kind == EVENT_THREAD_START,
-                                             .process = t->space});
+        charge(t, t->space, 0, TASK_PAGES);
         break;
     case EVENT_MAP:
         map(t, event);

@@ -17,8 +17,8 @@ struct frame_pool {
     uint64_t asked;        /* its processes' weights; under equal shares `weight` is at most 1 */
     uint64_t limit;        /* under Linux: of its frames and `kernel_pages` together; 0 for none */
     uint64_t kernel_pages; /* page tables and the like, which take no frames of the MBT */
-    uint64_t index_pages, indexed; /* of those, the page cache's index; and the pages in it */
-    uint64_t epoch;                /* of the quota in pool.capacity */
+    uint64_t index_pages, index_nodes; /* of those, the page cache's index; and its nodes */
+    uint64_t epoch;                    /* of the quota in pool.capacity */
 
     /* Its place among the pools that have frames to give, brought up to date when one is wanted. */
     RB_ENTRY(frame_pool) node;

@@ -7,7 +7,7 @@ from recorded import KINDS, Event
 
 PAGE = 4096
 SHARED, POPULATED, WRITABLE = 1, 2, 4  # of a mapping
-PROGRAM, IN_MEMORY = 1, 4  # of a file
+PROGRAM, IN_MEMORY, PIPE = 1, 4, 8  # of a file
 BORROWS = 1  # of a fork
 DONT_NEED = 4
 

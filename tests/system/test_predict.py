@@ -6,8 +6,8 @@ import statistics
 
 import harness
 from browser import Browser
-from made_recording import (BORROWS, DONT_NEED, IN_MEMORY, PAGE, POPULATED, PROGRAM, SHARED,
-                            WRITABLE, Recording)
+from made_recording import (BORROWS, DONT_NEED, IN_MEMORY, PAGE, PIPE, POPULATED, PROGRAM,
+                            SHARED, WRITABLE, Recording)
 from report_case import ReportCase
 
 BASE = 1 << 20  # the page at which the made-up programs keep their data
@@ -130,6 +130,31 @@ class WhatIsCharged(Predicting):
         for kind in ["thread_start"] * 20 + ["thread_end"] * 20 + ["thread_start"] * 20:
             program.event(kind)
         self.assert_needs(program.write(BASE, 600), 600 + 113, TABLES + 8)
+
+    def test_what_waits_in_a_pipe_is_charged_until_it_is_read_or_its_reader_goes(self):
+        """By memory.stat, 20 full pipes took 320 pages."""
+        def pipes(*lengths):
+            program = Recording()
+            for _ in range(20):
+                program.file(0, PIPE)
+                for kind, length in zip(("file_write", "file_read"), lengths):
+                    program.event(kind, file=program.files, length=length)
+            return program
+
+        self.assert_needs(pipes(50, 1).write(BASE, 600), 600 + 320)
+        for program in pipes(50, 50), pipes(50), pipes(50, 1).event("exec"):
+            self.assert_needs(program.write(BASE, 600), 600)
+
+    def test_a_read_needs_room_for_its_pages(self):
+        program = Recording().write(BASE, 100).file(64).event("file_read", file=1, length=64)
+        self.assert_needs(program, 100 + 16)
+
+    def test_the_index_of_cached_files_is_charged_up_to_a_node_for_8_pages(self):
+        """Seven nodes fill a page, so 11,200 pages keep 200 of them."""
+        program = Recording()
+        for _ in range(3000):
+            program.file(2).event("file_read", file=program.files, length=2)
+        self.assert_needs(program.write(BASE, 11200), 11200 + 200, 2 * TABLES + 8)
 
     def test_shared_memory_is_charged_once_and_needs_swap(self):
         program = Recording().file(500, IN_MEMORY)

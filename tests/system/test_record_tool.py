@@ -125,8 +125,11 @@ class Tool(harness.DaemonCase):
             ("file_advise", {"advice": 2}),
             ("map", {"address": 8 * PAGE, "length": PAGE, "offset": PAGE}),
             ("file_remove", {}),
-            ("touch", {"address": 0, "length": 5}),
-            ("touch", {"flags": 1, "address": 8, "length": 5})])
+            ("file_write", {"address": 0, "length": 5}),
+            ("file_read", {"address": 8, "length": 5})])
+        pipe = [event for event in events if in_place(event)][-1].file
+        self.assertEqual([(event.kind, event.flags) for event in events if event.file == pipe],
+                         [("file", 8), ("file_write", 0), ("file_read", 0)])
 
     def test_processes_are_in_the_order_of_cause_and_effect(self):
         items = self.record("turns", "--thin")

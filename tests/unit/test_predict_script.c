@@ -58,6 +58,8 @@ static void write_step(struct script_writer *writer)
         step.process = 0, step.kind = STEP_RUN;
     if (step.kind == STEP_MAP)
         step.detail = types[below(COUNT_OF(types))];
+    if (step.kind == STEP_CHARGE)
+        step.first = below(3), step.last = below(3);
     if (step.kind == STEP_FORK)
         step.other = step.process, step.process = (uint32_t)vm->space_count;
     if (step.kind == STEP_MOVE)

@@ -60,6 +60,7 @@ enum {
     FILE_PROGRAM = 1,   /* first used by exec or the dynamic loader: the program or a library */
     FILE_INSTALLED = 2, /* under /usr, /lib, /etc and the like: modules, locales, settings */
     FILE_IN_MEMORY = 4, /* tmpfs, System V or shared anonymous memory: it has swap, and no disk */
+    FILE_PIPE = 8,      /* offsets are 0. A long write may be told after reads of its first part */
 };
 
 /* Of madvise, posix_fadvise, readahead and mlock. */

@@ -35,6 +35,9 @@ void call_read(struct vm *vm, struct space *space, uint32_t file, uint64_t first
     struct cached_file *state = &kernel->files[file];
     state->pages = max_u64(state->pages, end + 1); /* another program may have written it */
     kernel->cause = FRAME_BY_CALL;
+    /* With read-ahead a call's pages come in together, and none can be reclaimed until all have. */
+    if (vm->config.file_read_ahead && !state->in_memory)
+        kernel_require(vm, space->pool, last - first + 1);
     for (uint64_t page = first; page <= last && !vm->failed; page++) {
         cache_read_ahead(vm, space, file, page, end - page + 1);
         uint32_t frame = use_page(vm, space, file, page, true);

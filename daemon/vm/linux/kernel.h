@@ -23,13 +23,16 @@ enum { FRAME_MARKED = 128 };
 enum {
     FAULT_AROUND = 16,            /* pages, aligned, that one read fault maps if they are cached */
     LARGEST_REQUEST = 1280 << 10, /* bytes that a disk takes at once */
+    TASK_PAGES = 6,               /* a thread's kernel stack of 4 pages, and its records */
+    PIPE_PAGES = 16,              /* that a full pipe holds */
 };
 
 enum access_advice { ACCESS_NORMAL, ACCESS_RANDOM, ACCESS_SEQUENTIAL };
 
 struct cached_file {
     uint64_t pages;
-    bool in_memory; /* its pages start as zeros, and go to swap */
+    uint64_t indexed; /* of them, those that have ever been cached */
+    bool in_memory;   /* its pages start as zeros, and go to swap */
     bool removed;
     enum access_advice advice;
     /* The last read ahead: `size` pages from `start`, the last `spare` of them beyond the mark. */
@@ -122,11 +125,14 @@ void zram_release(struct vm *vm);
 bool tables_cover(struct vm *vm, struct space *space, uint64_t page);
 void tables_free(struct space *space);
 
-/* Charges for a further thread that starts, or gives that back when it ends. */
-void tables_count_thread(struct vm *vm, struct space *space, bool starts);
+/* Changes the pages of threads and pipes that a process is charged until it execs or exits. */
+void tables_charge(struct vm *vm, struct space *space, uint64_t more, uint64_t less);
 
 /* Charges for the page cache's index, when a file's page is loaded for the first time. */
-void tables_index_page(struct frame_pool *pool);
+void tables_index_page(struct frame_pool *pool, struct cached_file *file);
+
+/* Frees some of that after a pass of reclaim. */
+void tables_shrink_index(struct frame_pool *pool, unsigned shift);
 
 struct table_note *tables_note(struct reclaim *reclaim, uint32_t frame);
 size_t tables_used_neighbours(struct reclaim *reclaim, uint32_t frame, uint32_t *frames);

@@ -127,6 +127,7 @@ static void make_passes(struct vm *vm, struct frame_pool **pools, size_t count)
             if (pools[i] && pools[i]->pool.count > 0) {
                 vm->kernel->reclaimer->pass(&pools[i]->pool, reclaim);
                 send_writes(vm->kernel);
+                tables_shrink_index(pools[i], shift);
             }
     }
 }
@@ -188,8 +189,8 @@ static void kill_largest(struct vm *vm, const struct frame_pool *pool)
 
 void kernel_require(struct vm *vm, struct frame_pool *pool, uint64_t frames)
 {
-    if (pool->limit && !swap_has_room(vm) &&
-        lru_count(&pool->pool, PAGE_ANONYMOUS) + pool->kernel_pages + frames > pool->limit)
+    uint64_t kept = lru_count(&pool->pool, PAGE_ANONYMOUS) + pool->kernel_pages - pool->index_pages;
+    if (pool->limit && !swap_has_room(vm) && kept + frames > pool->limit)
         kill_largest(vm, pool);
 }
 

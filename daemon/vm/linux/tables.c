@@ -1,6 +1,6 @@
 /*
- * Kernel memory, which counts against a cgroup's limit and is not reclaimed: page tables above all.
- * Only their number matters here, and which pages share one.
+ * Kernel memory, which counts against a cgroup's limit and cannot go to swap: page tables above
+ * all. Only their number matters here, and which pages share one.
  */
 #include "vm/linux/kernel.h"
 
@@ -10,21 +10,18 @@
 enum {
     TABLE_BITS = 9,
     PROCESS_PAGES = 7, /* by memory.stat: 5 in the tables above those, and 2 of small records */
-    /*
-     * A thread's kernel stack of 4 pages, and its records. Those of the first process were made
-     * before it joined the job.
-     */
-    TASK_PAGES = 6,
     /* The page cache's index has 7 nodes of 64 slots to a page. Evicted pages keep their slots. */
-    SLOTS_PER_PAGE = 7 * 64,
-    PAGES_PER_INDEX_PAGE = 7 * 8, /* at least: beyond a node for 8 pages, old shadows are dropped */
+    NODE_SLOTS = 64,
+    NODES_PER_PAGE = 7,
+    NODE_BATCH = 128, /* freed at once, as memory.stat's workingset_nodereclaim shows */
+    HARD_PASS = 2,    /* a shift */
 };
 
 struct page_tables {
     struct pmt index;         /* of the lowest tables, and of those above them, with the top bit */
     struct table_note *notes; /* by entry of `index` */
     size_t note_capacity;
-    uint32_t threads; /* besides the first */
+    uint64_t other_pages; /* of further threads, and of pipes */
 };
 
 static bool add_table(struct space *space, uint64_t key)
@@ -39,9 +36,10 @@ static bool add_table(struct space *space, uint64_t key)
     return true;
 }
 
-static unsigned own_pages(const struct space *space)
+/* The first process's task was made before it joined the job. */
+static uint64_t own_pages(const struct space *space)
 {
-    return PROCESS_PAGES + TASK_PAGES * (space->forked + space->page_tables->threads);
+    return PROCESS_PAGES + (space->forked ? TASK_PAGES : 0U) + space->page_tables->other_pages;
 }
 
 static bool create_tables(struct space *space)
@@ -63,17 +61,15 @@ bool tables_cover(struct vm *vm, struct space *space, uint64_t page)
            vm_out_of_memory(vm);
 }
 
-void tables_count_thread(struct vm *vm, struct space *space, bool starts)
+void tables_charge(struct vm *vm, struct space *space, uint64_t more, uint64_t less)
 {
     if (!space->page_tables && !create_tables(space)) {
         vm_out_of_memory(vm);
-    } else if (starts) {
-        space->page_tables->threads++;
-        space->pool->kernel_pages += TASK_PAGES;
-    } else if (space->page_tables->threads > 0) {
-        space->page_tables->threads--;
-        space->pool->kernel_pages -= TASK_PAGES;
+        return;
     }
+    uint64_t change = more - min_u64(less, space->page_tables->other_pages);
+    space->page_tables->other_pages += change;
+    space->pool->kernel_pages += change;
 }
 
 void tables_free(struct space *space)
@@ -88,13 +84,28 @@ void tables_free(struct space *space)
     space->page_tables = NULL;
 }
 
-void tables_index_page(struct frame_pool *pool)
+static void set_index_nodes(struct frame_pool *pool, uint64_t nodes)
 {
-    if (++pool->indexed % SLOTS_PER_PAGE == 0 &&
-        pool->index_pages < pool->charged / PAGES_PER_INDEX_PAGE) {
-        pool->index_pages++;
-        pool->kernel_pages++;
-    }
+    pool->kernel_pages += nodes / NODES_PER_PAGE - pool->index_pages;
+    pool->index_pages = nodes / NODES_PER_PAGE;
+    pool->index_nodes = nodes;
+}
+
+void tables_index_page(struct frame_pool *pool, struct cached_file *file)
+{
+    if (file->indexed++ % NODE_SLOTS == 1) /* a file's first page needs no node */
+        set_index_nodes(pool, pool->index_nodes + 1);
+}
+
+/*
+ * Nodes beyond one for every 8 pages may go. A hard pass takes them all. A gentle one asks for half
+ * of them, and gets none until that is a whole batch.
+ */
+void tables_shrink_index(struct frame_pool *pool, unsigned shift)
+{
+    uint64_t spare = pool->index_nodes - min_u64(pool->index_nodes, pool->charged / 8);
+    uint64_t taken = shift <= HARD_PASS ? spare : spare / 2 / NODE_BATCH * NODE_BATCH;
+    set_index_nodes(pool, pool->index_nodes - taken);
 }
 
 struct table_note *tables_note(struct reclaim *reclaim, uint32_t frame)
