@@ -66,8 +66,8 @@ def measure_all(work, data, chosen):
 
 
 def compare(workset, work, data, chosen, measured):
-    """Prints each case, and gives the errors by setup."""
-    errors = {setup: [] for setup in TARGETS}
+    """Prints each case, and gives its program, setup and error."""
+    errors = []
     print(f"{'program':14} {'setup':17} limit  measured predicted   error")
     for program in chosen:
         trace = work / f"{program.name}.trace"
@@ -75,19 +75,21 @@ def compare(workset, work, data, chosen, measured):
         for case in (case for case in measured if case.program == program.name):
             predicted = cases.predict(workset, trace, case)
             error = cases.error(case, predicted)
-            errors[case.setup].append(abs(error))
+            errors.append((program, case.setup, abs(error)))
             print(f"{case.program:14} {' '.join(case.setup):17} {case.percent:4}% "
                   f"{case.measured:9} {predicted:9} {error:+7.1%}", flush=True)
     return errors
 
 
-def meets_targets(errors):
+def meets_targets(title, errors):
+    print(f"\n{title}:")
     met = True
     for setup, (_, share, median_allowed) in TARGETS.items():
-        close = sum(error <= CLOSE for error in errors[setup])
-        median = statistics.median(errors[setup])
-        good = close >= share * len(errors[setup]) and median <= median_allowed
-        print(f"{' '.join(setup):17} {close} of {len(errors[setup])} within {CLOSE:.0%} (target "
+        sizes = [error for _, its_setup, error in errors if its_setup == setup]
+        close = sum(error <= CLOSE for error in sizes)
+        median = statistics.median(sizes)
+        good = close >= share * len(sizes) and median <= median_allowed
+        print(f"{' '.join(setup):17} {close} of {len(sizes)} within {CLOSE:.0%} (target "
               f"{share:.0%}), median error {median:.1%}: {'met' if good else 'MISSED'}")
         met = met and good
     return met
@@ -114,7 +116,10 @@ def main():
         program.prepare(data)
     measured = cases.read_cases(cases.KEPT) if options.kept else measure_all(work, data, chosen)
     workset = [options.build.resolve() / "workset", "--standalone"]
-    sys.exit(not meets_targets(compare(workset, work, data, chosen, measured)))
+    errors = compare(workset, work, data, chosen, measured)
+    if held_back := [error for error in errors if error[0].held_back]:
+        meets_targets("The programs that were held back", held_back)
+    sys.exit(not meets_targets("All programs", errors))
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ Each is sized to take seconds under emulation, even when it pages hard.
 
 import dataclasses
 import gzip
+import json
 import os
 import random
 import shlex
@@ -14,7 +15,7 @@ import subprocess
 import typing
 
 ENVIRONMENT = {"PATH": "/usr/bin", "LC_ALL": "C", "HOME": "/nowhere", "TMPDIR": ".",
-               "PERL_HASH_SEED": "0", "PYTHONHASHSEED": "0"}
+               "PERL_HASH_SEED": "0", "PYTHONHASHSEED": "0", "GIT_CONFIG_NOSYSTEM": "1"}
 CC1 = "/usr/lib/gcc/x86_64-linux-gnu/12/cc1"
 LIBC = "/usr/lib/x86_64-linux-gnu/libc.a"
 
@@ -27,6 +28,7 @@ class Program:
     needs: tuple = ()  # other programs, and folders
     # Its footprint is then all that it is charged with no limit, not the least that it survives.
     maps_its_data: bool = False
+    held_back: bool = False  # first measured after the model's last change
 
     @property
     def command(self):
@@ -181,6 +183,47 @@ def assembly(folder, draw):
         for name in names))
 
 
+INDEX_PY = """
+index = {}
+for number, line in enumerate(open("letters.txt")):
+    for word in line.split():
+        index.setdefault(word, []).append(number)
+with open("scratch.txt", "w") as out:
+    for word in sorted(index):
+        print(word, *index[word], file=out)
+"""
+
+
+def letters(folder, draw):
+    (folder / "index.py").write_text(INDEX_PY)
+    words = prose(draw, 12000, 9000)
+    write_lines(folder / "letters.txt",
+                (" ".join(word * 30 for word in words[at:at + 8]) for at in range(0, 12000, 8)))
+
+
+def sources(folder, draw):
+    (folder / "sources").mkdir(exist_ok=True)
+    for i in range(300):
+        write_lines(folder / "sources" / f"{i}.txt",
+                    (word(draw) * 60 for _ in range(draw.randint(5, 60))))
+
+
+def sermon(folder, draw):
+    write_lines(folder / "sermon.txt", prose(draw, 25000, 5000))
+
+
+def tasks(folder, draw):
+    names = [word(draw) * 25 + str(i) for i in range(9000)]
+    write_lines(folder / "tasks.txt",
+                (f"{names[draw.randrange(i)]} {names[i]}" for i in range(1, len(names))))
+
+
+def reviews(folder, draw):
+    (folder / "reviews.json").write_text(json.dumps(
+        [{"shop": shop, "stars": draw.randint(1, 5), "text": word(draw) * 10}
+         for shop in prose(draw, 4000, 300)]))
+
+
 PROGRAMS = [
     Program("sort", "sort --parallel=1 -S 40M orders.txt", orders),
     Program("xz", "xz -T1 -2 -c essay.txt", essay),
@@ -202,6 +245,16 @@ PROGRAMS = [
     Program("zstd", "zstd -q -T2 -5 -c journal.txt", journal),
     Program("shuf", "shuf --random-source=playlist.txt playlist.txt", playlist),
     Program("as", "as -o scratch.o unit.s", assembly),
+    Program("python-index", "python3 -S -B index.py", letters,
+            ("/usr/lib/python3.11/encodings", "/usr/lib/python3.11/os.py")),
+    Program("sort-merge", "dash -c 'sort --parallel=1 -S 3M -o scratch.txt sources/*'", sources,
+            ("sort",)),
+    Program("bzip2", "bzip2 -c sermon.txt", sermon, held_back=True),
+    Program("tsort", "tsort tasks.txt", tasks, held_back=True),
+    Program("jq", "jq 'group_by(.shop) | map(max_by(.stars).text)' reviews.json", reviews,
+            held_back=True),
+    Program("nm", "nm --dynamic --numeric-sort cc1", lambda folder, _: shutil.copy(CC1, folder),
+            (CC1,), held_back=True),
 ]
 
 
