@@ -91,6 +91,7 @@ void balance_remove(struct swapper *swapper, struct swap_state *process)
     } else if (process->space->active) {
         if (process->asleep)
             TAILQ_REMOVE(&swapper->sleepers, process, sleeper_link);
+        swapper->sleeper_count -= process->asleep;
         swapper->active_count--;
         need_leave(swapper, process);
     }

@@ -166,7 +166,11 @@ bool worth_is_sleepy(const struct swapper *swapper, const struct swap_state *pro
 /* Whether the others make far better use of memory. */
 bool worth_is_slight(const struct swapper *swapper, const struct swap_state *process);
 
-/* What its turns are multiplied by. It is 1 where those who wait are much like it. */
+/* The square of its worth over another; or 1 where the two are much alike, or one is unknown. */
+double worth_weight_over(const struct swapper *swapper, const struct swap_state *process,
+                         double worth);
+
+/* What its turns are multiplied by: its weight over the first who wait. */
 double worth_weight(const struct swapper *swapper, const struct swap_state *process);
 
 /* limit.c */

@@ -1,5 +1,5 @@
 /*
- * How many frames a process is reckoned to need. That is its working set, with three corrections:
+ * How many frames a process is reckoned to need. That is its working set, with four corrections:
  *
  * - At a change of phase the set holds the old pages and the new for one window, though the old
  *   ones are dead. This bulge is not counted.
@@ -7,6 +7,8 @@
  *   it, by what others have needed. 4.3BSD calls this the deficit.
  * - A set that is larger than memory counts as all of memory. But if the process is worth far less
  *   than the others even with all of it, it streams, and counts as next to nothing.
+ * - Pages of zeros that were never written cost nothing to have again. A process that has no others
+ *   is blank, and counts as nothing.
  *
  * The machine keeps the sum of the working sets, in which a shared page counts once. The swapper
  * keeps the sums of the corrections, so the load is known in constant time.
@@ -65,6 +67,14 @@ bool need_is_oversize(const struct swapper *swapper, const struct swap_state *pr
     return process->settled > memory_of(swapper);
 }
 
+/* A swap-out that took no disk time shows it, and its first read or write ends it. */
+static bool is_blank(const struct swapper *swapper, const struct swap_state *process)
+{
+    const struct space *space = process->space;
+    return space->counters.page_ins + space->counters.page_outs == 0 && process->out.pages > 0 &&
+           space->working_set.shared == 0 && swapper->vm->timing.trap == 0 && tunes_itself(swapper);
+}
+
 /* Growth is forgiven for a window, up to a doubling, unless it costs more than a move would. */
 static void follow_bulge(const struct swapper *swapper, struct swap_state *process)
 {
@@ -111,6 +121,8 @@ static enum role role_of(const struct swapper *swapper, const struct swap_state 
 {
     if (!goes_by_working_sets(swapper))
         return ROLE_ORDINARY;
+    if (is_blank(swapper, process))
+        return ROLE_SMALL;
     if (need_is_oversize(swapper, process))
         return process->streams ? ROLE_STREAMING : ROLE_ORDINARY;
     if (is_interactive(swapper, process))
@@ -129,6 +141,8 @@ static uint64_t discount_of(const struct swapper *swapper, const struct swap_sta
 {
     uint64_t size = process->space->working_set.size;
     uint64_t settled = min_u64(process->settled, size);
+    if (is_blank(swapper, process))
+        return size;
     if (!need_is_oversize(swapper, process))
         return process->bulging ? min_u64(size - settled, settled) : 0;
     return size - min_u64(size, process->streams ? streaming_frames(swapper) : memory_of(swapper));
@@ -136,7 +150,7 @@ static uint64_t discount_of(const struct swapper *swapper, const struct swap_sta
 
 static uint64_t reserve_of(const struct swapper *swapper, const struct swap_state *process)
 {
-    if (process->grown || need_is_oversize(swapper, process))
+    if (process->grown || need_is_oversize(swapper, process) || is_blank(swapper, process))
         return 0;
     uint64_t size = process->space->claim.size;
     uint64_t memory = memory_of(swapper);
@@ -180,7 +194,7 @@ static void count(struct swapper *swapper, const struct swap_state *process, int
     swapper->in_role[process->role] += (uint32_t)factor;
 }
 
-/* Those who are larger than memory share what the working sets of the others leave. */
+/* Those who are blank or larger than memory share what the working sets of the others leave. */
 static void size_confinement(struct swapper *swapper)
 {
     struct vm *vm = swapper->vm;
@@ -198,7 +212,8 @@ static void reckon(struct swapper *swapper, struct swap_state *process)
     process->discount = discount_of(swapper, process);
     process->reserve = reserve_of(swapper, process);
     process->counted = process->space->working_set.size;
-    bool confined = goes_by_working_sets(swapper) && need_is_oversize(swapper, process) &&
+    bool confined = goes_by_working_sets(swapper) &&
+                    (need_is_oversize(swapper, process) || is_blank(swapper, process)) &&
                     (process->confined || swapper->process_count > 1);
     if (confined != process->confined)
         swapping_confine(swapper->vm, process->space, confined);

@@ -40,21 +40,25 @@ static void relieve(struct swapper *swapper)
     plan_tick(swapper);
 }
 
-/* The pages that take as long to write as a request takes to start. A free pool has its own way. */
-static uint32_t write_cluster(const struct swapper *swapper)
+/*
+ * Pages move in blocks that take as long as a request takes to start. A free pool has its own way
+ * to write them, and a pool of one process cannot spare so many victims.
+ */
+static void size_clusters(struct swapper *swapper)
 {
-    const struct vm *vm = swapper->vm;
+    struct vm *vm = swapper->vm;
     const struct disk_timing *disk = &vm->timing.disk;
-    if (!tunes_itself(swapper) || swapper->process_count < 2 || !clustering_pays(swapper) ||
-        vm->config.reclaim != RECLAIM_POLICY || vm->config.scope != SCOPE_GLOBAL ||
-        vm->config.free_pool || vm->zram)
-        return 0;
-    return (uint32_t)min_u64(disk->first / max_u64(disk->further, 1), MOST_WRITE_CLUSTER);
+    bool pays = tunes_itself(swapper) && swapper->process_count > 1 && clustering_pays(swapper) &&
+                vm->config.reclaim == RECLAIM_POLICY && !vm->zram;
+    uint32_t block =
+        pays ? (uint32_t)min_u64(disk->first / max_u64(disk->further, 1), MOST_CLUSTER) : 0;
+    vm->read_cluster = swapper->config.prepage ? block : 0;
+    vm->write_cluster = vm->config.scope == SCOPE_GLOBAL && !vm->config.free_pool ? block : 0;
 }
 
 static void start_afresh(struct swapper *swapper)
 {
-    swapper->vm->write_cluster = write_cluster(swapper);
+    size_clusters(swapper);
     swapper->next_tick = NO_TIME;
     swapper->calm_until = 0;
     swapper->limit = (struct load_limit){0};
@@ -97,7 +101,7 @@ void swapper_tick(struct swapper *swapper)
 void swapper_arrive(struct swapper *swapper, struct swap_state *process)
 {
     swapper->process_count++;
-    swapper->vm->write_cluster = write_cluster(swapper);
+    size_clusters(swapper);
     worth_note_appetite(swapper, process);
     control_of(swapper)->arrive(swapper, process);
     plan_tick(swapper);
@@ -162,6 +166,7 @@ void swapper_slept(struct swapper *swapper, struct swap_state *process)
 {
     process->asleep = true;
     process->fell_asleep = now_of(swapper);
+    swapper->sleeper_count++;
     if (!sleep_repays_swap(swapper, process)) {
         TAILQ_INSERT_TAIL(&swapper->sleepers, process, sleeper_link);
         return;
@@ -178,6 +183,7 @@ void swapper_woke(struct swapper *swapper, struct swap_state *process)
     worth_note_appetite(swapper, process);
     if (process->space->active) {
         TAILQ_REMOVE(&swapper->sleepers, process, sleeper_link);
+        swapper->sleeper_count--;
         need_update(swapper, process);
     } else {
         balance_enqueue(swapper, process, false);
@@ -224,17 +230,19 @@ bool swapper_check(const struct swapper *swapper, struct error *err)
     uint64_t active = 0;
     uint64_t discount = 0;
     uint64_t deficit = 0;
+    uint64_t asleep = 0;
     uint64_t misplaced = 0;
     const struct swap_state *process;
     for (enum role role = 0; role < ROLES; role++)
         TAILQ_FOREACH (process, &swapper->active[role], link) {
             active++;
+            asleep += process->asleep;
             discount += process->discount;
             deficit += process->reserve;
             misplaced += process->role != role || !process->space->active || process->waiting;
         }
-    return (active == swapper->active_count && discount == swapper->discount &&
-            deficit == swapper->deficit && misplaced == 0) ||
+    return (active == swapper->active_count && asleep == swapper->sleeper_count &&
+            discount == swapper->discount && deficit == swapper->deficit && misplaced == 0) ||
            error_failed(err,
                         "broken invariant: the swapper's totals differ from those of the %" PRIu64
                         " processes in its balance set",

@@ -122,7 +122,7 @@ struct swapper {
 
     struct swap_queue active[ROLES], waiting; /* oldest first */
     struct swap_queue sleepers; /* of the balance set; those known to sleep long are first */
-    uint32_t in_role[ROLES], active_count, waiting_count, process_count;
+    uint32_t in_role[ROLES], active_count, sleeper_count, waiting_count, process_count;
     uint64_t appetites, worths;
     uint32_t valued; /* processes whose worth is known */
 

@@ -76,13 +76,18 @@ bool sleep_repays_swap(const struct swapper *swapper, const struct swap_state *p
     uint64_t sleep = max_u64(usual, now_of(swapper) - process->fell_asleep);
     if (sleep / SLEEP_SWAPS < swap_cost(swapper, process))
         return false;
-    if (!swapper->config.auto_window || sleep >= turn_interval(swapper, process))
+    uint64_t interval = turn_interval(swapper, process);
+    if (!swapper->config.auto_window || sleep >= interval)
         return true;
-    /* It would wake to wait out whole turns, unless those ahead of it soon slept too. */
+    /*
+     * It would wake to wait out whole turns, unless those ahead of it soon slept too: before it
+     * wakes, or within a turn if the CPU would else be idle.
+     */
+    uint64_t soon = swapper->sleeper_count == swapper->active_count ? interval : sleep;
     const struct swap_state *other = TAILQ_FIRST(&swapper->waiting);
     for (unsigned place = 0; other && place < LOOK_AHEAD; place++, other = TAILQ_NEXT(other, link))
         if (other->space->counters.references * swapper->config.access_time / (other->sleeps + 1) >
-            sleep)
+            soon)
             return false;
     return true;
 }
@@ -103,8 +108,7 @@ static bool is_overdue(const struct swapper *swapper)
     return next && now_of(swapper) - next->since > LONGEST_WAIT;
 }
 
-/* The mean of a swap's cost and of those to come, so that no turn depends on who happens to follow.
- */
+/* The mean of a swap's cost and those to come, so that no turn depends on who happens to follow. */
 static uint64_t usual_cost(const struct swapper *swapper, uint64_t own)
 {
     uint64_t sum = own;
@@ -113,6 +117,25 @@ static uint64_t usual_cost(const struct swapper *swapper, uint64_t own)
     for (; other && count <= LOOK_AHEAD; other = TAILQ_NEXT(other, link), count++)
         sum += other->has_run ? other->cost : sum / count;
     return sum / count;
+}
+
+/*
+ * A poorer process's turn cannot be shorter than its floor, so this one's grows to keep their
+ * ratio. At worst that turn is lost time, to be repaid as a swap is.
+ */
+static double interval_above_poorer(const struct swapper *swapper, const struct swap_state *process)
+{
+    double interval = 0;
+    const struct swap_state *other = TAILQ_FIRST(&swapper->waiting);
+    for (unsigned place = 0; other && place < LOOK_AHEAD;
+         place++, other = TAILQ_NEXT(other, link)) {
+        double weight = worth_weight_over(swapper, process, other->worth);
+        double floor = (double)max_u64(other->cost, TURN_QUANTA * turn_quantum(swapper));
+        double share = fmin((double)other->settled / (double)memory_of(swapper), 1);
+        if (weight > 1)
+            interval = fmax(interval, fmin(weight, FIRST_SWAPS) * floor * share);
+    }
+    return interval;
 }
 
 uint64_t turn_interval(const struct swapper *swapper, const struct swap_state *process)
@@ -128,7 +151,8 @@ uint64_t turn_interval(const struct swapper *swapper, const struct swap_state *p
     uint64_t fair = (now_of(swapper) - swapper->queued_since) / 2 / (inside + waiting);
     uint64_t interval = min_u64(max_u64(fair, FIRST_SWAPS * cost), MOST_SWAPS * cost);
     interval = min_u64(interval, max_u64(most, least));
-    double weighted = (double)interval * worth_weight(swapper, process);
+    double weighted = fmax((double)interval * worth_weight(swapper, process),
+                           interval_above_poorer(swapper, process));
     interval = max_u64((uint64_t)fmin(weighted, (double)max_u64(most, interval)), own);
     return max_u64(interval, TURN_QUANTA * turn_quantum(swapper) / inside);
 }

@@ -30,9 +30,9 @@ enum {
     MEMORY_WINDOWS = 32, /* old evidence is halved after so many windows */
 };
 
-/* `stored` is the part of its pages that a fault must read; the rest are zeros. */
+/* `costly` is the part of its pages whose return takes a request: not zeros, nor read ahead. */
 static unsigned cheapest_level(const struct swapper *swapper, const struct swap_state *process,
-                               const uint64_t pages[WINDOW_LEVELS], double stored)
+                               const uint64_t pages[WINDOW_LEVELS], double costly)
 {
     const struct space *space = process->space;
     const struct reuse *reuse = &space->working_set.reuse;
@@ -45,7 +45,7 @@ static unsigned cheapest_level(const struct swapper *swapper, const struct swap_
     unsigned levels = wset_levels(swapper->vm);
     unsigned present = space->working_set.level;
     for (unsigned level = WINDOW_LEVELS; level-- > 0;) {
-        double disk = stored * faults * (double)fault_time(swapper, space) / access;
+        double disk = costly * faults * (double)fault_time(swapper, space) / access;
         double rate = reuse->count[level] / fmax(span, (double)(swapper->vm->window << level) / 2);
         bool futile = (double)pages[level] > memory && rate < NO_LOCALITY && level > 0;
         cost[level] = futile || level >= levels
@@ -67,13 +67,15 @@ static void choose(struct swapper *swapper, struct swap_state *process)
     struct vm *vm = swapper->vm;
     struct space *space = process->space;
     uint64_t pages[WINDOW_LEVELS];
-    double stored = wset_census(vm, space, pages);
+    double refaults = (double)vm->counters.refaults + 1;
+    double costly = wset_census(vm, space, pages) * refaults /
+                    (refaults + (double)vm->counters.read_ahead_used);
     swapper->effort += space->pmt.count;
     unsigned present = space->working_set.level;
     /* The census may have caught a bulge. */
     for (unsigned level = 0; level <= present; level++)
         pages[level] = min_u64(pages[level], process->settled);
-    unsigned level = cheapest_level(swapper, process, pages, stored);
+    unsigned level = cheapest_level(swapper, process, pages, costly);
     if (level == present)
         return;
     wset_set_level(vm, space, level);

@@ -81,18 +81,25 @@ bool worth_is_slight(const struct swapper *swapper, const struct swap_state *pro
                                      swapper->worths - process->worth;
 }
 
-/* The square of its worth over that of the first who wait. One that has not run counts as average.
- */
+double worth_weight_over(const struct swapper *swapper, const struct swap_state *process,
+                         double worth)
+{
+    if (!process->worth || worth == 0 || !tunes_itself(swapper))
+        return 1;
+    double ratio = process->worth / worth;
+    ratio = ratio > ALIKE ? ratio / ALIKE : fmin(ratio * ALIKE, 1);
+    return ratio * ratio;
+}
+
+/* One that has not run counts as average. */
 double worth_weight(const struct swapper *swapper, const struct swap_state *process)
 {
     const struct swap_state *other = TAILQ_FIRST(&swapper->waiting);
-    if (!other || !process->worth || !tunes_itself(swapper))
+    if (!other || !process->worth)
         return 1;
     double sum = 0;
     unsigned count = 0;
     for (; other && count < LOOK_AHEAD; other = TAILQ_NEXT(other, link), count++)
         sum += other->worth ? other->worth : (double)swapper->worths / swapper->valued;
-    double ratio = (double)process->worth * count / sum;
-    ratio = ratio > ALIKE ? ratio / ALIKE : fmin(ratio * ALIKE, 1);
-    return ratio * ratio;
+    return worth_weight_over(swapper, process, sum / count);
 }

@@ -121,6 +121,8 @@ static inline enum outcome bring_in(struct vm *vm, struct space *space, uint32_t
         backing_gather(vm, pte->frame);
         if (vm->config.read_ahead)
             fetch_ahead(vm, space, space->pmt.pages[entry]);
+        else if (vm->read_cluster > 1 && flags & PTE_SEEN)
+            fetch_around(vm, space, space->pmt.pages[entry]);
         backing_transfer_gathered(vm);
     }
     return await(vm, space, entry, how != ATTACH_RECLAIMED);

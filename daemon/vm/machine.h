@@ -28,7 +28,7 @@ struct cluster {
 
 typedef void vm_narrator(void *context, const char *kind, const char *text);
 
-enum { MOST_WRITE_CLUSTER = 1024 };
+enum { MOST_CLUSTER = 1024 };
 
 struct vm {
     struct policy_host host; /* first, so that the host's functions can find the machine */
@@ -55,8 +55,9 @@ struct vm {
     uint64_t now;
     uint64_t ready_at; /* after OUTCOME_WAIT */
     struct disk disk;
-    uint32_t
-        write_cluster; /* victims that are taken at once when one is dirty; the swapper sets it */
+    /* The swapper sets these: the victims that are written at once, and the block that is reread.
+     */
+    uint32_t write_cluster, read_cluster;
     struct cluster cluster;
     struct swap swap;
     struct shares shares;

@@ -201,7 +201,7 @@ static bool is_full(struct vm *vm, struct frame_pool *pool)
 /* Writes a dirty victim in one request with the next ones, which then wait in the free pool. */
 static NOINLINE void clean_in_company(struct vm *vm, struct frame_pool *pool, uint32_t victim)
 {
-    uint32_t dirty[MOST_WRITE_CLUSTER] = {victim};
+    uint32_t dirty[MOST_CLUSTER] = {victim};
     size_t count = backing_write(vm, victim);
     for (uint32_t more = min_u32(vm->write_cluster - 1, pool->pool.count / CLUSTER_PART); more--;) {
         uint32_t shadow;

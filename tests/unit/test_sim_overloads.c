@@ -175,14 +175,67 @@ static void who_makes_more_of_memory_gets_more_of_the_time(void **state)
 static void a_process_that_is_cheap_to_swap_has_real_turns(void **state)
 {
     (void)state;
-    /* Pages of zeros cost nothing to swap, so every nap would seem to repay it. */
-    struct trial *trial = trial_run(
-        BUSY_AND_OTHERS "burst=2ms\nsleep=5ms\n[region other.heap]\npages=800\nwrites=0%\n", " ");
+    /* Clean pages cost little to swap on a fast disk, so every nap would seem to repay it. */
+    struct trial *trial = trial_run(BUSY_AND_OTHERS "pages=200\nburst=2ms\nsleep=5ms\n",
+                                    "disk=nvme frames=250 busy.pages=200");
     for (uint32_t pid = 3; pid < 6; pid++) {
         struct process_counters counters = trial_process(trial, pid).counters;
         assert_true(counters.references / counters.swap_outs > 10 * 2000); /* ten bursts a turn */
     }
     trial_free(trial);
+}
+
+static void a_fast_disk_does_not_give_a_poor_process_half_the_time(void **state)
+{
+    (void)state;
+    /* Alone, `other` faults on every second reference, and uses a tenth of the CPU at most. */
+    struct trial *trial = trial_run(BUSY_AND_OTHERS "pages=2000\n",
+                                    "disk=nvme frames=250 busy.pages=80 other.pages=500");
+    assert_between(cpu_use(trial->totals), 0.9, 1);
+    assert_fair(trial, 3);
+    trial_free(trial);
+}
+
+static void a_sleeper_makes_way_when_the_cpu_would_idle(void **state)
+{
+    (void)state;
+    /* Between them they want the CPU over twice, and a swap takes a tenth of the shortest nap. */
+    assert_between(
+        cpu_use(totals_of(SYSTEM "frames=400\ndisk=nvme\nduration=20s\n[process brisk]\ncount=3\n"
+                                 "pages=190\nburst=4ms\nsleep=8ms\n[process slow]\ncount=9\n"
+                                 "pages=150\nburst=40ms\nsleep=200ms\n",
+                          " ")),
+        0.9, 1);
+}
+
+static void pages_that_cost_nothing_need_no_room(void **state)
+{
+    (void)state;
+    const char *mix = SYSTEM "frames=1000\nduration=10s\n[process worker]\ncount=8\nburst=7ms\n"
+                             "sleep=7ms\n[region worker.heap]\npages=800\nwrites=0%\n";
+    /* One at a time would use half of the CPU. */
+    struct trial *trial = trial_run(mix, " ");
+    assert_between(cpu_use(trial->totals), 0.9, 1);
+    assert_int_equal(trial->totals.swapped, 0);
+    trial_free(trial);
+    assert_int_equal(totals_of(mix, "worker.heap.writes=1%%").swapped, 7);
+}
+
+static void an_old_phase_is_read_back_in_blocks(void **state)
+{
+    (void)state;
+    /*
+     * A phase lasts 0.2 s, and its 400 pages take 3.2 s to read one by one. They lie in three
+     * blocks of 250 at most, which take 43 ms. So one worker alone would compute for over 80% of
+     * the time.
+     */
+    const char *mix = SYSTEM "frames=4000\ndisk=hdd\nduration=30s\n[process worker]\ncount=2\n"
+                             "[region worker.heap]\npages=16000\npattern=phases\nlocality=400\n"
+                             "phase-length=200000\nwrites=30%\n";
+    assert_between(cpu_use(totals_of(mix, " ")), 0.8, 1);
+    assert_true(totals_of(mix, "scope=process").read_ahead_used > 0);
+    assert_int_equal(totals_of(mix, "prepage=no").read_ahead_pages, 0);
+    assert_int_equal(totals_of(mix, "window=20ms").read_ahead_pages, 0);
 }
 
 int main(void)
@@ -199,6 +252,10 @@ int main(void)
         cmocka_unit_test(dirty_victims_are_written_together),
         cmocka_unit_test(who_makes_more_of_memory_gets_more_of_the_time),
         cmocka_unit_test(a_process_that_is_cheap_to_swap_has_real_turns),
+        cmocka_unit_test(a_fast_disk_does_not_give_a_poor_process_half_the_time),
+        cmocka_unit_test(a_sleeper_makes_way_when_the_cpu_would_idle),
+        cmocka_unit_test(pages_that_cost_nothing_need_no_room),
+        cmocka_unit_test(an_old_phase_is_read_back_in_blocks),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,6 +4,8 @@
 #include "vm/io/backing.h"
 #include "vm/mapping.h"
 
+enum { BLOCK_PART = 16 }; /* of a pool, at most, is read around one fault */
+
 void fetch_arrived(struct vm *vm, uint32_t frame)
 {
     bool pinned = false;
@@ -66,6 +68,22 @@ void fetch_ahead(struct vm *vm, struct space *space, uint64_t page)
         uint32_t entry =
             starts_as_zeros ? pmt_find(&space->pmt, page + i) : space_touch(vm, space, page + i);
         if (needs_read(vm, space, entry) &&
+            !fetch(vm, space, entry, FRAME_AHEAD, &vm->counters.read_ahead_pages))
+            break;
+    }
+}
+
+/* These pages are a guess, so they never push out those of a working set. */
+void fetch_around(struct vm *vm, struct space *space, uint64_t page)
+{
+    uint32_t quota = pool_quota(&vm->pools, space->pool);
+    uint32_t size = min_u32(vm->read_cluster, quota / BLOCK_PART);
+    if (size < 2 || space->working_set.size > quota)
+        return;
+    bool may_replace = vm->wanted_active <= vm_usable(vm);
+    for (uint32_t i = 0; i < size && (may_replace || mbt_available(&vm->mbt) > 0); i++) {
+        uint32_t entry = pmt_find(&space->pmt, page - page % size + i);
+        if (needs_read(vm, space, entry) && space->pmt.entries[entry].flags & PTE_SEEN &&
             !fetch(vm, space, entry, FRAME_AHEAD, &vm->counters.read_ahead_pages))
             break;
     }
