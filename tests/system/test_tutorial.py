@@ -155,7 +155,7 @@ class ReadmeTest(PageCase):
     def test_sizing_a_container(self):
         harness.need("valgrind")
         # A shorter input, since the whole takes some seconds under Valgrind.
-        output = self.shell(self.LINES[-2].replace("50000", "2000"))
+        output = self.shell(self.LINES[-2].replace("250000", "2000"))
         self.assertRegex(output, r"Paging starts below (.|\n)*With no swap it is killed under")
         self.assertRegex(self.shell(self.LINES[-1]), r"prediction \d+ to memory.html")
 
