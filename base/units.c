@@ -211,8 +211,9 @@ bool parse_pages(const char *text, uint64_t *value, struct error *err)
     return parse_whole(text, "a whole number, not bytes", units, "", value, err);
 }
 
+/* As in 4K, 4KB, 4KiB, and Kubernetes' 4Ki. */
 #define SIZE_UNITS(letter, shift)                                                                  \
-    {letter, 1ULL << (shift)}, {letter "b", 1ULL << (shift)},                                      \
+    {letter, 1ULL << (shift)}, {letter "b", 1ULL << (shift)}, {letter "i", 1ULL << (shift)},       \
     {                                                                                              \
         letter "ib", 1ULL << (shift)                                                               \
     }

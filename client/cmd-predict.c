@@ -8,6 +8,7 @@
 #include "client/trace/trace_call.h"
 #include <bsd/string.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #define SWAPS "disk|zram|none"
 #define RECLAIMS "classic|mglru"
@@ -79,7 +80,19 @@ static void name_command(char *const *command, char name[NAME_SIZE])
     utf8_printable(name, NAME_SIZE, line);
 }
 
-static json_t *compute(struct client *client, struct error *err)
+static json_t *predict_trace(struct client *client, json_t *params, struct error *err)
+{
+    json_t *prediction = trace_call_whole(client, "predict", params, -1, NULL, err);
+    const char *name = client->args[0];
+    bool like_a_command =
+        access(name, X_OK) == 0 || (access(name, F_OK) != 0 && !strpbrk(name, "./-"));
+    if (!prediction && err->kind == ERROR_INPUT && like_a_command)
+        error_set(err, ERROR_INPUT, "%s; to run a command, put -- before it", err->text);
+    return prediction;
+}
+
+/* `failure` says how a command ended, if it ended badly. */
+static json_t *compute(struct client *client, struct error *failure, struct error *err)
 {
     if (client->arg_count == 0 || (client->arg_count > 1 && !client->after_dashes)) {
         error_set(err, ERROR_INPUT,
@@ -91,7 +104,11 @@ static json_t *compute(struct client *client, struct error *err)
     char name[NAME_SIZE];
     name_command(client->args, name);
     json_t *params = read_options(client, err);
-    if (params && (!client->after_dashes || record_to_temporary(client, client->args, &fd, err)))
+    if (!params)
+        return NULL;
+    if (!client->after_dashes)
+        return predict_trace(client, params, err);
+    if (record_to_temporary(client, client->args, &fd, failure, err))
         return trace_call_whole(client, "predict", params, fd, name, err);
     json_decref(params);
     return NULL;
@@ -130,15 +147,18 @@ static bool show(const struct client *client, const json_t *prediction, struct e
 
 static bool run(struct client *client, struct error *err)
 {
+    struct error failure = {ERROR_NONE};
     bool removes = option_given(client, "rm");
     json_t *result = removes ? call_stored(client, "rm", "rm_prediction", err)
                      : option_given(client, "stored")
                          ? call_stored(client, "stored", "stored_prediction", err)
-                         : compute(client, err);
+                         : compute(client, &failure, err);
     bool done =
         result && (!removes ? show(client, result, err)
                             : client->format == FORMAT_HUMAN || output_object(client, result, err));
     json_decref(result);
+    if (done && failure.kind != ERROR_NONE)
+        notice("%s, so these figures are for a run that failed", failure.text);
     return done;
 }
 

@@ -26,6 +26,8 @@ static const struct other_word {
     {"access-time", "hit-ratio hit-rate hits tlb", "a TLB has --tlb-hit and --tlb-time"},
     {"access-time", "eat emat target", "did you mean '--effective'?"},
     {"jobs", "blocks", "did you mean '--frames'?"},
+    {"predict", "memory mem size", "did you mean '--limit'?"},
+    {"predict", "no-swap", "did you mean '--swap none'?"},
     {"replay", "algorithm algo alg", "did you mean '--policy'?"},
     {"replay", "string references sequence pages", "did you mean '--refs'?"},
     {"replay", "window", "a window belongs to its policy, as in --policy ws:window=4"},

@@ -109,7 +109,7 @@ static void explain_no_start(const struct recording *recording, bool by_lackey, 
 {
     int status = recording_exit_status(recording);
     bool users_fault = status == CANNOT_EXECUTE || status == NOT_FOUND;
-    const char *hint = status == CANNOT_EXECUTE   ? " (if it is setuid, record a plain copy)"
+    const char *hint = status == CANNOT_EXECUTE   ? " (it must be executable, and not setuid)"
                        : users_fault || by_lackey ? ""
                                                   : " (a 32-bit program needs --tool lackey)";
     if (recording->upset.kind != ERROR_NONE)
@@ -161,7 +161,8 @@ bool recording_succeeded(const struct recording *recording, struct error *err)
     return kind == ERROR_NONE;
 }
 
-bool record_to_temporary(struct client *client, char *const *command, int *fd, struct error *err)
+bool record_to_temporary(struct client *client, char *const *command, int *fd,
+                         struct error *failure, struct error *err)
 {
     struct recording recording = {.command = command,
                                   .page_size = 4096,
@@ -174,14 +175,8 @@ bool record_to_temporary(struct client *client, char *const *command, int *fd, s
     json_t *result = record_command(client, &recording, err);
     bool ok = result != NULL;
     json_decref(result);
-    struct error failure;
-    if (ok && !recording_succeeded(&recording, &failure)) {
-        ok = recording.upset.kind == ERROR_NONE;
-        if (ok)
-            notice("%s", failure.text);
-        else
-            error_set(err, ERROR_FAILED, "%s", failure.text);
-    }
+    if (ok && !recording_succeeded(&recording, failure) && recording.upset.kind != ERROR_NONE)
+        ok = error_failed(err, "%s", failure->text);
     *fd = recording.output;
     if (ok)
         lseek(*fd, 0, SEEK_SET);

@@ -30,8 +30,9 @@ bool recording_succeeded(const struct recording *recording, struct error *err);
 /*
  * Records the command and its children, thinned, in a file with no name. `*fd` is at its start, for
  * the caller to close. The program's stdout goes to stderr unless the client's output is for
- * people. A program that fails is only remarked on, unless Valgrind was the cause.
+ * people. A program that fails only sets `failure`, unless Valgrind was the cause.
  */
-bool record_to_temporary(struct client *client, char *const *command, int *fd, struct error *err);
+bool record_to_temporary(struct client *client, char *const *command, int *fd,
+                         struct error *failure, struct error *err);
 
 #endif

@@ -184,7 +184,8 @@ static void put_peak(const struct plot *plot, const struct dot *dots, size_t cou
     if (keys == ACROSS)
         name_of(plot, high, OTHERS, series);
     const char *colon = *series ? ": " : "";
-    if (high->y == low->y)
+    if (strcmp(figure_format(&plot->figure, high->y).text,
+               figure_format(&plot->figure, low->y).text) == 0)
         snprintf(text, sizeof text, "%s%s%s throughout", series, colon,
                  figure_format(&plot->figure, high->y).text);
     else

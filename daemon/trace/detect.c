@@ -10,6 +10,8 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#define ELF_MAGIC "\177ELF"
+
 enum {
     HOPELESS = 32,      /* misfits more than half of the lines tried */
     ADDRESS_DIGITS = 4, /* fewer make an unlikely address */
@@ -334,6 +336,9 @@ bool trace_detect_text(struct parser *parser, const char *name, struct detection
         return false;
     if (is_tar(stream))
         return error_input(err, "this is a tar archive: unpack it first");
+    if (stream_held(stream) >= strlen(ELF_MAGIC) &&
+        !memcmp(stream->at, ELF_MAGIC, strlen(ELF_MAGIC)))
+        return error_input(err, "this is a program, not a trace");
     for (;;) {
         struct parser fresh;
         struct stream view;

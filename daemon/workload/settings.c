@@ -310,6 +310,8 @@ const struct setting *setting_lookup(enum section_type section, const char *name
         if (setting->sections & section)
             suggestion_offer(&suggestion, setting->name);
     }
+    if (strcasecmp(name, "swapper") == 0)
+        suggestion.best = "load-control";
     error_set(err, ERROR_INPUT, "unknown %s key '%.64s'%s", section_word(section), name,
               suggestion.best ? suggestion_hint(&suggestion) : "; workset-mix(5) lists the keys");
     return NULL;

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import struct
 
 import harness
 
@@ -23,6 +24,13 @@ class TracesTest(harness.DaemonCase):
                 self.assertEqual(done.stderr.count("warning:"), 1)
                 self.assertIn('"W 4096", is read as a write to address 0x4096', done.stderr)
                 self.assertIn("--base 10", done.stderr)
+
+    def test_a_program_or_a_database_is_no_trace(self):
+        self.assertIn("this is a program", self.workset("replay", "/bin/sh", status=2).stderr)
+        self.assertIn("put -- before it", self.workset("predict", "/bin/sh", status=2).stderr)
+        # Twenty records that could be an oracle trace's, and then the zeros of an empty page.
+        self.write("t", struct.pack("<IQIq", 1, 5, 1, -1) * 20 + bytes(4800))
+        self.assertIn("fits no binary", self.workset("replay", "t", status=2).stderr)
 
     def test_a_warning_is_in_the_result(self):
         path = str(self.write("t", DOUBTFUL))

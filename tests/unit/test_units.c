@@ -32,6 +32,7 @@ static void whole_numbers_are_read_as_typed(void **state)
         {parse_pages, "12 pages", 12},
         {parse_size, "4k", 4096},
         {parse_size, "4KiB", 4096},
+        {parse_size, "512Mi", 536870912},
         {parse_size, "2 MB", 2097152},
         {parse_size, "1,5 G", 1610612736},
         {parse_size, "1E", 1ULL << 60},

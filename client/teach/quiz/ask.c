@@ -172,7 +172,8 @@ bool ask_quiz(const struct quiz *quiz, struct error *err)
         counts[ask_exercise(&student, json_array_get(quiz->exercises, i))]++;
     }
     free(student.line);
-    printf("%zu right and %zu wrong, of %zu. --seed %" PRIu64 " gives others.\n", counts[RIGHT],
-           counts[WRONG], json_array_size(quiz->exercises), quiz->seed + 1);
+    printf("%zu right and %zu wrong, of %zu exercise%s. --seed %" PRIu64 " gives others.\n",
+           counts[RIGHT], counts[WRONG], json_array_size(quiz->exercises),
+           json_array_size(quiz->exercises) == 1 ? "" : "s", quiz->seed + 1);
     return output_flush(err);
 }

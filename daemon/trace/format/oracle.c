@@ -2,9 +2,12 @@
 #include "trace/digits.h"
 #include "trace/format.h"
 
-enum { RECORD = 24, ID_AT = 4, NEXT_AT = 16, RECORDS_JUDGED = 10 };
+enum { RECORD = 24, ID_AT = 4, NEXT_AT = 16, RECORDS_JUDGED = 1000 };
 
-/* It has no magic number, but a next use is small or means "never", as no text's bytes would. */
+/*
+ * It has no magic number, but a next use is small or means "never", as no text's bytes would. The
+ * header of a program or a database can pass for a few records, so many are judged.
+ */
 static bool recognise(const char *bytes, size_t size)
 {
     size_t records = min_u64(size / RECORD, RECORDS_JUDGED);
