@@ -238,6 +238,19 @@ static void an_old_phase_is_read_back_in_blocks(void **state)
     assert_int_equal(totals_of(mix, "window=20ms").read_ahead_pages, 0);
 }
 
+static void blocks_that_go_unused_are_given_up(void **state)
+{
+    (void)state;
+    /* A window holds a fifth of these pages, at random, so a page's neighbours are seldom next. */
+    struct counters totals =
+        totals_of("[system]\nframes=34000\ndisk=nvme\naccess-time=5us\nduration=10s\n"
+                  "[process worker]\ncount=8\nburst=4ms\nsleep=10ms\n[region worker.heap]\n"
+                  "pages=22000\nwrites=30%\n",
+                  " ");
+    /* An unused page takes the disk 1 us. */
+    assert_in_range(totals.read_ahead_wasted * 1000, 1, totals.time_ns / 20);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -256,6 +269,7 @@ int main(void)
         cmocka_unit_test(a_sleeper_makes_way_when_the_cpu_would_idle),
         cmocka_unit_test(pages_that_cost_nothing_need_no_room),
         cmocka_unit_test(an_old_phase_is_read_back_in_blocks),
+        cmocka_unit_test(blocks_that_go_unused_are_given_up),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,7 +4,11 @@
 #include "vm/io/backing.h"
 #include "vm/mapping.h"
 
-enum { BLOCK_PART = 16 }; /* of a pool, at most, is read around one fault */
+enum {
+    BLOCK_PART = 16, /* of a pool, at most, is read around one fault */
+    WASTE_PART = 4,  /* of the disk time that blocks have saved may go on pages never used; */
+    TRIAL_PART = 16, /* this part of the refaults counts as saved, so that blocks are tried again */
+};
 
 void fetch_arrived(struct vm *vm, uint32_t frame)
 {
@@ -73,12 +77,20 @@ void fetch_ahead(struct vm *vm, struct space *space, uint64_t page)
     }
 }
 
+/* A page that is used saves a request, which takes as long as `read_cluster` further pages. */
+static bool blocks_pay(const struct vm *vm)
+{
+    const struct counters *counters = &vm->counters;
+    uint64_t saved = counters->read_ahead_used + counters->refaults / TRIAL_PART;
+    return counters->read_ahead_wasted * WASTE_PART <= saved * vm->read_cluster;
+}
+
 /* These pages are a guess, so they never push out those of a working set. */
 void fetch_around(struct vm *vm, struct space *space, uint64_t page)
 {
     uint32_t quota = pool_quota(&vm->pools, space->pool);
     uint32_t size = min_u32(vm->read_cluster, quota / BLOCK_PART);
-    if (size < 2 || space->working_set.size > quota)
+    if (size < 2 || space->working_set.size > quota || !blocks_pay(vm))
         return;
     bool may_replace = vm->wanted_active <= vm_usable(vm);
     for (uint32_t i = 0; i < size && (may_replace || mbt_available(&vm->mbt) > 0); i++) {
