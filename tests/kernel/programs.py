@@ -253,8 +253,9 @@ PROGRAMS = [
     Program("tsort", "tsort tasks.txt", tasks, held_back=True),
     Program("jq", "jq 'group_by(.shop) | map(max_by(.stars).text)' reviews.json", reviews,
             held_back=True),
-    Program("nm", "nm --dynamic --numeric-sort cc1", lambda folder, _: shutil.copy(CC1, folder),
-            (CC1,), held_back=True),
+    # With no target it would load the host's linker plugins, which the guest lacks.
+    Program("nm", "nm --target=elf64-x86-64 --dynamic --numeric-sort cc1",
+            lambda folder, _: shutil.copy(CC1, folder), (CC1,), held_back=True),
 ]
 
 
