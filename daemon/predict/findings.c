@@ -25,15 +25,18 @@ static const struct limit_outcome *outcome_below(const struct prediction *predic
 
 static void say_paging(const struct prediction *prediction, char *out)
 {
-    if (prediction->paging_below <= prediction->killed_below &&
-        prediction->settings.swap == PREDICT_NO_SWAP)
+    const struct limit_outcome *next = outcome_below(prediction, prediction->paging_below);
+    bool no_swap = prediction->settings.swap == PREDICT_NO_SWAP;
+    if (no_swap && prediction->paging_below <= prediction->killed_below)
         snprintf(out, FINDING_SIZE, "It does not page under any limit that it survives.");
-    else if (!outcome_below(prediction, prediction->paging_below))
-        snprintf(out, FINDING_SIZE, "It hardly pages under any of these limits.");
+    else if (!next)
+        snprintf(out, FINDING_SIZE, "It hardly pages under any of these limits%s.",
+                 no_swap ? " that it survives" : "");
     else
-        snprintf(out, FINDING_SIZE,
-                 "Paging starts below %s. With that much, it hardly ever reads a page twice.",
-                 at_least(prediction->paging_below).text);
+        snprintf(out, FINDING_SIZE, "Paging starts below %s. %s",
+                 at_least(prediction->paging_below).text,
+                 next->major_faults ? "With that or more, it hardly ever reads a page twice."
+                                    : "At first it only reads files again, with no major faults.");
 }
 
 static void say_steepness(const struct prediction *prediction, char *out)
