@@ -13,6 +13,7 @@
 #include "swapper/control.h"
 
 #include "base/real.h"
+#include <float.h>
 
 #define LEAST_LOSS 0.03 /* of the time: less stall is put up with */
 #define LEAST_WORK 1.2  /* times its wait for pages, or a load beyond the slack is too high */
@@ -46,7 +47,7 @@ static double expected_use(const struct swapper *swapper, uint64_t count)
     }
     double ratio = share / fmax(reckoned - share, 1e-9);
     double idle = 1;
-    for (uint64_t k = 1; k <= min_u64(count, MOST_RECKONED) && idle > 0; k++)
+    for (uint64_t k = 1; k <= min_u64(count, MOST_RECKONED) && idle > DBL_EPSILON / 4; k++)
         idle /= idle + (double)k * ratio;
     return 1 - idle;
 }
