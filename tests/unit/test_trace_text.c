@@ -170,6 +170,8 @@ static void bad_lines_are_named(void **state)
            {"1\n", "!did you mean 'addr-rw'?", {.format = "addr_rw"}},
            {"PK\3\4....", "!this is a zip file", {0}});
     struct reading junk = read_bytes("\x7f" "ELF\2\1\1\0\0\0\0", 11, (struct trace_options){0});
+    expect_reading(&junk, "!this is a program");
+    junk = read_bytes("\x89PNG\2\1\1\0\0\0\0", 11, (struct trace_options){0});
     expect_reading(&junk, "!this is not text");
 }
 
