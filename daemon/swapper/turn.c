@@ -79,11 +79,15 @@ bool sleep_repays_swap(const struct swapper *swapper, const struct swap_state *p
     uint64_t interval = turn_interval(swapper, process);
     if (!swapper->config.auto_window || sleep >= interval)
         return true;
+    /* The CPU has work enough, and the swap would only hold up their faults. */
+    uint32_t awake = swapper->active_count - swapper->sleeper_count;
+    if (awake > 1)
+        return false;
     /*
      * It would wake to wait out whole turns, unless those ahead of it soon slept too: before it
      * wakes, or within a turn if the CPU would else be idle.
      */
-    uint64_t soon = swapper->sleeper_count == swapper->active_count ? interval : sleep;
+    uint64_t soon = awake == 0 ? interval : sleep;
     const struct swap_state *other = TAILQ_FIRST(&swapper->waiting);
     for (unsigned place = 0; other && place < LOOK_AHEAD; place++, other = TAILQ_NEXT(other, link))
         if (other->space->counters.references * swapper->config.access_time / (other->sleeps + 1) >

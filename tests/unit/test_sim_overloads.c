@@ -208,6 +208,16 @@ static void a_sleeper_makes_way_when_the_cpu_would_idle(void **state)
         0.9, 1);
 }
 
+static void naps_do_not_fill_the_disk_with_swaps(void **state)
+{
+    (void)state;
+    /* Every nap is over four swaps long, but the cold pages keep the disk half busy already. */
+    const char *mix = SYSTEM "frames=9700\ndisk=nvme\nduration=30s\n[process worker]\ncount=11\n"
+                             "burst=4ms\nsleep=12ms\npages=5000\nwrites=40%\npattern=hot-cold\n"
+                             "hot-pages=20%\nhot-references=0.97\n";
+    trial_free(hold_the_peak(mix, 6));
+}
+
 static void pages_that_cost_nothing_need_no_room(void **state)
 {
     (void)state;
@@ -267,6 +277,7 @@ int main(void)
         cmocka_unit_test(a_process_that_is_cheap_to_swap_has_real_turns),
         cmocka_unit_test(a_fast_disk_does_not_give_a_poor_process_half_the_time),
         cmocka_unit_test(a_sleeper_makes_way_when_the_cpu_would_idle),
+        cmocka_unit_test(naps_do_not_fill_the_disk_with_swaps),
         cmocka_unit_test(pages_that_cost_nothing_need_no_room),
         cmocka_unit_test(an_old_phase_is_read_back_in_blocks),
         cmocka_unit_test(blocks_that_go_unused_are_given_up),
