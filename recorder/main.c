@@ -68,6 +68,20 @@ static Int hide_descriptor(const HChar *option)
     return -1;
 }
 
+/*
+ * Valgrind puts a library of its own first in LD_PRELOAD. This tool has no use for it, and its
+ * pages would be taken for the program's.
+ */
+static void drop_preload(void)
+{
+    HChar *list = VG_(getenv)("LD_PRELOAD");
+    const HChar *colon = list ? VG_(strchr)(list, ':') : NULL;
+    if (colon)
+        VG_(memmove)(list, colon + 1, VG_(strlen)(colon));
+    else if (list)
+        list[0] = '\0';
+}
+
 static void after_options(void)
 {
     if (packets_fd < 0) {
@@ -75,6 +89,7 @@ static void after_options(void)
         VG_(exit)(1);
     }
     follows_children = VG_(clo_trace_children);
+    drop_preload();
     hide_descriptor("--log-fd=");
     channel_open(hide_descriptor("--packets-fd="), (UInt)thin_shift);
     in_transfer = VG_(calloc)("threads", VG_N_THREADS, sizeof *in_transfer);

@@ -75,6 +75,13 @@ class Tool(harness.DaemonCase):
             self.assertGreater(len(ours), 100000)
             self.assertTrue(by_first_use(ours) == by_first_use(lackeys))
 
+    def test_valgrinds_own_library_is_kept_out_of_the_program(self):
+        for own in None, "libm.so.6":
+            result = self.workset("record", "--thin", "-o", "t", "--", "sh", "-c",
+                                  "sh -c 'echo $LD_PRELOAD'", env=own and {"LD_PRELOAD": own})
+            self.assertEqual(result.stdout.strip(), own or "")
+            self.assertNotIn(b"vgpreload", (self.folder / "t").read_bytes())
+
     def test_thinning_keeps_counts_and_times_and_drops_only_recent_pages(self):
         full = only(recorded.Reference, self.record("scatter"))
         counts = self.summary["references"], self.summary["writes"]
