@@ -88,8 +88,10 @@ static void exec(struct performer *performer, uint32_t process)
         space_close(vm, vm->spaces[process]);
     struct space *space = lay_out(performer, process, (struct image){&all_heap, 1});
     struct image image = space ? image_of(performer, process) : (struct image){0};
-    if (space)
-        space_open(vm, space, &image);
+    if (!space)
+        return;
+    space->forked = process > 0; /* a child of vfork has had no space until now */
+    space_open(vm, space, &image);
 }
 
 static void fork_from(struct performer *performer, uint32_t process, uint32_t parent)

@@ -19,14 +19,18 @@
  * file pages are plentiful and none are thrashing, it takes only those, so that streaming through a
  * file pushes nothing to swap.
  *
- * Linux sums a cgroup's statistics lazily, as a pass begins. So what a pass decides at its end, and
- * what refaults decide until the next, goes by the sizes that the lists had then.
+ * Linux's view of its lists lags in two ways, and near a program's footprint both change which pass
+ * ends an effort. New pages wait in a small batch, and are not counted until that is full or a list
+ * is scanned. And the sizes by which it decides are summed only as a pass begins, and only if
+ * enough pages have moved since the last time.
  */
 #include "policy/linux/reclaimer.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { INACTIVE, ACTIVE };
+enum { NEW_PAGE_BATCH = 15, MOVES_UNSEEN = 32 }; /* both as traces of the kernel show them */
 enum { PAGES_PER_GIGABYTE = 1 << 18 };
 
 /* A shadow is  | set: 1 | established: 1 | age: 30 bits |. */
@@ -37,35 +41,48 @@ struct classic {
     struct lru lru;
     uint32_t age;
     uint64_t cost[PAGE_TYPES];
-    bool came_back[PAGE_TYPES];  /* a refault was activated since the last effort */
-    bool thrashing[PAGE_TYPES];  /* that, as this effort found it */
-    uint32_t to_win[PAGE_TYPES]; /* frames_to_win, as the last pass began */
+    bool came_back[PAGE_TYPES];      /* a refault was activated since the last effort */
+    bool thrashing[PAGE_TYPES];      /* that, as this effort found it */
+    uint32_t waiting[PAGE_TYPES][2]; /* new pages that are not yet counted */
+    uint32_t batch;                  /* their sum */
+    uint32_t seen[PAGE_TYPES][2];    /* the lists' sizes, as last summed */
+    uint32_t moves;                  /* of pages, since then */
+    bool can_swap;
 };
 
-static uint32_t active_count(const struct pool *pool, enum page_type type)
+static uint32_t size_now(const struct pool *pool, enum page_type type, unsigned list)
 {
-    return lru_list(pool, type, ACTIVE)->count;
+    uint32_t count = lru_list(pool, type, list)->count;
+    count -= min_u32(count, ((const struct classic *)pool->state)->waiting[type][list]);
+    return count + (list == INACTIVE ? lru_list(pool, type, LIST_WRITING)->count : 0);
 }
 
-static uint32_t inactive_count(const struct pool *pool, enum page_type type)
+static uint32_t size_seen(const struct classic *state, enum page_type type)
 {
-    return lru_list(pool, type, INACTIVE)->count + lru_list(pool, type, LIST_WRITING)->count;
+    return state->seen[type][INACTIVE] + state->seen[type][ACTIVE];
+}
+
+static void end_batch(struct classic *state)
+{
+    memset(state->waiting, 0, sizeof state->waiting);
+    state->batch = 0;
 }
 
 /* Under a gigabyte the two lists are kept equal. Above, the inactive one gets less: 1/10 at 10G. */
-static bool inactive_is_short(const struct pool *pool, enum page_type type)
+static bool inactive_is_short(const struct classic *state, enum page_type type)
 {
-    uint32_t gigabytes = lru_count(pool, type) / PAGES_PER_GIGABYTE;
+    uint32_t gigabytes = size_seen(state, type) / PAGES_PER_GIGABYTE;
     uint64_t ratio = gigabytes ? (uint64_t)sqrt(10.0 * gigabytes) : 1;
-    return inactive_count(pool, type) * ratio < active_count(pool, type);
+    return state->seen[type][INACTIVE] * ratio < state->seen[type][ACTIVE];
 }
 
 /* Old costs fade: both are halved whenever they pass a quarter of the pool. */
-static void add_cost(struct pool *pool, enum page_type type, uint32_t pages)
+static void add_cost(struct classic *state, enum page_type type, uint32_t pages)
 {
-    uint64_t *cost = ((struct classic *)pool->state)->cost;
+    uint64_t *cost = state->cost;
     cost[type] += pages;
-    if (cost[PAGE_ANONYMOUS] + cost[PAGE_FILE] > pool->count / 4) {
+    if (cost[PAGE_ANONYMOUS] + cost[PAGE_FILE] >
+        (size_seen(state, PAGE_ANONYMOUS) + size_seen(state, PAGE_FILE)) / 4) {
         cost[PAGE_ANONYMOUS] /= 2;
         cost[PAGE_FILE] /= 2;
     }
@@ -78,19 +95,23 @@ static void activate(struct pool *pool, uint32_t frame)
 }
 
 /* The frames that a type's inactive list could take from the other lists. */
-static uint32_t frames_to_win(const struct pool *pool, enum page_type type, bool can_swap)
+static uint32_t frames_to_win(const struct classic *state, enum page_type type)
 {
-    if (type == PAGE_ANONYMOUS)
-        return lru_count(pool, PAGE_FILE) + active_count(pool, PAGE_ANONYMOUS);
-    return active_count(pool, PAGE_FILE) + (can_swap ? lru_count(pool, PAGE_ANONYMOUS) : 0);
+    return state->seen[type][ACTIVE] +
+           (type == PAGE_ANONYMOUS || state->can_swap ? size_seen(state, !type) : 0);
 }
 
 static void classic_insert(struct pool *pool, uint32_t frame, uint32_t shadow)
 {
     struct classic *state = pool->state;
     enum page_type type = lru_type(pool, frame);
+    bool soon = shadow && ((state->age - shadow) & SHADOW_AGE) <= frames_to_win(state, type);
     *lru_node(pool, frame) = (struct lru_node){0};
-    if (!shadow || ((state->age - shadow) & SHADOW_AGE) > state->to_win[type]) {
+    state->moves++;
+    state->waiting[type][soon ? ACTIVE : INACTIVE]++;
+    if (++state->batch == NEW_PAGE_BATCH)
+        end_batch(state);
+    if (!soon) {
         lru_push(pool, frame, INACTIVE);
         return;
     }
@@ -98,7 +119,7 @@ static void classic_insert(struct pool *pool, uint32_t frame, uint32_t shadow)
     state->came_back[type] = true;
     if (shadow & SHADOW_ESTABLISHED) {
         lru_node(pool, frame)->established = true;
-        add_cost(pool, type, 1);
+        add_cost(state, type, 1);
     }
 }
 
@@ -114,10 +135,20 @@ static void classic_was_read(struct pool *pool, uint32_t frame)
     }
 }
 
+/* How many pages a scan can take from a list, of `count`. */
+static uint32_t start_scan(struct pool *pool, enum page_type type, unsigned list, uint32_t count)
+{
+    struct classic *state = pool->state;
+    end_batch(state);
+    count = min_u32(count, lru_list(pool, type, list)->count);
+    state->moves += count;
+    return count;
+}
+
 /* Use does not save an active page, unless it is code: it must prove itself again. */
 static void scan_active(struct pool *pool, enum page_type type, uint32_t count)
 {
-    for (count = min_u32(count, active_count(pool, type)); count > 0; count--) {
+    for (count = start_scan(pool, type, ACTIVE, count); count > 0; count--) {
         uint32_t frame = lru_pop(pool, type, ACTIVE);
         bool stays = lru_take_use(pool, frame) && pool->host->bits[frame] & FRAME_CODE;
         lru_node(pool, frame)->established = true;
@@ -131,13 +162,19 @@ static bool examine(struct pool *pool, struct reclaim *reclaim, enum page_type t
     struct classic *state = pool->state;
     uint32_t frame = lru_pop(pool, type, INACTIVE);
     struct lru_node *node = lru_node(pool, frame);
-    bool used_before = node->referenced;
+    bool used_before = node->referenced || reclaim->used_by_several(reclaim, frame);
     node->referenced = lru_take_use(pool, frame);
     if (node->referenced) {
         if (used_before || pool->host->bits[frame] & FRAME_CODE)
             activate(pool, frame);
         else
             lru_push(pool, frame, INACTIVE);
+        return false;
+    }
+    /* Only the flusher writes a file's page. It will have done so by the next effort. */
+    if (node->flush == reclaim->next_flush) {
+        node->flush = 0;
+        lru_push(pool, frame, LIST_WRITING);
         return false;
     }
     bool dirty = pool->host->bits[frame] & FRAME_DIRTY;
@@ -148,6 +185,7 @@ static bool examine(struct pool *pool, struct reclaim *reclaim, enum page_type t
         reclaim->evict(reclaim, frame,
                        SHADOW_SET | (node->established ? SHADOW_ESTABLISHED : 0U) |
                            (++state->age & SHADOW_AGE));
+    state->moves += result == PAGE_WRITTEN;
     return dirty && result != PAGE_UNWRITABLE;
 }
 
@@ -156,10 +194,10 @@ static void scan_inactive(struct pool *pool, struct reclaim *reclaim, enum page_
 {
     uint32_t written = 0;
     lru_finish_writes(pool, reclaim, INACTIVE);
-    for (count = min_u32(count, lru_list(pool, type, INACTIVE)->count); count > 0; count--)
+    for (count = start_scan(pool, type, INACTIVE, count); count > 0; count--)
         written += examine(pool, reclaim, type);
     /* Files are written by the kernel's flusher threads, which reclaim does not pay for. */
-    add_cost(pool, type, type == PAGE_ANONYMOUS ? written : 0);
+    add_cost(pool->state, type, type == PAGE_ANONYMOUS ? written : 0);
 }
 
 /* What a pass has yet to look at. */
@@ -169,12 +207,12 @@ struct plan {
 };
 
 /* The part of each type's lists, after the shift, that this pass looks at. */
-static void divide_effort(const struct pool *pool, const struct reclaim *reclaim,
+static void divide_effort(const struct classic *state, const struct reclaim *reclaim,
                           const struct plan *plan, double share[PAGE_TYPES])
 {
-    const uint64_t *cost = ((const struct classic *)pool->state)->cost;
+    const uint64_t *cost = state->cost;
     bool streaming =
-        inactive_count(pool, PAGE_FILE) >> reclaim->shift && !plan->deactivates[PAGE_FILE];
+        state->seen[PAGE_FILE][INACTIVE] >> reclaim->shift && !plan->deactivates[PAGE_FILE];
     bool last = reclaim->shift == 0;
     share[PAGE_FILE] = 1;
     share[PAGE_ANONYMOUS] = reclaim->can_swap && last;
@@ -188,26 +226,35 @@ static void divide_effort(const struct pool *pool, const struct reclaim *reclaim
     share[PAGE_FILE] = file / (anonymous + file);
 }
 
+static void start_effort(struct pool *pool)
+{
+    struct classic *state = pool->state;
+    memcpy(state->thrashing, state->came_back, sizeof state->thrashing);
+    memset(state->came_back, 0, sizeof state->came_back);
+    for (struct list *flushed = lru_list(pool, PAGE_FILE, LIST_WRITING); flushed->count > 0;)
+        lru_push_oldest(pool, list_pop(flushed, lru_links(pool)), INACTIVE);
+}
+
 static struct plan plan_pass(struct pool *pool, const struct reclaim *reclaim)
 {
     struct classic *state = pool->state;
     struct plan plan;
-    for (enum page_type type = 0; type < PAGE_TYPES; type++) {
-        if (reclaim->shift == GENTLEST_PASS) {
-            state->thrashing[type] = state->came_back[type];
-            state->came_back[type] = false;
-        }
-        state->to_win[type] = frames_to_win(pool, type, reclaim->can_swap);
+    if (state->moves > MOVES_UNSEEN || reclaim->desperate) {
+        for (enum page_type type = 0; type < PAGE_TYPES; type++)
+            for (unsigned list = INACTIVE; list <= ACTIVE; list++)
+                state->seen[type][list] = size_now(pool, type, list);
+        state->moves = 0;
+    }
+    state->can_swap = reclaim->can_swap;
+    for (enum page_type type = 0; type < PAGE_TYPES; type++)
         plan.deactivates[type] =
-            reclaim->desperate || state->thrashing[type] || inactive_is_short(pool, type);
-    }
+            reclaim->desperate || state->thrashing[type] || inactive_is_short(state, type);
     double share[PAGE_TYPES];
-    divide_effort(pool, reclaim, &plan, share);
-    for (enum page_type type = 0; type < PAGE_TYPES; type++) {
-        uint32_t *left = plan.left[type];
-        left[INACTIVE] = (uint32_t)((inactive_count(pool, type) >> reclaim->shift) * share[type]);
-        left[ACTIVE] = (uint32_t)((active_count(pool, type) >> reclaim->shift) * share[type]);
-    }
+    divide_effort(state, reclaim, &plan, share);
+    for (enum page_type type = 0; type < PAGE_TYPES; type++)
+        for (unsigned list = INACTIVE; list <= ACTIVE; list++)
+            plan.left[type][list] =
+                (uint32_t)((size_now(pool, type, list) >> reclaim->shift) * share[type]);
     return plan;
 }
 
@@ -241,7 +288,8 @@ static void cut_short(struct plan *plan, const struct plan *whole)
 
 static void classic_pass(struct pool *pool, struct reclaim *reclaim)
 {
-    bool rebalances = reclaim->can_swap && inactive_is_short(pool, PAGE_ANONYMOUS);
+    if (reclaim->shift == GENTLEST_PASS)
+        start_effort(pool);
     const struct plan whole = plan_pass(pool, reclaim);
     struct plan plan = whole;
     uint32_t enough = reclaim->freed + RECLAIM_BATCH;
@@ -250,7 +298,7 @@ static void classic_pass(struct pool *pool, struct reclaim *reclaim)
             if (plan.left[type][INACTIVE])
                 scan_inactive(pool, reclaim, type, take_batch(&plan.left[type][INACTIVE]));
             uint32_t active = take_batch(&plan.left[type][ACTIVE]);
-            if (plan.deactivates[type])
+            if (active && plan.deactivates[type])
                 scan_active(pool, type, active);
         }
         if (reclaim->freed < enough)
@@ -259,7 +307,7 @@ static void classic_pass(struct pool *pool, struct reclaim *reclaim)
             break;
         cut_short(&plan, &whole);
     }
-    if (rebalances)
+    if (reclaim->can_swap && inactive_is_short(pool->state, PAGE_ANONYMOUS))
         scan_active(pool, PAGE_ANONYMOUS, RECLAIM_BATCH);
 }
 

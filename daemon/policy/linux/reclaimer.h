@@ -47,7 +47,8 @@ struct reclaim {
     bool can_swap;       /* there is a free slot */
     bool desperate;      /* a whole round of passes has freed nothing */
     uint32_t freed;
-    uint32_t unsent; /* the last so many writes have yet to go to the disk */
+    uint32_t unsent;     /* the last so many writes have yet to go to the disk */
+    uint16_t next_flush; /* names the flusher's next run; odd, so that it is never 0 */
 
     /* Starts writing a dirty page. */
     enum write_result (*write)(struct reclaim *, uint32_t frame);
@@ -55,6 +56,8 @@ struct reclaim {
     void (*evict)(struct reclaim *, uint32_t frame, uint32_t shadow);
     /* The note of the page table that maps a frame; NULL if none does. */
     struct table_note *(*table)(struct reclaim *, uint32_t frame);
+    /* Whether a frame was used through more than one page table since its use was last taken. */
+    bool (*used_by_several)(struct reclaim *, uint32_t frame);
     /* Of the NEIGHBOURS pages around a frame's in its page table, the held ones that were used. */
     size_t (*used_neighbours)(struct reclaim *, uint32_t frame, uint32_t *frames);
 };
@@ -79,6 +82,7 @@ struct lru_node {
     bool established;   /* it has been active, or has come back */
     uint8_t generation; /* MGLRU: the list that it belongs on */
     uint8_t reads;      /* MGLRU: by system calls, after the first */
+    uint16_t flush;     /* the flusher's run that writes it, if a system call has dirtied it */
 };
 
 /* The start of a pool's state. */

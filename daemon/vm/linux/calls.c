@@ -2,6 +2,8 @@
 
 #include "base/array.h"
 
+enum { DIRTY_PERCENT = 15 }; /* midway between dirty_background_ratio and dirty_ratio */
+
 void call_add_file(struct vm *vm, uint64_t pages, bool in_memory)
 {
     struct kernel *kernel = vm->kernel;
@@ -49,13 +51,33 @@ void call_read(struct vm *vm, struct space *space, uint32_t file, uint64_t first
     kernel->cause = 0;
 }
 
+/*
+ * Linux's flusher writes all that is dirty once that passes a share of the room for files. Only
+ * which pages it has yet to come to is kept here. Their writes are counted when they are evicted.
+ */
+static void make_dirty(struct vm *vm, uint32_t frame)
+{
+    struct kernel *kernel = vm->kernel;
+    const struct frame_pool *pool = pool_of_frame(vm, frame);
+    uint16_t *flush = &lru_node(&pool->pool, frame)->flush;
+    uint64_t kept = lru_count(&pool->pool, PAGE_ANONYMOUS) + pool->kernel_pages;
+    vm->mbt.bits[frame] |= FRAME_DIRTY;
+    if (!(vm->mbt.bits[frame] & FRAME_FILE) || *flush == kernel->reclaim.next_flush)
+        return;
+    *flush = kernel->reclaim.next_flush;
+    if (++kernel->written * 100 > (pool->limit - min_u64(kept, pool->limit)) * DIRTY_PERCENT) {
+        kernel->reclaim.next_flush += 2;
+        kernel->written = 0;
+    }
+}
+
 void call_write(struct vm *vm, struct space *space, uint32_t file, uint64_t page, bool whole)
 {
     struct cached_file *state = &vm->kernel->files[file];
     vm->kernel->cause = FRAME_BY_CALL;
     uint32_t frame = use_page(vm, space, file, page, !whole && page < state->pages);
     if (frame != NO_FRAME)
-        vm->mbt.bits[frame] |= FRAME_DIRTY;
+        make_dirty(vm, frame);
     kernel_submit(vm);
     state->pages = max_u64(state->pages, page + 1);
     state->removed = false;

@@ -57,7 +57,8 @@ struct kernel {
 
     struct cached_file *files; /* numbered as in the machine's `shares` */
     size_t file_capacity;
-    uint8_t cause; /* FRAME_BY_CALL during a system call, else 0 */
+    uint8_t cause;    /* FRAME_BY_CALL during a system call, else 0 */
+    uint64_t written; /* pages of files, since the flusher last ran */
 
     /* Swap read-ahead: pages used since the last, its size, and the last fault that had none. */
     uint32_t swap_hits, swap_window, swap_miss;
@@ -135,6 +136,7 @@ void tables_index_page(struct frame_pool *pool, struct cached_file *file);
 void tables_shrink_index(struct frame_pool *pool, unsigned shift);
 
 struct table_note *tables_note(struct reclaim *reclaim, uint32_t frame);
+bool tables_used_by_several(struct reclaim *reclaim, uint32_t frame);
 size_t tables_used_neighbours(struct reclaim *reclaim, uint32_t frame, uint32_t *frames);
 
 #endif

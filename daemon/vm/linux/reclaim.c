@@ -53,7 +53,7 @@ static enum write_result write_page(struct reclaim *reclaim, uint32_t frame)
     if (!backing_write(vm, frame))
         return PAGE_UNWRITABLE;
     backing_gather(vm, frame);
-    /* Linux lets few file pages stay dirty, so its flusher would have written one by now. */
+    /* A file's page is the flusher's to write: see calls.c. */
     if (!to_swap || vm->zram)
         return PAGE_WRITTEN;
     hold_write(vm->kernel, home_number(*frame_home(vm, frame)));
@@ -74,9 +74,11 @@ bool kernel_create(struct vm *vm)
         return false;
     kernel->reclaim = (struct reclaim){
         .swappiness = (unsigned)config->swappiness,
+        .next_flush = 1,
         .write = write_page,
         .evict = evict_page,
         .table = tables_note,
+        .used_by_several = tables_used_by_several,
         .used_neighbours = tables_used_neighbours,
     };
     kernel->vm = vm;

@@ -9,7 +9,8 @@
 
 enum {
     TABLE_BITS = 9,
-    PROCESS_PAGES = 7, /* by memory.stat: 5 in the tables above those, and 2 of small records */
+    PROCESS_PAGES = 8, /* by memory.stat: 5 in the tables above those, and 3 of small records */
+    CHILD_PAGES = 5,   /* more: its kernel stack of 4, and its task */
     /* The page cache's index has 7 nodes of 64 slots to a page. Evicted pages keep their slots. */
     NODE_SLOTS = 64,
     NODES_PER_PAGE = 7,
@@ -39,7 +40,7 @@ static bool add_table(struct space *space, uint64_t key)
 /* The first process's task was made before it joined the job. */
 static uint64_t own_pages(const struct space *space)
 {
-    return PROCESS_PAGES + (space->forked ? TASK_PAGES : 0U) + space->page_tables->other_pages;
+    return PROCESS_PAGES + (space->forked ? CHILD_PAGES : 0U) + space->page_tables->other_pages;
 }
 
 static bool create_tables(struct space *space)
@@ -116,6 +117,16 @@ struct table_note *tables_note(struct reclaim *reclaim, uint32_t frame)
     const struct page_tables *tables = owner.space->page_tables;
     uint64_t page = owner.space->pmt.pages[owner.entry];
     return &tables->notes[pmt_find(&tables->index, page >> TABLE_BITS)];
+}
+
+bool tables_used_by_several(struct reclaim *reclaim, uint32_t frame)
+{
+    const struct vm *vm = ((struct kernel *)reclaim)->vm;
+    unsigned users = 0;
+    if (frame_share(vm, frame))
+        FOR_EACH_OWNER (owner, vm, frame)
+            users += (owner_pte(owner)->flags & PTE_YOUNG) != 0;
+    return users > 1;
 }
 
 size_t tables_used_neighbours(struct reclaim *reclaim, uint32_t frame, uint32_t *frames)
