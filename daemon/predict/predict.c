@@ -16,6 +16,7 @@ enum {
     FILE_READ_AHEAD = 128 << 10,
     ZRAM_TIME = 5000,
     RANGE_STEPS = 24, /* at most, from nothing to where paging starts */
+    FEW_FAULTS = 2000,
 };
 
 struct study {
@@ -28,10 +29,14 @@ struct study {
     uint64_t peak, peak_kept; /* pages */
 };
 
+struct batch;
+typedef bool trial(const struct batch *batch, struct limit_outcome *outcome, struct error *err);
+
 /* Some limits, which two threads take in turn. */
 struct batch {
     const struct study *study;
     struct vm_config config;
+    trial *try_one;
     struct limit_outcome *outcomes;
     size_t count;
     atomic_size_t next;
@@ -95,6 +100,33 @@ static bool perform(const struct batch *batch, struct limit_outcome *outcome, st
     return done;
 }
 
+/*
+ * Random addresses give a program a page table more or less in each run, and one page can tip a
+ * small count by a tenth. So that is the median of this limit's and its two neighbours'.
+ */
+static bool perform_typical(const struct batch *batch, struct limit_outcome *outcome,
+                            struct error *err)
+{
+    uint64_t limit = outcome->limit_bytes;
+    struct limit_outcome near[] = {{.limit_bytes = limit - batch->config.page_size},
+                                   {.limit_bytes = limit + batch->config.page_size}};
+    if (!perform(batch, outcome, err))
+        return false;
+    uint64_t faults = outcome->major_faults;
+    if (outcome->oom || faults == batch->study->unlimited.major_faults || faults >= FEW_FAULTS)
+        return true;
+    if (!perform(batch, &near[0], err) || !perform(batch, &near[1], err))
+        return false;
+    const struct limit_outcome *low = &near[near[1].major_faults < near[0].major_faults];
+    const struct limit_outcome *high = &near[low == near];
+    if (!low->oom && !high->oom)
+        *outcome = faults < low->major_faults    ? *low
+                   : faults > high->major_faults ? *high
+                                                 : *outcome;
+    outcome->limit_bytes = limit;
+    return true;
+}
+
 static void work_on(struct batch *batch, bool reports)
 {
     for (size_t i; (i = atomic_fetch_add(&batch->next, 1)) < batch->count;) {
@@ -102,7 +134,7 @@ static void work_on(struct batch *batch, bool reports)
         if (reports)
             reading_report(batch->study->reading, "trying limits",
                            batch->count > 2 ? (double)i / (double)batch->count : -1);
-        if (perform(batch, &batch->outcomes[i], &err))
+        if (batch->try_one(batch, &batch->outcomes[i], &err))
             continue;
         atomic_store(&batch->next, batch->count);
         if (!atomic_flag_test_and_set(&batch->failed))
@@ -117,10 +149,10 @@ static void *help(void *batch)
 }
 
 /* Fills in outcomes whose `limit_bytes` are set. */
-static bool try_limits(const struct study *study, const struct vm_config *config,
+static bool try_limits(const struct study *study, const struct vm_config *config, trial *try_one,
                        struct limit_outcome *outcomes, size_t count, struct error *err)
 {
-    struct batch batch = {study, *config, outcomes, count, .failed = ATOMIC_FLAG_INIT};
+    struct batch batch = {study, *config, try_one, outcomes, count, .failed = ATOMIC_FLAG_INIT};
     struct helper_thread helper = {0};
     if (count > 1)
         helper_thread_start(&helper, help, &batch);
@@ -192,7 +224,7 @@ static bool search(const struct study *study, const struct vm_config *config, ou
         uint64_t tried[] = {low + third, *high - third};
         struct limit_outcome outcomes[] = {{.limit_bytes = tried[0] * config->page_size},
                                            {.limit_bytes = tried[1] * config->page_size}};
-        if (!try_limits(study, config, outcomes, 2, err))
+        if (!try_limits(study, config, perform, outcomes, 2, err))
             return false;
         if (bad(study, &outcomes[1])) {
             low = tried[1];
@@ -213,7 +245,7 @@ static bool find_least_limit(const struct study *study, uint64_t *least, struct 
     config.swap_slots = 0;
     *least = max_u64(study->peak_kept, LEAST_LIMIT);
     struct limit_outcome outcome = {.limit_bytes = *least * config.page_size};
-    if (!try_limits(study, &config, &outcome, 1, err))
+    if (!try_limits(study, &config, perform, &outcome, 1, err))
         return false;
     uint64_t low = *least;
     if (outcome.oom)
@@ -256,7 +288,8 @@ static bool cover_useful_range(const struct study *study, struct error *err)
     for (uint64_t limit = 2 * step; limit < top + 2 * step; limit += step)
         if (limit > LEAST_LIMIT) /* the kernel alone may take that much */
             prediction->limits[prediction->limit_count++].limit_bytes = limit * page_size;
-    if (!try_limits(study, &study->config, prediction->limits, prediction->limit_count, err))
+    if (!try_limits(study, &study->config, perform_typical, prediction->limits,
+                    prediction->limit_count, err))
         return false;
     prediction->steep_below =
         min_u64(find_steep(prediction->limits, prediction->limit_count), prediction->paging_below);
@@ -294,7 +327,8 @@ bool predict(struct reading *reading, const char *name, FILE *scratch, const uin
     if (done && study.script_size == 0)
         done = error_input(err, "%s has no references", name);
     if (done)
-        done = limit_count ? try_limits(&study, &study.config, prediction->limits, limit_count, err)
+        done = limit_count ? try_limits(&study, &study.config, perform_typical, prediction->limits,
+                                        limit_count, err)
                            : cover_useful_range(&study, err);
     if (study.script)
         munmap((void *)study.script, study.script_size);

@@ -124,6 +124,18 @@ class WhatIsCharged(Predicting):
         program = Recording().write(BASE, 600).event("fork", process=1, parent=0, flags=BORROWS)
         self.assert_needs(program.write(BASE, 200).event("exit").event("touch", process=0), 600)
 
+    def test_a_child_of_vfork_is_charged_as_any_other_once_it_execs(self):
+        """By memory.stat, dash's child takes 4 pages of kernel stack, 5 of upper tables, 4 of slab.
+
+        Each here has two lower tables and a page besides.
+        """
+        for flags in 0, BORROWS:
+            program = Recording().write(0, 1)
+            for child in range(1, 21):
+                program.event("fork", process=child, parent=0, flags=flags)
+                program.event("exec").write(BASE, 1)
+            self.assert_needs(program.write(BASE + 1, 100), 100 + 20 * (13 + 3))
+
     def test_a_thread_is_charged_while_it_lives(self):
         """By memory.stat, 20 threads took 80 pages of kernel stacks and 33 of slab."""
         program = Recording()
@@ -181,6 +193,10 @@ class WhatIsCharged(Predicting):
         self.assertEqual([row[key] for key in ("file_reads", "swap_outs", "major_faults")],
                          [20000, 0, 0])
 
+    def test_pages_that_wait_for_the_flusher_kill_nobody(self):
+        program = Recording().write(BASE, 600).file(0).event("file_write", file=1, length=2000)
+        self.assert_needs(program, 600, TABLES + 8)
+
     def test_a_file_just_written_is_read_again_only_if_it_did_not_fit(self):
         program = Recording().file(0).event("file_write", file=1, length=1000)
         trace = self.keep(program.event("file_read", file=1, length=1000))
@@ -200,6 +216,12 @@ class TheCommand(Predicting):
         trace = self.keep(pattern_program("zipf", 5000))
         self.assertEqual(self.at(trace, [900, 2000, 3000]),
                          [self.at(trace, [pages])[0] for pages in (900, 2000, 3000)])
+
+    def test_small_counts_are_given_for_the_limits_asked(self):
+        """Each may be a neighbouring limit's."""
+        limits = [16, *range(300, 340)]
+        rows = self.at(self.keep(pattern_program("uniform", 1000, 400)), limits)
+        self.assertEqual([row["limit_bytes"] // PAGE for row in rows], limits)
 
     def test_with_no_limit_it_says_where_things_happen(self):
         text = self.workset("predict", self.keep(loop(1010)), "--swap=zram").stdout
