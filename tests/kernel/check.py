@@ -17,7 +17,7 @@ import programs
 from guest import Guest
 
 CLOSE = 0.10
-RUNS = 3  # of each case with swap; the run with the median of major faults counts
+RUNS, MORE_RUNS, STEADY = 3, 6, 0.03
 NO_SWAP = ("classic", "none", "on")
 # For each setup: its limits, in percent; the share of cases that must be close; the median error.
 TARGETS = {
@@ -28,6 +28,15 @@ TARGETS = {
 }
 
 
+def repeat(run):
+    """Runs of one case, in order of major faults. More are made if the first do not agree."""
+    runs = [run() for _ in range(RUNS)]
+    faults = [one.major_faults for one in runs]
+    if max(faults) > min(faults) * (1 + STEADY):
+        runs += [run() for _ in range(MORE_RUNS)]
+    return sorted(runs, key=lambda one: one.major_faults)
+
+
 def measure(guest, program):
     def counts(setup, limit):
         found = guest.measure(program.command, setup, limit)
@@ -35,7 +44,6 @@ def measure(guest, program):
         return found
 
     def case(setup, percent, limit, runs):
-        runs = sorted(runs, key=lambda run: run.major_faults)
         median = runs[len(runs) // 2]
         return cases.Case(guest.kernel, program.name, *setup, percent, limit, median.major_faults,
                           runs[0].major_faults, runs[-1].major_faults,
@@ -53,7 +61,7 @@ def measure(guest, program):
     for setup, (percents, _, _) in TARGETS.items():
         for percent in percents:
             limit = footprint * percent // 100
-            yield case(setup, percent, limit, [counts(setup, limit) for _ in range(RUNS)])
+            yield case(setup, percent, limit, repeat(lambda: counts(setup, limit)))
 
 
 def measure_all(work, data, chosen):

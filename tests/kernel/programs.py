@@ -224,6 +224,32 @@ def reviews(folder, draw):
          for shop in prose(draw, 4000, 300)]))
 
 
+def watch_list(folder, draw):
+    names = [word(draw) * 3 for _ in range(4000)]
+    write_lines(folder / "watched.txt", names)
+    write_lines(folder / "visits.txt", (f"{draw.choice(names)} {i:0900}" for i in range(1500)))
+
+
+def makefile(folder, draw):
+    names = [f"{word(draw) * 8}{i}" for i in range(2500)]
+    write_lines(folder / "rules.mk", [f"all: {' '.join(names[-400:])}", *(
+        f"{name}: {draw.choice(names[:i]) if i else ''}\n\techo {name * 8}"
+        for i, name in enumerate(names))])
+
+
+def amendment(folder, draw):
+    write_lines(folder / "statute.txt", (f"{i} {word(draw) * 30}" for i in range(20000)))
+    write_lines(folder / "amendment.diff", (
+        f"{i}a{i + count}\n> {word(draw)}"
+        for count, i in enumerate(sorted(draw.sample(range(1, 20000), 300)), 1)))
+
+
+def verses(folder, draw):
+    words = prose(draw, 24000, 3000)
+    write_lines(folder / "verses.txt",
+                (" ".join(word * 12 for word in words[at:at + 6]) for at in range(0, 24000, 6)))
+
+
 PROGRAMS = [
     Program("sort", "sort --parallel=1 -S 40M orders.txt", orders),
     Program("xz", "xz -T1 -2 -c essay.txt", essay),
@@ -249,13 +275,17 @@ PROGRAMS = [
             ("/usr/lib/python3.11/encodings", "/usr/lib/python3.11/os.py")),
     Program("sort-merge", "dash -c 'sort --parallel=1 -S 3M -o scratch.txt sources/*'", sources,
             ("sort",)),
-    Program("bzip2", "bzip2 -c sermon.txt", sermon, held_back=True),
-    Program("tsort", "tsort tasks.txt", tasks, held_back=True),
-    Program("jq", "jq 'group_by(.shop) | map(max_by(.stars).text)' reviews.json", reviews,
-            held_back=True),
+    Program("bzip2", "bzip2 -c sermon.txt", sermon),
+    Program("tsort", "tsort tasks.txt", tasks),
+    Program("jq", "jq 'group_by(.shop) | map(max_by(.stars).text)' reviews.json", reviews),
     # With no target it would load the host's linker plugins, which the guest lacks.
     Program("nm", "nm --target=elf64-x86-64 --dynamic --numeric-sort cc1",
-            lambda folder, _: shutil.copy(CC1, folder), (CC1,), held_back=True),
+            lambda folder, _: shutil.copy(CC1, folder), (CC1,)),
+    Program("grep", "grep -F -f watched.txt visits.txt", watch_list, held_back=True),
+    Program("make", "make -n -r -f rules.mk", makefile, held_back=True),
+    Program("patch", "patch -s -o scratch.txt statute.txt amendment.diff", amendment,
+            held_back=True),
+    Program("sed", "sed -z 's/ta/TA/g; s/o/0/g' verses.txt", verses, held_back=True),
 ]
 
 
