@@ -32,8 +32,8 @@ static uint64_t end_time(const struct sim *sim)
 static uint64_t next_timer(const struct sim *sim)
 {
     uint64_t machine = min_u64(disk_next_time(&sim->vm->disk), timers_next(&sim->timers));
-    return min_u64(min_u64(machine, sim->swapper.next_tick),
-                   min_u64(sim->next_sample, end_time(sim)));
+    uint64_t swapper = min_u64(sim->swapper.next_tick, sim->swapper.next_lot);
+    return min_u64(min_u64(machine, swapper), min_u64(sim->next_sample, end_time(sim)));
 }
 
 /* Lets time pass. `kind` is the counter that it goes to: user, system, wait or idle. */
@@ -66,12 +66,13 @@ static void pay_system(struct sim *sim)
     sim->owed_for_refault &= sim->owed_system > 0;
 }
 
-/* Waiting mostly for new pages is progress, however slow. Waiting for a swap-in tells nothing. */
+/* Waiting mostly for first reads is progress, however slow. Loading a whole job tells nothing. */
 static enum slope idle_slope(const struct sim *sim)
 {
-    if (sim->old_page_stalls + sim->new_page_stalls == 0)
+    const uint32_t *stalls = sim->stalls;
+    if (stalls[STALL_SHORTAGE] + stalls[STALL_FIRST_READ] == 0)
         return SLOPE_NEUTRAL;
-    return sim->old_page_stalls >= sim->new_page_stalls ? SLOPE_THRASHING : SLOPE_PROGRESS;
+    return stalls[STALL_SHORTAGE] >= stalls[STALL_FIRST_READ] ? SLOPE_THRASHING : SLOPE_PROGRESS;
 }
 
 static void idle(struct sim *sim, uint64_t until)
@@ -114,6 +115,8 @@ static bool fire(struct sim *sim)
         vm_serve_disk(vm);
     else if (timers_next(&sim->timers) <= vm->now)
         cpu_wake(sim, sim->processes[timers_pop(&sim->timers)]);
+    else if (sim->swapper.next_lot <= vm->now)
+        swapper_load(&sim->swapper);
     else if (sim->swapper.next_tick <= vm->now)
         swapper_tick(&sim->swapper);
     else

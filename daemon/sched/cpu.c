@@ -22,10 +22,8 @@ static void return_grant(struct sim *sim, struct pcb *process)
 
 static void set_stall(struct sim *sim, struct pcb *process, enum stall stall)
 {
-    sim->new_page_stalls +=
-        (uint32_t)(stall == STALL_NEW_PAGE) - (process->stall == STALL_NEW_PAGE);
-    sim->old_page_stalls +=
-        (uint32_t)(stall == STALL_OLD_PAGE) - (process->stall == STALL_OLD_PAGE);
+    sim->stalls[process->stall] -= process->stall != STALL_OTHER;
+    sim->stalls[stall] += stall != STALL_OTHER;
     process->stall = stall;
 }
 
@@ -84,9 +82,27 @@ void cpu_resume(void *context, uint32_t pid, uint64_t time)
 {
     struct sim *sim = context;
     struct pcb *process = sim->processes[pid];
-    if (process->state == PROCESS_NEW || process->state == PROCESS_SWAPPED ||
-        sim->settings.paging == PAGING_PURE)
-        cpu_block_until(sim, process, time);
+    if (process->state != PROCESS_NEW && process->state != PROCESS_SWAPPED &&
+        sim->settings.paging != PAGING_PURE)
+        return;
+    cpu_block_until(sim, process, time);
+    if (process->state == PROCESS_BLOCKED && process->space->counters.swap_ins > 0)
+        set_stall(sim, process, STALL_SHORTAGE);
+}
+
+void cpu_block(void *context, uint32_t pid, bool blocked)
+{
+    struct sim *sim = context;
+    struct pcb *process = sim->processes[pid];
+    bool could_run = process->state == PROCESS_SWAPPED || process->state == PROCESS_READY;
+    if (blocked && could_run && !process->pinned) {
+        process->awaits_swapper = true;
+        cpu_set_state(sim, process, PROCESS_BLOCKED);
+        set_stall(sim, process, STALL_SHORTAGE);
+    } else if (!blocked && process->awaits_swapper) {
+        process->awaits_swapper = false;
+        cpu_make_ready(sim, process);
+    }
 }
 
 void cpu_wake(struct sim *sim, struct pcb *process)
@@ -189,8 +205,10 @@ static void end_for_fault(struct sim *sim, struct pcb *process, enum outcome out
 static void note_stall(struct sim *sim, struct pcb *process)
 {
     const struct pmt *pmt = &process->space->pmt;
-    uint32_t entry = pmt_find(pmt, process->lookahead.page[process->lookahead.at]);
-    set_stall(sim, process, pmt->entries[entry].flags & PTE_SEEN ? STALL_OLD_PAGE : STALL_NEW_PAGE);
+    struct pte pte = pmt->entries[pmt_find(pmt, process->lookahead.page[process->lookahead.at])];
+    bool first = (pte.flags & (PTE_SEEN | PTE_MAPPED)) == PTE_MAPPED &&
+                 sim->vm->mbt.rows[pte.frame].state == FRAME_TRANSIT;
+    set_stall(sim, process, first ? STALL_FIRST_READ : STALL_SHORTAGE);
 }
 
 static void follow_outcome(struct sim *sim, struct pcb *process, enum outcome outcome)

@@ -15,6 +15,7 @@ void cpu_block_until(struct sim *sim, struct pcb *process, uint64_t time);
 /* The swapper's hold on a process: see `struct swapper_host`. The context is the simulation. */
 void cpu_suspend(void *context, uint32_t pid);
 void cpu_resume(void *context, uint32_t pid, uint64_t time);
+void cpu_block(void *context, uint32_t pid, bool blocked);
 
 /* A process's timer has run out. */
 void cpu_wake(struct sim *sim, struct pcb *process);

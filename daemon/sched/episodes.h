@@ -1,9 +1,10 @@
 /*
  * Episodes of thrashing.
  *
- * A machine thrashes while its CPU waits for pages that it had before for longer than it works. So
- * keep a score, which rises while the CPU waits for such pages, falls as fast while it works,
- * and never goes below zero. An episode is a climb of that score, from its foot to its peak:
+ * A machine thrashes while its CPU waits, for want of memory, for longer than it works. So keep a
+ * score, which rises while the CPU waits for paging that more memory would have spared, falls as
+ * fast while it works, and never goes below zero. An episode is a climb of that score, from its
+ * foot to its peak:
  *
  *     score                 peak
  *                      /\  /\ - - - - - - - - -
@@ -13,9 +14,9 @@
  *          ^      |<-episode->|   \____________ time
  *        too low
  *
- * A reload is the time that the disk takes to read all of memory, a page at a time. A change of
- * phase or a swap-in costs at most that, so only a higher climb is thrashing. In a run too short to
- * tell so, a tenth of the run takes the reload's place.
+ * A reload is the time that the disk takes to write all of memory and read it anew, a page at a
+ * time. A change of phase or a swap costs at most that, so only a higher climb is thrashing. In a
+ * run too short to tell so, a tenth of the run takes the reload's place.
  *
  * The score is not sampled: it follows every stretch of time, and a stretch counts the same in one
  * piece as in many. So episodes do not depend on how a run is watched, paced or stepped.

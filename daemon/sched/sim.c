@@ -38,12 +38,13 @@ static void log_decision(void *context, uint32_t pid, const char *kind, const ch
     sim_log(sim, sim->processes[pid], kind, reason, "%s", text);
 }
 
-/* In a very small memory a few unlucky faults would pass for an episode, so there is a floor. */
+/* It takes a write and a read for each frame. In a very small memory a few unlucky faults would
+ * pass for an episode, so there is a floor. */
 static void set_reload_time(struct sim *sim)
 {
     enum { LEAST_PAGES = 100 };
     __uint128_t time =
-        (__uint128_t)max_u64(vm_usable(sim->vm), LEAST_PAGES) * sim->settings.disk_time;
+        (__uint128_t)max_u64(vm_usable(sim->vm), LEAST_PAGES) * 2 * sim->settings.disk_time;
     sim->episodes.reload_ns = time < END_OF_TIME ? max_u64((uint64_t)time, 1) : END_OF_TIME;
 }
 
@@ -131,7 +132,7 @@ struct sim *sim_create(const struct mix *mix, const struct sim_observer *observe
     if (sim->vm) {
         struct swapper_config config = swapper_config_of(&sim->settings);
         swapper_init(&sim->swapper, sim->vm, &config,
-                     &(struct swapper_host){sim, cpu_suspend, cpu_resume, log_decision});
+                     &(struct swapper_host){sim, cpu_suspend, cpu_resume, cpu_block, log_decision});
         set_window(sim);
         set_reload_time(sim);
         sim_plan_sample(sim);

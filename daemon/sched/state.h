@@ -25,7 +25,7 @@ enum process_state {
     PROCESS_NEW, /* before its `start` */
     PROCESS_RUNNING,
     PROCESS_READY,
-    PROCESS_BLOCKED,   /* until the disk has its pages */
+    PROCESS_BLOCKED,   /* until the disk has its pages, or a sleeper lends it frames */
     PROCESS_FRAMELESS, /* until a frame can be taken */
     PROCESS_SLEEPING,
     PROCESS_SWAPPED, /* would run if it were in the balance set */
@@ -34,8 +34,13 @@ enum process_state {
     PROCESS_STATES
 };
 
-/* What a stalled process waits for. An old page is one that it has had in memory before. */
-enum stall { STALL_OTHER, STALL_NEW_PAGE, STALL_OLD_PAGE };
+/* What a stalled process waits for. */
+enum stall {
+    STALL_OTHER,
+    STALL_FIRST_READ, /* of a page, which no amount of memory would have spared */
+    STALL_SHORTAGE,   /* a page that it had before, a frame to be emptied, or its swap-in */
+    STALLS
+};
 
 /* A process's next references, drawn and looked up ahead. */
 struct lookahead {
@@ -51,9 +56,10 @@ struct pcb {
     const struct process_kind *kind;
     TAILQ_ENTRY(pcb) link; /* while ready or frameless */
     enum process_state state;
-    bool pinned;    /* it holds a page for a reference that it has yet to restart */
-    bool granted;   /* a frame is promised to it */
-    uint64_t since; /* it entered its state */
+    bool pinned;         /* it holds a page for a reference that it has yet to restart */
+    bool awaits_swapper; /* it is blocked with no timer */
+    bool granted;        /* a frame is promised to it */
+    uint64_t since;      /* it entered its state */
     uint64_t time_in[PROCESS_STATES];
     enum stall stall; /* STALL_OTHER too when it is not stalled */
     struct lookahead lookahead;
@@ -91,7 +97,7 @@ struct sim {
     size_t process_count, process_capacity;
     struct kind_state *kinds;
     uint32_t in_state[PROCESS_STATES];
-    uint32_t new_page_stalls, old_page_stalls;
+    uint32_t stalls[STALLS];
 
     struct pcb *running, *last_run;
     struct pcb_queue ready, frameless;

@@ -76,7 +76,7 @@ void balance_enqueue(struct swapper *swapper, struct swap_state *process, bool f
 
 void balance_defer(struct swapper *swapper, struct swap_state *process)
 {
-    swapping_out(swapper->vm, process->space);
+    swapping_out(swapper->vm, process->space, true);
     balance_enqueue(swapper, process, false);
     swapper->host.suspend(swapper->host.context, process->space->pid);
 }
@@ -93,6 +93,10 @@ void balance_remove(struct swapper *swapper, struct swap_state *process)
             TAILQ_REMOVE(&swapper->sleepers, process, sleeper_link);
         swapper->sleeper_count -= process->asleep;
         swapper->active_count--;
+        if (process->loading)
+            loading_stop(swapper, process);
+        if (swapper->borrower == process)
+            lending_release(swapper);
         need_leave(swapper, process);
     }
 }
@@ -104,9 +108,8 @@ void balance_activate(struct swapper *swapper, struct swap_state *process)
     join(swapper, process);
 }
 
-/* `work` is the disk's total before the swap. */
-static struct swap_measure note_swap(struct swapper *swapper, const struct swap_state *process,
-                                     uint64_t work)
+struct swap_measure balance_note_swap(struct swapper *swapper, const struct swap_state *process,
+                                      uint64_t work)
 {
     const struct disk *disk = &swapper->vm->disk;
     swapper->swap_work += disk->work - work;
@@ -124,8 +127,9 @@ void balance_swap_out(struct swapper *swapper, struct swap_state *process, const
     bool cut_short = !turn_was_had(swapper, process);
     balance_log(swapper, process, "swap-out", reason, "%s", why);
     balance_remove(swapper, process);
-    swapping_out(vm, process->space);
-    process->out = note_swap(swapper, process, work);
+    uint64_t unwritten = swapping_out(vm, process->space, !swaps_gradually(swapper));
+    process->out = balance_note_swap(swapper, process, work);
+    process->out.disk_ns += unwritten * vm->timing.disk.first;
     swapper->last_out = process;
     swapper->swap_outs++;
     process->space->counters.swap_outs++;
@@ -133,32 +137,18 @@ void balance_swap_out(struct swapper *swapper, struct swap_state *process, const
     if (!process->asleep)
         balance_enqueue(swapper, process, cut_short);
     swapper->host.suspend(swapper->host.context, process->space->pid);
+    lending_review(swapper);
 }
 
 void balance_swap_in(struct swapper *swapper, struct swap_state *process, const char *reason,
                      const char *why)
 {
-    struct vm *vm = swapper->vm;
-    struct space *space = process->space;
     bool returns = process->has_run;
     balance_log(swapper, process, returns ? "swap-in" : "admit", reason, "%s", why);
     balance_activate(swapper, process);
     swapper->swap_ins += returns;
-    space->counters.swap_ins += returns;
-
-    uint64_t work = vm->disk.work;
-    if (is_prepaged(swapper, process))
-        process->loaded = min_u64(fetch_working_set(vm, space), END_OF_TIME);
-    process->in = note_swap(swapper, process, work);
-    if (returns)
-        swapper->last_in = process;
-    bool faults_back = !is_prepaged(swapper, process) && process->role != ROLE_STREAMING;
-    uint64_t pages = faults_back ? min_u64(space->working_set.size, memory_of(swapper)) : 0;
-    process->absent = pages - min_u64(pages, space->counters.resident);
-    swapper->effort += space->working_set.count;
-    swapper->host.resume(swapper->host.context, space->pid, process->loaded);
-    /* Its first fault waits behind the swaps, even if it has read nothing. */
-    process->loaded = max_u64(process->loaded, swapper->swaps_done);
+    process->space->counters.swap_ins += returns;
+    loading_start(swapper, process);
 }
 
 void balance_trim(struct swapper *swapper, struct swap_state *process)
@@ -169,7 +159,7 @@ void balance_trim(struct swapper *swapper, struct swap_state *process)
         return;
     uint64_t work = swapper->vm->disk.work;
     swapping_trim(swapper->vm, space, clustering_pays(swapper));
-    note_swap(swapper, process, work);
+    balance_note_swap(swapper, process, work);
     swapper->effort += space->pmt.count;
 }
 
@@ -186,7 +176,7 @@ void balance_reload(struct swapper *swapper, struct swap_state *process)
         return;
     uint64_t work = swapper->vm->disk.work;
     fetch_working_set(swapper->vm, space);
-    note_swap(swapper, process, work);
+    balance_note_swap(swapper, process, work);
     process->absent = 0;
     swapper->effort += size;
 }

@@ -14,6 +14,12 @@ enum {
     LOOK_AHEAD = 8, /* places of a queue that any one decision looks at */
 };
 
+/* Declares `process`, and takes it through the first LOOK_AHEAD places of a queue. */
+#define FOR_FIRST_FEW(process, queue)                                                              \
+    for (unsigned place_ = 0; place_ == 0; place_ = 1)                                             \
+        for (struct swap_state *process = TAILQ_FIRST(queue); process && place_++ < LOOK_AHEAD;    \
+             process = TAILQ_NEXT(process, link))
+
 /* A load control decides who is in the balance set. Only `arrive` and `on_relief` are required. */
 struct control {
     /* Admits a new process, or defers it. */
@@ -60,6 +66,13 @@ static inline uint64_t slack_limit(const struct swapper *swapper)
     return memory_of(swapper) + slack_of(swapper);
 }
 
+/* The CPU time for which it computes between sleeps. */
+static inline uint64_t usual_burst(const struct swapper *swapper, const struct swap_state *process)
+{
+    return process->space->counters.references * swapper->config.access_time /
+           (process->sleeps + 1);
+}
+
 /* Whether one long request is much cheaper than many short ones. */
 static inline bool clustering_pays(const struct swapper *swapper)
 {
@@ -82,6 +95,14 @@ static inline bool goes_by_working_sets(const struct swapper *swapper)
 static inline bool tunes_itself(const struct swapper *swapper)
 {
     return swapper->config.auto_window && goes_by_working_sets(swapper);
+}
+
+/* Whether a swap's pages move a few at a time, between faults, since a long request saves nothing.
+ */
+static inline bool swaps_gradually(const struct swapper *swapper)
+{
+    return tunes_itself(swapper) && !clustering_pays(swapper) &&
+           swapper->vm->config.reclaim == RECLAIM_POLICY && !swapper->vm->zram;
 }
 
 /* Whether it streams beside others who do not. Its faults then say nothing of their load. */
@@ -121,6 +142,10 @@ void balance_swap_in(struct swapper *swapper, struct swap_state *process, const 
 void balance_trim(struct swapper *swapper, struct swap_state *process);
 void balance_reload(struct swapper *swapper, struct swap_state *process);
 
+/* Counts the disk's work since its total was `work` as swapping, and gives the measure of it. */
+struct swap_measure balance_note_swap(struct swapper *swapper, const struct swap_state *process,
+                                      uint64_t work);
+
 /* Brings in the first who waits if the balance set is empty. */
 void balance_keep_busy(struct swapper *swapper);
 
@@ -129,6 +154,14 @@ struct swap_state *balance_victim(struct swapper *swapper, enum role role);
 
 /* Logs, once in each stay, that a process of the balance set is larger than memory. */
 void balance_report_oversize(struct swapper *swapper, struct swap_state *process);
+
+/* loading.c */
+
+/* Prepages a process that has been taken in, where that is done, and lets it run afterwards. */
+void loading_start(struct swapper *swapper, struct swap_state *process);
+
+/* For one that is `loading`, whether or not all its pages are in. */
+void loading_stop(struct swapper *swapper, struct swap_state *process);
 
 /* need.c */
 
@@ -185,6 +218,15 @@ bool limit_is_too_high(struct swapper *swapper, const struct swap_state *process
 /* Takes the slack away for a time. */
 void limit_lower(struct swapper *swapper, const struct swap_state *victim);
 
+/* lending.c */
+
+/* Makes a process that has woken the `borrower`, if memory cannot hold it beside those awake. */
+void lending_woke(struct swapper *swapper, struct swap_state *process);
+
+/* Let the borrower run: if there is one and it need wait no longer; and in any case. */
+void lending_review(struct swapper *swapper);
+void lending_release(struct swapper *swapper);
+
 /* window.c */
 
 /* Doubles the window of a process that is still growing. False if it may not be longer. */
@@ -203,6 +245,9 @@ uint64_t swap_cost(const struct swapper *swapper, const struct swap_state *proce
 
 /* The disk time of a fault, which writes a page as often as this process's have. */
 uint64_t fault_time(const struct swapper *swapper, const struct space *space);
+
+/* Brings the swapper's `strain` up to date. */
+void turn_note_sleep(struct swapper *swapper, const struct swap_state *process);
 
 /* Whether a sleeper takes turns, and has slept or usually sleeps long enough to repay a swap. */
 bool sleep_repays_swap(const struct swapper *swapper, const struct swap_state *process);

@@ -16,7 +16,6 @@
 #include <float.h>
 
 #define LEAST_LOSS 0.03 /* of the time: less stall is put up with */
-#define LEAST_WORK 1.2  /* times its wait for pages, or a load beyond the slack is too high */
 #define SATURATED 0.97  /* of the CPU */
 
 enum {
@@ -90,7 +89,7 @@ static void start_judging(struct swapper *swapper)
     limit->wait_ns = swapper->vm->counters.wait_ns;
 }
 
-/* The CPU time that one process fewer would have used beyond these. */
+/* The CPU time that one process fewer would have used beyond these; or its lack, if they thrash. */
 static double shortfall(const struct swapper *swapper, double time)
 {
     const struct load_limit *limit = &swapper->limit;
@@ -98,9 +97,7 @@ static double shortfall(const struct swapper *swapper, double time)
     double expected = expected_use(swapper, max_u64(count - 1, 1));
     double swapping = fmin((double)(swapper->swap_work - limit->swap_work), time);
     double waited = (double)(swapper->vm->counters.wait_ns - limit->wait_ns) - swapping;
-    double wanted = expected * (time - swapping / (double)count);
-    if (need_of_all(swapper) > slack_limit(swapper))
-        wanted = fmax(wanted, LEAST_WORK * waited);
+    double wanted = fmax(expected * (time - swapping / (double)count), waited);
     return wanted - (double)(swapper->vm->counters.user_ns - limit->user_ns);
 }
 

@@ -72,7 +72,8 @@ static bool is_blank(const struct swapper *swapper, const struct swap_state *pro
 {
     const struct space *space = process->space;
     return space->counters.page_ins + space->counters.page_outs == 0 && process->out.pages > 0 &&
-           space->working_set.shared == 0 && swapper->vm->timing.trap == 0 && tunes_itself(swapper);
+           process->out.disk_ns == 0 && space->working_set.shared == 0 &&
+           swapper->vm->timing.trap == 0 && tunes_itself(swapper);
 }
 
 /* Growth is forgiven for a window, up to a doubling, unless it costs more than a move would. */

@@ -37,6 +37,7 @@ static void press(struct swapper *swapper)
 static void relieve(struct swapper *swapper)
 {
     control_of(swapper)->on_relief(swapper);
+    lending_review(swapper);
     plan_tick(swapper);
 }
 
@@ -67,11 +68,12 @@ static void start_afresh(struct swapper *swapper)
 void swapper_init(struct swapper *swapper, struct vm *vm, const struct swapper_config *config,
                   const struct swapper_host *host)
 {
-    *swapper = (struct swapper){.vm = vm, .config = *config, .host = *host};
+    *swapper = (struct swapper){.vm = vm, .config = *config, .host = *host, .next_lot = NO_TIME};
     for (enum role role = 0; role < ROLES; role++)
         TAILQ_INIT(&swapper->active[role]);
     TAILQ_INIT(&swapper->waiting);
     TAILQ_INIT(&swapper->sleepers);
+    TAILQ_INIT(&swapper->loading);
     start_afresh(swapper);
 }
 
@@ -150,6 +152,7 @@ void swapper_faulted(struct swapper *swapper, struct swap_state *process, uint64
     if (wait > 0)
         note_major_fault(swapper, process, wait);
     press(swapper);
+    lending_review(swapper);
 }
 
 void swapper_scanned(struct swapper *swapper, struct swap_state *process)
@@ -167,6 +170,8 @@ void swapper_slept(struct swapper *swapper, struct swap_state *process)
     process->asleep = true;
     process->fell_asleep = now_of(swapper);
     swapper->sleeper_count++;
+    turn_note_sleep(swapper, process);
+    lending_review(swapper);
     if (!sleep_repays_swap(swapper, process)) {
         TAILQ_INSERT_TAIL(&swapper->sleepers, process, sleeper_link);
         return;
@@ -185,6 +190,7 @@ void swapper_woke(struct swapper *swapper, struct swap_state *process)
         TAILQ_REMOVE(&swapper->sleepers, process, sleeper_link);
         swapper->sleeper_count--;
         need_update(swapper, process);
+        lending_woke(swapper, process);
     } else {
         balance_enqueue(swapper, process, false);
         relieve(swapper);

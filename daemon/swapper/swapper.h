@@ -12,10 +12,12 @@
  * include a mix's description of a process.
  *
  *     balance.c      the two sets, and moving a process between them
+ *     loading.c      bringing its working set back
  *     need.c         how many frames a process is reckoned to need
  *     worth.c        what it makes of them
  *     window.c       how far back its working set reaches, under `window = auto`
  *     limit.c        whether a slight overcommit pays
+ *     lending.c      how processes share frames under it
  *     turn.c         how long a turn lasts
  *     working_set.c  the default load control; measured.c and pure.c have the others
  */
@@ -44,9 +46,9 @@ struct swap_measure {
 struct swap_state {
     struct space *space;
     TAILQ_ENTRY(swap_state) link; /* in the balance set, or in the queue */
-    TAILQ_ENTRY(swap_state) sleeper_link;
+    TAILQ_ENTRY(swap_state) sleeper_link, loading_link;
     enum role role;
-    bool waiting, asleep;
+    bool waiting, loading, asleep;
     bool has_run;  /* it has been in the balance set */
     bool reported; /* as larger than memory, since it last came in */
 
@@ -55,6 +57,7 @@ struct swap_state {
     uint64_t loaded;             /* when its pages were in */
     uint64_t references, faults; /* that it had made when it came in */
     uint64_t longest_wait;
+    struct prepaging prepaging; /* while it is loading */
 
     /* Its last swap-out, and its return, with the faults that brought its `absent` pages back. */
     struct swap_measure out, in;
@@ -93,6 +96,9 @@ struct swapper_host {
     /* A process has left the balance set or been kept out; and one may run from that time. */
     void (*suspend)(void *context, uint32_t pid);
     void (*resume)(void *context, uint32_t pid, uint64_t time);
+    /* One of the balance set must wait for memory, unless it has a fault under way; or no longer.
+     */
+    void (*block)(void *context, uint32_t pid, bool blocked);
     void (*log)(void *context, uint32_t pid, const char *kind, const char *reason,
                 const char *text);
 };
@@ -116,12 +122,13 @@ struct swapper {
     struct vm *vm;
     struct swapper_config config;
     struct swapper_host host;
-    uint64_t next_tick; /* when swapper_tick is due; or NO_TIME */
+    uint64_t next_tick, next_lot; /* when swapper_tick and swapper_load are due; or NO_TIME */
     uint64_t swap_ins, swap_outs, holds;
     uint64_t effort; /* the host's, in references */
 
     struct swap_queue active[ROLES], waiting; /* oldest first */
     struct swap_queue sleepers; /* of the balance set; those known to sleep long are first */
+    struct swap_queue loading;  /* of the balance set: those whose pages come in lots */
     uint32_t in_role[ROLES], active_count, sleeper_count, waiting_count, process_count;
     uint64_t appetites, worths;
     uint32_t valued; /* processes whose worth is known */
@@ -134,6 +141,11 @@ struct swapper {
     uint64_t confined;      /* pages of the active working sets that are larger than memory */
     uint32_t confined_count;
     uint64_t granted; /* frames, under pure paging */
+
+    struct swap_state *borrower; /* it has woken, and waits for the frames of the next to sleep */
+    uint64_t borrower_since;
+
+    double strain, strain_total; /* the CPU's wait for pages less its work: lately, and in all */
 
     uint64_t queued_since; /* others have had to wait since then */
     uint64_t last_rotation;
@@ -154,6 +166,7 @@ void swapper_init(struct swapper *swapper, struct vm *vm, const struct swapper_c
 void swapper_rebalance(struct swapper *swapper);
 
 void swapper_tick(struct swapper *swapper);
+void swapper_load(struct swapper *swapper);
 
 /* What happens to a process. `wait` is how long its fault blocks it. */
 void swapper_arrive(struct swapper *swapper, struct swap_state *process);

@@ -64,8 +64,19 @@ uint64_t swap_cost(const struct swapper *swapper, const struct swap_state *proce
         page_time(&process->in, swapper->last_in ? &swapper->last_in->in : NULL, disk->further);
     if (!is_prepaged(swapper, process))
         in = (double)fault_time(swapper, process->space);
-    return (uint64_t)fmin((double)pages * (out + in) + 2 * (double)disk->first,
+    /* A page of zeros needs no disk, but is not moved for nothing. */
+    double each = fmax(out + in, (double)min_u64(swapper->config.access_time, disk->further));
+    return (uint64_t)fmin((double)pages * each + 2 * (double)disk->first,
                           (double)END_OF_TIME / MOST_SWAPS);
+}
+
+void turn_note_sleep(struct swapper *swapper, const struct swap_state *process)
+{
+    const struct counters *counters = &swapper->vm->counters;
+    double total = (double)counters->wait_ns - (double)counters->user_ns;
+    double strain = swapper->strain + total - swapper->strain_total;
+    swapper->strain_total = total;
+    swapper->strain = strain > 0 ? fmin(strain, 2 * (double)turn_interval(swapper, process)) : 0;
 }
 
 bool sleep_repays_swap(const struct swapper *swapper, const struct swap_state *process)
@@ -76,22 +87,23 @@ bool sleep_repays_swap(const struct swapper *swapper, const struct swap_state *p
     uint64_t sleep = max_u64(usual, now_of(swapper) - process->fell_asleep);
     if (sleep / SLEEP_SWAPS < swap_cost(swapper, process))
         return false;
-    uint64_t interval = turn_interval(swapper, process);
-    if (!swapper->config.auto_window || sleep >= interval)
+    if (!swapper->config.auto_window)
         return true;
-    /* The CPU has work enough, and the swap would only hold up their faults. */
+    uint64_t interval = turn_interval(swapper, process);
+    if (sleep >= interval)
+        return true;
+    /* The CPU has work enough, or waits for pages too much as it is: a swap would hold up faults.
+     */
     uint32_t awake = swapper->active_count - swapper->sleeper_count;
-    if (awake > 1)
+    if (awake > 1 || swapper->strain > (double)interval)
         return false;
     /*
      * It would wake to wait out whole turns, unless those ahead of it soon slept too: before it
      * wakes, or within a turn if the CPU would else be idle.
      */
     uint64_t soon = awake == 0 ? interval : sleep;
-    const struct swap_state *other = TAILQ_FIRST(&swapper->waiting);
-    for (unsigned place = 0; other && place < LOOK_AHEAD; place++, other = TAILQ_NEXT(other, link))
-        if (other->space->counters.references * swapper->config.access_time / (other->sleeps + 1) >
-            soon)
+    FOR_FIRST_FEW (other, &swapper->waiting)
+        if (usual_burst(swapper, other) > soon)
             return false;
     return true;
 }
@@ -117,9 +129,10 @@ static uint64_t usual_cost(const struct swapper *swapper, uint64_t own)
 {
     uint64_t sum = own;
     uint64_t count = 1;
-    const struct swap_state *other = TAILQ_FIRST(&swapper->waiting);
-    for (; other && count <= LOOK_AHEAD; other = TAILQ_NEXT(other, link), count++)
+    FOR_FIRST_FEW (other, &swapper->waiting) {
         sum += other->has_run ? other->cost : sum / count;
+        count++;
+    }
     return sum / count;
 }
 
@@ -130,9 +143,7 @@ static uint64_t usual_cost(const struct swapper *swapper, uint64_t own)
 static double interval_above_poorer(const struct swapper *swapper, const struct swap_state *process)
 {
     double interval = 0;
-    const struct swap_state *other = TAILQ_FIRST(&swapper->waiting);
-    for (unsigned place = 0; other && place < LOOK_AHEAD;
-         place++, other = TAILQ_NEXT(other, link)) {
+    FOR_FIRST_FEW (other, &swapper->waiting) {
         double weight = worth_weight_over(swapper, process, other->worth);
         double floor = (double)max_u64(other->cost, TURN_QUANTA * turn_quantum(swapper));
         double share = fmin((double)other->settled / (double)memory_of(swapper), 1);
@@ -187,7 +198,8 @@ static bool is_moving(const struct swapper *swapper, const struct swap_state *pr
 bool turn_is_over(const struct swapper *swapper, const struct swap_state *process)
 {
     uint64_t turn = swapper->config.turn;
-    if (swapper->waiting_count == 0 || (!turn && now_of(swapper) < swapper->swaps_done))
+    bool swapping = now_of(swapper) < swapper->swaps_done || !TAILQ_EMPTY(&swapper->loading);
+    if (swapper->waiting_count == 0 || (!turn && swapping))
         return false;
     uint64_t interval = turn_interval(swapper, process);
     uint64_t passed = now_of(swapper) - swapper->last_rotation;
@@ -211,9 +223,8 @@ static double usage(const struct swapper *swapper, const struct swap_state *proc
 struct swap_state *turn_next_to_leave(const struct swapper *swapper, enum role role)
 {
     struct swap_state *chosen = TAILQ_FIRST(&swapper->active[role]);
-    struct swap_state *other = chosen;
-    for (unsigned place = 1; place < LOOK_AHEAD && (other = TAILQ_NEXT(other, link)); place++)
-        if (usage(swapper, other) > CLEARLY_MORE * usage(swapper, chosen))
+    FOR_FIRST_FEW (other, &swapper->active[role])
+        if (other != chosen && usage(swapper, other) > CLEARLY_MORE * usage(swapper, chosen))
             chosen = other;
     return chosen;
 }

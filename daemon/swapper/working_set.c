@@ -120,11 +120,18 @@ static void on_pressure(struct swapper *swapper)
     }
 }
 
+/* Processes that stall then are only getting back what an earlier crowd took. */
+static bool has_room(const struct swapper *swapper)
+{
+    return swapper->vm->config.scope == SCOPE_GLOBAL &&
+           swapper->vm->wanted_active + 2 * slack_of(swapper) < memory_of(swapper);
+}
+
 static void on_stall(struct swapper *swapper, struct swap_state *process, uint64_t wait)
 {
     balance_report_oversize(swapper, process);
     if (!swapper->config.auto_window || streams_aside(swapper, process->role) ||
-        !limit_is_too_high(swapper, process, wait))
+        has_room(swapper) || !limit_is_too_high(swapper, process, wait))
         return;
     struct swap_state *victim = surplus(swapper);
     if (!victim)
@@ -142,14 +149,12 @@ static void on_stall(struct swapper *swapper, struct swap_state *process, uint64
 
 static struct swap_state *first_that_fits(const struct swapper *swapper)
 {
-    struct swap_state *process = TAILQ_FIRST(&swapper->waiting);
-    if (process && rivals_of(swapper, process) == ROLES)
-        return process;
-    for (unsigned place = 0; process && place < LOOK_AHEAD; place++) {
+    struct swap_state *first = TAILQ_FIRST(&swapper->waiting);
+    if (first && rivals_of(swapper, first) == ROLES)
+        return first;
+    FOR_FIRST_FEW (process, &swapper->waiting)
         if (fits(swapper, process))
             return process;
-        process = TAILQ_NEXT(process, link);
-    }
     return NULL;
 }
 

@@ -94,12 +94,13 @@ double worth_weight_over(const struct swapper *swapper, const struct swap_state 
 /* One that has not run counts as average. */
 double worth_weight(const struct swapper *swapper, const struct swap_state *process)
 {
-    const struct swap_state *other = TAILQ_FIRST(&swapper->waiting);
-    if (!other || !process->worth)
+    if (swapper->waiting_count == 0 || !process->worth)
         return 1;
     double sum = 0;
     unsigned count = 0;
-    for (; other && count < LOOK_AHEAD; other = TAILQ_NEXT(other, link), count++)
+    FOR_FIRST_FEW (other, &swapper->waiting) {
         sum += other->worth ? other->worth : (double)swapper->worths / swapper->valued;
+        count++;
+    }
     return worth_weight_over(swapper, process, sum / count);
 }

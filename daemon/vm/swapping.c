@@ -18,42 +18,65 @@ void swapping_set_page_aside(struct vm *vm, struct space *space, uint32_t entry)
         pager_set_aside(vm, pte->frame);
 }
 
-static void gather_if_dirty(struct vm *vm, uint32_t frame)
+/* Has a frame that was set aside written, if it is dirty. True if that is left for later. */
+static bool clean(struct vm *vm, uint32_t frame, bool at_once)
 {
-    if (vm->mbt.rows[frame].state == FRAME_INACTIVE && vm->mbt.bits[frame] & FRAME_DIRTY &&
-        backing_write(vm, frame))
+    struct frame row = vm->mbt.rows[frame];
+    if (!frame_is_queued(row) || !(vm->mbt.bits[frame] & FRAME_DIRTY))
+        return false;
+    if (row.state == FRAME_INACTIVE && !at_once) {
+        mbt_dequeue(&vm->mbt, frame);
+        mbt_enqueue(&vm->mbt, frame, FRAME_MODIFIED);
+    } else if (row.state == FRAME_INACTIVE && backing_write(vm, frame)) {
         backing_gather(vm, frame);
+    }
+    return !at_once;
 }
 
-void swapping_trim(struct vm *vm, struct space *space, bool clean)
+/* False if the page is not in a frame of its own that can be taken. */
+static bool give_up(struct vm *vm, struct space *space, uint32_t entry, bool at_once)
 {
-    for (uint32_t entry = 1; entry < space->pmt.count; entry++) {
-        struct pte pte = space->pmt.entries[entry];
-        if ((pte.flags & (PTE_MAPPED | PTE_AGED | PTE_LISTED)) != (PTE_MAPPED | PTE_AGED) ||
-            frame_share(vm, pte.frame) || vm->mbt.rows[pte.frame].state != FRAME_HELD)
-            continue;
-        swapping_set_page_aside(vm, space, entry);
-        if (clean)
-            gather_if_dirty(vm, pte.frame);
-    }
+    struct pte pte = space->pmt.entries[entry];
+    if (!(pte.flags & PTE_MAPPED) || frame_share(vm, pte.frame) ||
+        vm->mbt.rows[pte.frame].state != FRAME_HELD)
+        return false;
+    swapping_set_page_aside(vm, space, entry);
+    clean(vm, pte.frame, at_once);
+    return true;
+}
+
+void swapping_trim(struct vm *vm, struct space *space, bool at_once)
+{
+    for (uint32_t entry = 1; entry < space->pmt.count; entry++)
+        if ((space->pmt.entries[entry].flags & (PTE_AGED | PTE_LISTED)) == PTE_AGED)
+            give_up(vm, space, entry, at_once);
     backing_transfer_gathered(vm);
     space->working_set.aged_out = 0;
 }
 
-void swapping_out(struct vm *vm, struct space *space)
+void swapping_lend(struct vm *vm, struct space *space, uint64_t pages, bool at_once)
+{
+    for (size_t i = space->working_set.count; pages > 0 && i-- > 0;)
+        pages -= give_up(vm, space, space->working_set.listed[i], at_once);
+    backing_transfer_gathered(vm);
+}
+
+uint64_t swapping_out(struct vm *vm, struct space *space, bool at_once)
 {
     wset_set_active(vm, space, false);
     space_claim(vm, space);
     uint64_t left = space->counters.resident;
+    uint64_t unwritten = 0;
     for (uint32_t entry = 1; left > 0; entry++) {
         struct pte pte = space->pmt.entries[entry];
         left -= (pte.flags & PTE_MAPPED) != 0;
         if ((pte.flags & (PTE_MAPPED | PTE_PINNED)) != PTE_MAPPED)
             continue;
         swapping_set_page_aside(vm, space, entry);
-        gather_if_dirty(vm, pte.frame);
+        unwritten += clean(vm, pte.frame, at_once);
     }
     backing_transfer_gathered(vm);
+    return unwritten;
 }
 
 void swapping_in(struct vm *vm, struct space *space)

@@ -5,13 +5,18 @@
 #include "vm/machine.h"
 
 /*
- * Writes its dirty pages in one request, and puts its frames on the inactive list, from which it
- * can have them back until they are reused. A page that it has pinned follows once it is used.
+ * Puts its frames on the inactive list, from which it can have them back until they are reused. A
+ * page that it has pinned follows once it is used. Dirty pages are written `at_once`, in one
+ * request; or else go to the modified list, to be written when the disk is idle or their frames are
+ * needed, and their number is given.
  */
-void swapping_out(struct vm *vm, struct space *space);
+uint64_t swapping_out(struct vm *vm, struct space *space, bool at_once);
 
 /* Does the same with only the private pages that have aged out of its working set. */
-void swapping_trim(struct vm *vm, struct space *space, bool clean);
+void swapping_trim(struct vm *vm, struct space *space, bool at_once);
+
+/* And with up to so many private pages of its working set: those that joined it last. */
+void swapping_lend(struct vm *vm, struct space *space, uint64_t pages, bool at_once);
 
 /* Makes it active again. Its pages return by fetch_working_set, or by faults. */
 void swapping_in(struct vm *vm, struct space *space);

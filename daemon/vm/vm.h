@@ -92,6 +92,14 @@ void fetch_requested(struct vm *vm, struct space *space, const uint64_t *pages, 
 uint64_t fetch_working_set(struct vm *vm, struct space *space);
 uint64_t fetch_everything(struct vm *vm, struct space *space, uint64_t table_frames);
 
+/* fetch_working_set in parts, each of `most` reads. There is no `room` once it is complete. */
+struct prepaging {
+    size_t next;
+    uint32_t room;
+};
+struct prepaging fetch_begin(struct vm *vm, struct space *space);
+uint64_t fetch_more(struct vm *vm, struct space *space, struct prepaging *at, uint64_t most);
+
 /* The CPU time of traps, walks and scans since the last call. */
 uint64_t vm_take_overhead(struct vm *vm);
 

@@ -1,4 +1,4 @@
-# make overloads [SEEDS="5001 5200"]: the default load control against its rivals; see docs/swapper.md.
+# make overloads [SEEDS="1 200"]: the default load control against its rivals; see docs/swapper.md.
 check_PROGRAMS += tests/overloads/study
 tests_overloads_study_SOURCES = tests/overloads/overload.c tests/overloads/overload.h \
 	tests/overloads/study.c
@@ -7,7 +7,7 @@ EXTRA_DIST += tests/overloads/summarise.py tests/system/test_overloads.py
 TESTS += tests/system/test_overloads.py
 CLEANFILES += overloads.tsv
 
-SEEDS = 5001 5200
+SEEDS = 6001 6200
 .PHONY: overloads
 overloads: tests/overloads/study$(EXEEXT)
 	seq $(SEEDS) | xargs -P "$$(getconf _NPROCESSORS_ONLN)" -I{} tests/overloads/study {} {} \

@@ -76,7 +76,7 @@ static void put_system(bool pure)
     PICK("disk-transfer", "0", "1us", "30us");
     PICK("disk-distribution", "fixed", "exponential");
     PICK("quantum", "200ns", "20us", "1ms", "50ms");
-    PICK("window", "20us", "200us", "20ms");
+    PICK("window", "20us", "200us", "20ms", "auto");
     PICK("pff-interval", "5us", "1ms");
     PICK("turn", "auto", "500us", "10ms");
     PICK("prepage", "yes", "no");

@@ -106,6 +106,63 @@ static void a_slight_overcommit_is_kept_only_if_it_pays(void **state)
     assert_between(cpu_use(totals_of(mix, "worker.pattern=loop worker.pages=540")), 0.36, 1);
 }
 
+static void a_sleeper_lends_the_few_frames_that_another_lacks(void **state)
+{
+    (void)state;
+    /*
+     * 16 pages too many. Each burst of 20 ms reads them back, and writes at most as many, so it
+     * takes 23.2 to 26.4 ms. By the finite-source queue, two such leave the CPU 53% to 60% busy.
+     */
+    const char *mix = SYSTEM "duration=60s\n[process worker]\ncount=2\npages=520\nwrites=30%\n"
+                             "burst=20ms\nsleep=30ms\n";
+    struct trial *trial = trial_run(mix, " ");
+    assert_between(cpu_use(trial->totals), 0.51, 0.62);
+    assert_true(trial->totals.wait_ns < trial->totals.user_ns / 2);
+    /* Awake together, they would fault on one reference in 65. */
+    assert_true(totals_of(mix, "load-control=none").major_faults > 2 * trial->totals.major_faults);
+    trial_free(trial);
+}
+
+static void an_overcommit_that_thrashes_is_not_kept(void **state)
+{
+    (void)state;
+    /* Moving the 59 pages that are too many would take far longer than a burst. */
+    struct counters totals =
+        totals_of(SYSTEM "frames=1065\nduration=30s\n[process worker]\ncount=4\n"
+                         "pages=562\nwrites=50%\nburst=5ms\nsleep=20ms\n",
+                  " ");
+    assert_true(totals.wait_ns < totals.user_ns);
+}
+
+static void old_pages_are_written_while_the_disk_is_idle(void **state)
+{
+    (void)state;
+    /* One runs, with 170 frames to spare. At most so many of a phase's 200 pages outlive it. */
+    const char *mix = SYSTEM "frames=370\nduration=30s\n[process worker]\ncount=2\npages=40000\n"
+                             "pattern=phases\nlocality=200\nphase-length=1000000\nwrites=1\n";
+    struct counters totals = totals_of(mix, "turn=1h");
+    assert_between((double)totals.idle_writes / (double)totals.page_outs, 0.5, 170.0 / 200);
+    assert_int_equal(totals_of(mix, "turn=1h window=20ms").idle_writes, 0);
+}
+
+static void faults_do_not_wait_behind_a_swap(void **state)
+{
+    (void)state;
+    /* A swap takes 1.6 s, and the reader faults on a new page at every reference. */
+    const char *mix =
+        SYSTEM "frames=6000\nduration=30s\n[process reader]\npages=500\npattern=loop\n"
+               "burst=1us\nsleep=100ms\n[process worker]\ncount=2\npages=4000\nwrites=1\n";
+    struct trial *trial = trial_run(mix, "turn=3s");
+    struct process_counters reader = trial_process(trial, 0).counters;
+    assert_true(trial->totals.swap_ins >= 4 && reader.major_faults > 200);
+    /* It waits for a lot of two pages with their two writes, and its own read and write. */
+    assert_true(reader.fault_wait_ns <= reader.major_faults * 6 * 200000);
+    trial_free(trial);
+    trial = trial_run(mix, "turn=3s window=20ms");
+    assert_true(trial_process(trial, 0).counters.fault_wait_ns > 4 * SECOND);
+    trial_free(trial);
+}
+
 static void an_editor_stays_beside_an_overload(void **state)
 {
     (void)state;
@@ -270,6 +327,10 @@ int main(void)
         cmocka_unit_test(a_long_tail_is_run_alone),
         cmocka_unit_test(a_slow_disk_gets_long_turns),
         cmocka_unit_test(a_slight_overcommit_is_kept_only_if_it_pays),
+        cmocka_unit_test(a_sleeper_lends_the_few_frames_that_another_lacks),
+        cmocka_unit_test(an_overcommit_that_thrashes_is_not_kept),
+        cmocka_unit_test(old_pages_are_written_while_the_disk_is_idle),
+        cmocka_unit_test(faults_do_not_wait_behind_a_swap),
         cmocka_unit_test(an_editor_stays_beside_an_overload),
         cmocka_unit_test(a_stream_does_not_hold_the_others_up),
         cmocka_unit_test(dirty_victims_are_written_together),

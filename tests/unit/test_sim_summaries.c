@@ -88,6 +88,33 @@ static void reading_new_pages_is_not_thrashing(void **state)
     trial_free(trial);
 }
 
+static void assert_thrashes_throughout(struct trial *trial)
+{
+    assert_true(cpu_use(trial->totals) < 0.1);
+    assert_between((double)verdict_of(trial).episodes.total_ns, 0.9 * 20 * S, 20.0 * S);
+    trial_free(trial);
+}
+
+static void waiting_for_frames_to_be_emptied_is_thrashing(void **state)
+{
+    (void)state;
+    /* No page is ever read, but each takes the frame of one that must be written first. */
+    struct trial *trial = trial_run("[system]\nframes=250\ndisk-time=1ms\nload-control=none\n"
+                                    "duration=20s\n[process p]\ncount=3\n[region p.heap]\n"
+                                    "pages=100000\npattern=loop\nwrites=1\n",
+                                    " ");
+    assert_int_equal(trial->totals.page_ins, 0);
+    assert_thrashes_throughout(trial);
+}
+
+static void so_is_swapping_without_end(void **state)
+{
+    (void)state;
+    /* Each turn of 5 ms costs 200 ms of swapping. */
+    assert_thrashes_throughout(
+        trial_run(CROWD, "load-control=working-set frames=110 turn=5ms quantum=1ms p.writes=1"));
+}
+
 static void a_machine_can_thrash_on_compressed_memory(void **state)
 {
     (void)state;
@@ -281,6 +308,8 @@ int main(void)
         cmocka_unit_test(a_run_that_was_saved_says_when_and_how),
         cmocka_unit_test(an_exit_can_end_an_episode),
         cmocka_unit_test(reading_new_pages_is_not_thrashing),
+        cmocka_unit_test(waiting_for_frames_to_be_emptied_is_thrashing),
+        cmocka_unit_test(so_is_swapping_without_end),
         cmocka_unit_test(a_machine_can_thrash_on_compressed_memory),
         cmocka_unit_test(all_episodes_are_counted_and_the_longest_listed),
         cmocka_unit_test(a_low_climb_counts_only_in_a_short_run),

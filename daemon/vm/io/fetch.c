@@ -121,19 +121,37 @@ void fetch_requested(struct vm *vm, struct space *space, const uint64_t *pages, 
     submit(vm);
 }
 
-uint64_t fetch_working_set(struct vm *vm, struct space *space)
+/* Pages still in memory come first, or loading the others would push them out. */
+struct prepaging fetch_begin(struct vm *vm, struct space *space)
 {
     const struct working_set *set = &space->working_set;
     uint32_t room = pool_quota(&vm->pools, space->pool);
-    /* Pages still in memory come first, or loading the others would push them out. */
-    for (int absent = 0; absent <= 1; absent++)
-        for (size_t i = 0; i < set->count && room > 0; i++) {
-            uint32_t entry = set->listed[i];
-            if ((entry_frame(vm, space, entry) == NO_FRAME) == absent)
-                room = fetch(vm, space, entry, FRAME_USED, &vm->counters.prepaged_pages) ? room - 1
-                                                                                         : 0;
-        }
+    for (size_t i = 0; i < set->count && room > 0; i++)
+        if (entry_frame(vm, space, set->listed[i]) != NO_FRAME)
+            room = fetch(vm, space, set->listed[i], FRAME_USED, &vm->counters.prepaged_pages)
+                       ? room - 1
+                       : 0;
+    return (struct prepaging){.room = room};
+}
+
+uint64_t fetch_more(struct vm *vm, struct space *space, struct prepaging *at, uint64_t most)
+{
+    const struct working_set *set = &space->working_set;
+    uint64_t *reads = &vm->counters.prepaged_pages;
+    uint64_t before = *reads;
+    for (; at->next < set->count && at->room > 0 && *reads - before < most; at->next++)
+        if (entry_frame(vm, space, set->listed[at->next]) == NO_FRAME)
+            at->room =
+                fetch(vm, space, set->listed[at->next], FRAME_USED, reads) ? at->room - 1 : 0;
+    if (at->next >= set->count)
+        at->room = 0;
     return submit(vm);
+}
+
+uint64_t fetch_working_set(struct vm *vm, struct space *space)
+{
+    struct prepaging at = fetch_begin(vm, space);
+    return fetch_more(vm, space, &at, UINT64_MAX);
 }
 
 uint64_t fetch_everything(struct vm *vm, struct space *space, uint64_t table_frames)
