@@ -38,8 +38,7 @@ static void log_decision(void *context, uint32_t pid, const char *kind, const ch
     sim_log(sim, sim->processes[pid], kind, reason, "%s", text);
 }
 
-/* It takes a write and a read for each frame. In a very small memory a few unlucky faults would
- * pass for an episode, so there is a floor. */
+/* In a very small memory a few unlucky faults would pass for an episode, so there is a floor. */
 static void set_reload_time(struct sim *sim)
 {
     enum { LEAST_PAGES = 100 };

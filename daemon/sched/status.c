@@ -176,6 +176,8 @@ bool sim_check(const struct sim *sim, struct error *err)
             misplaced += process->space->active || !process->swap_state.waiting;
         else if (process->state == PROCESS_READY || process->state == PROCESS_FRAMELESS)
             misplaced += !process->space->active && !process->pinned;
+        misplaced += process->awaits_swapper && !process->swap_state.loading &&
+                     sim->swapper.borrower != &process->swap_state;
     }
     return vm_check(sim->vm, err) && swapper_check(&sim->swapper, err) &&
            agree("time", kept.time_ns, kept.user_ns + kept.system_ns + kept.idle_ns + kept.wait_ns,

@@ -61,7 +61,8 @@ static void tell_episodes(struct verdict *verdict, const struct counters *totals
         tell_episode(verdict, &episodes->list[i]);
     }
     bool throughout = episodes->count == 1 && !*episodes->list->ended_by;
-    say(verdict, throughout && fits(totals, totals->mean_working_set)
+    bool rereads = 2 * totals->refaults > totals->major_faults;
+    say(verdict, throughout && rereads && fits(totals, totals->mean_working_set)
                      ? ", reading the same pages again and again."
                      : ".");
 }

@@ -97,8 +97,7 @@ static inline bool tunes_itself(const struct swapper *swapper)
     return swapper->config.auto_window && goes_by_working_sets(swapper);
 }
 
-/* Whether a swap's pages move a few at a time, between faults, since a long request saves nothing.
- */
+/* Whether a swap's pages move between faults, since one long request would save nothing. */
 static inline bool swaps_gradually(const struct swapper *swapper)
 {
     return tunes_itself(swapper) && !clustering_pays(swapper) &&

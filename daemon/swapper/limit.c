@@ -4,9 +4,9 @@
  * Working sets are estimates, and a slight overcommit can pay: while one process sleeps, another
  * uses its frames. So the limit has some slack. Whenever processes stall on pages that they take
  * from each other, the swapper compares the CPU use with what one fewer would reach, which it
- * reckons from how they have divided their time. Once the shortfall adds up to the cost of a swap,
- * a process is shed, and the slack is taken away for a time that is four times as long at each
- * failure.
+ * reckons from how they have divided their time, and with the CPU's wait for pages. Once the
+ * shortfall adds up to the cost of a swap, a process is shed, and the slack is taken away for a
+ * time that is four times as long at each failure.
  *
  * A CPU that is busy already has nothing to gain from more processes, so memory is then not filled.
  */

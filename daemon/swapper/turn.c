@@ -187,8 +187,7 @@ bool turn_was_had(const struct swapper *swapper, const struct swap_state *proces
                       (__uint128_t)turn_interval(swapper, process) * taking_turns(swapper) / 2);
 }
 
-/* A rotation is put off while the process is in a bulge, whose dead pages would be prepaged later.
- */
+/* A rotation is put off during a bulge, whose dead pages would be prepaged later. */
 static bool is_moving(const struct swapper *swapper, const struct swap_state *process)
 {
     return process->bulging && process->discount > process->settled / 4 && !process->confined &&
@@ -207,8 +206,7 @@ bool turn_is_over(const struct swapper *swapper, const struct swap_state *proces
            (passed / 2 >= interval || !is_moving(swapper, process));
 }
 
-/* Its use of memory and the disk in this stay, in nanoseconds of having all of either, by its
- * weight. */
+/* For how long it has had all of memory or the disk in this stay, over its weight. */
 static double usage(const struct swapper *swapper, const struct swap_state *process)
 {
     const struct space *space = process->space;

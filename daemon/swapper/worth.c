@@ -4,8 +4,8 @@
  *
  * - Its appetite is the part of its time that it does not sleep. That tells an editor from a job.
  * - Its worth is the CPU use of a machine whose memory is full of copies of it. That tells which
- *   processes it pays to keep in: a small sleeper is worth as much as a large busy one, and one
- * that pages whatever it is given is worth little.
+ *   processes it pays to keep in: a small sleeper is worth as much as a large busy one,
+ *   and one that pages whatever it is given is worth little.
  */
 #include "swapper/control.h"
 
