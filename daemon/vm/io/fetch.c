@@ -121,17 +121,27 @@ void fetch_requested(struct vm *vm, struct space *space, const uint64_t *pages, 
     submit(vm);
 }
 
-/* Pages still in memory come first, or loading the others would push them out. */
+/*
+ * Pages still in memory come first, and are marked as used, or loading the others would push them
+ * out. One that is pushed out all the same is not made up for, or all might follow it.
+ */
 struct prepaging fetch_begin(struct vm *vm, struct space *space)
 {
     const struct working_set *set = &space->working_set;
     uint32_t room = pool_quota(&vm->pools, space->pool);
-    for (size_t i = 0; i < set->count && room > 0; i++)
-        if (entry_frame(vm, space, set->listed[i]) != NO_FRAME)
-            room = fetch(vm, space, set->listed[i], FRAME_USED, &vm->counters.prepaged_pages)
-                       ? room - 1
-                       : 0;
-    return (struct prepaging){.room = room};
+    uint32_t absent = 0;
+    for (size_t i = 0; i < set->count && room > 0; i++) {
+        uint32_t frame = entry_frame(vm, space, set->listed[i]);
+        if (frame == NO_FRAME) {
+            absent++;
+        } else if (fetch(vm, space, set->listed[i], FRAME_USED, &vm->counters.prepaged_pages)) {
+            vm->mbt.bits[frame] |= FRAME_USED;
+            room--;
+        } else {
+            room = 0;
+        }
+    }
+    return (struct prepaging){.room = min_u32(room, absent)};
 }
 
 uint64_t fetch_more(struct vm *vm, struct space *space, struct prepaging *at, uint64_t most)
