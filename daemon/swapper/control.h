@@ -214,7 +214,7 @@ uint64_t limit_for_entry(const struct swapper *swapper);
 /* Notes a stall for want of memory. True once fewer processes would have done clearly better. */
 bool limit_is_too_high(struct swapper *swapper, const struct swap_state *process, uint64_t stall);
 
-/* Takes the slack away for a time. */
+/* Takes the slack away for a time, and keeps the load under the one that failed. */
 void limit_lower(struct swapper *swapper, const struct swap_state *victim);
 
 /* lending.c */

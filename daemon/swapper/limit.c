@@ -19,7 +19,7 @@
 #define SATURATED 0.97  /* of the CPU */
 
 enum {
-    TOLERATED_FAULTS = 4, /* the tolerance is half a swap, so many faults, and so many quanta */
+    TOLERATED_FAULTS = 4, /* beyond half a swap or a second, with so many quanta */
     TOLERATED_QUANTA = 12,
     MOST_CREDIT = 3,    /* tolerances that good times may put by against a bad moment */
     HEADROOM_PART = 10, /* of memory is left when the CPU is saturated */
@@ -68,13 +68,15 @@ uint64_t limit_for_entry(const struct swapper *swapper)
     uint64_t count = contenders(swapper);
     bool saturated = swapper->config.auto_window && swapper->vm->wanted > memory && count > 1 &&
                      expected_use(swapper, count) > SATURATED;
-    return saturated ? memory - memory / HEADROOM_PART : limit_of(swapper);
+    uint64_t limit = saturated ? memory - memory / HEADROOM_PART : limit_of(swapper);
+    return now_of(swapper) < swapper->limit.strict_until ? min_u64(limit, swapper->limit.ceiling)
+                                                         : limit;
 }
 
 /* The shortfall that is put up with before a process is shed: about what that would cost. */
 static uint64_t tolerance(const struct swapper *swapper, const struct swap_state *process)
 {
-    return swap_cost(swapper, process) / 2 +
+    return min_u64(swap_cost(swapper, process) / 2, SECOND_NS) +
            TOLERATED_FAULTS * fault_time(swapper, process->space) +
            TOLERATED_QUANTA * turn_quantum(swapper);
 }
@@ -131,7 +133,10 @@ bool limit_is_too_high(struct swapper *swapper, const struct swap_state *process
 void limit_lower(struct swapper *swapper, const struct swap_state *victim)
 {
     struct load_limit *limit = &swapper->limit;
-    limit->failures += limit->failures < MOST_FAILURES && need_of_all(swapper) > memory_of(swapper);
+    uint64_t load = need_of_all(swapper);
+    bool overfull = load > memory_of(swapper);
+    limit->failures += limit->failures < MOST_FAILURES && overfull;
+    limit->ceiling = overfull ? UINT64_MAX : load - min_u64(load, need_of(swapper, victim) / 2);
     double cost = 2 * (double)swap_cost(swapper, victim) + (double)tolerance(swapper, victim);
     limit->strict_until = after(
         swapper, (uint64_t)fmin(ldexp(cost * STRICT_COSTS, 2 * (int)limit->failures), END_OF_TIME));

@@ -110,8 +110,9 @@ struct load_limit {
     uint64_t since, user_ns, wait_ns, swap_work; /* since this time, when the totals were these */
     double debt;           /* CPU time that a smaller load would have used, before then */
     uint64_t strict_until; /* there is no slack before this */
-    bool on_trial;         /* measured.c: the load was raised, and that has not been taken back */
-    unsigned failures;     /* times that a higher load was found not to pay */
+    uint64_t ceiling;  /* nor is anybody let in above this, if a load that fitted was too high */
+    bool on_trial;     /* measured.c: the load was raised, and that has not been taken back */
+    unsigned failures; /* times that a higher load was found not to pay */
 };
 
 struct swapper_totals {

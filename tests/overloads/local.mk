@@ -7,7 +7,7 @@ EXTRA_DIST += tests/overloads/summarise.py tests/system/test_overloads.py
 TESTS += tests/system/test_overloads.py
 CLEANFILES += overloads.tsv
 
-SEEDS = 6001 6200
+SEEDS = 7001 7200
 .PHONY: overloads
 overloads: tests/overloads/study$(EXEEXT)
 	seq $(SEEDS) | xargs -P "$$(getconf _NPROCESSORS_ONLN)" -I{} tests/overloads/study {} {} \
