@@ -239,6 +239,8 @@ static struct plan plan_pass(struct pool *pool, const struct reclaim *reclaim)
 {
     struct classic *state = pool->state;
     struct plan plan;
+    if (reclaim->desperate)
+        end_batch(state);
     if (state->moves > MOVES_UNSEEN || reclaim->desperate) {
         for (enum page_type type = 0; type < PAGE_TYPES; type++)
             for (unsigned list = INACTIVE; list <= ACTIVE; list++)
