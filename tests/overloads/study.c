@@ -28,7 +28,7 @@ struct outcome {
     double longest_wait;
 };
 
-static const char *const rivals[][2] = {
+static const char *const rivals[][3] = {
     {"load-control=none"},       {"load-control=free-memory"}, {"load-control=l=s"},
     {"load-control=half-busy"},  {"window=20ms", "turn=10s"},  {"window=200ms", "turn=10s"},
     {"window=2s", "turn=10s"},   {"window=2ms", "turn=10s"},   {"window=20ms", "turn=4s"},
@@ -57,14 +57,17 @@ static void judge_processes(const struct sim *sim, struct outcome *outcome)
 }
 
 /* Gives up, with a CPU use of 0, once the run could not beat `to_beat` even if it never waited. */
-static struct outcome run(const char *text, const char *const settings[2], double to_beat)
+static struct outcome run(const char *text, const char *const *settings, double to_beat)
 {
+    size_t count = 0;
+    while (settings[count])
+        count++;
     struct error error;
     struct mix *mix = mix_load(&(struct mix_input){.name = "overload",
                                                    .text = text,
                                                    .size = strlen(text),
                                                    .overrides = settings,
-                                                   .override_count = !!settings[0] + !!settings[1]},
+                                                   .override_count = count},
                                &error);
     struct sim *sim = mix ? sim_create(mix, NULL, &error) : NULL;
     if (!sim)
@@ -94,6 +97,25 @@ static struct outcome run(const char *text, const char *const settings[2], doubl
     return outcome;
 }
 
+/* Whether one worker of some kind thrashes with no other worker there, and no load control. */
+static bool has_lone_thrasher(const char *text)
+{
+    static const char *const kinds[][3] = {{"[process w0]", "w0.count=0", "w0.count=1"},
+                                           {"[process w1]", "w1.count=0", "w1.count=1"},
+                                           {"[process w2]", "w2.count=0", "w2.count=1"}};
+    size_t count = 0;
+    while (count < COUNT_OF(kinds) && strstr(text, kinds[count][0]))
+        count++;
+    for (size_t lone = 0; lone < count; lone++) {
+        const char *settings[COUNT_OF(kinds) + 2] = {"load-control=none"};
+        for (size_t kind = 0; kind < count; kind++)
+            settings[1 + kind] = kinds[kind][1 + (kind == lone)];
+        if (run(text, settings, 0).thrashing)
+            return true;
+    }
+    return false;
+}
+
 static void print_outcome(struct outcome outcome)
 {
     printf("%.6f\t%d\t%.3f\t%.1f\t", outcome.cpu, outcome.thrashing, outcome.fairness,
@@ -103,7 +125,7 @@ static void print_outcome(struct outcome outcome)
 static void study(uint64_t seed, size_t rival_count)
 {
     char *text = overload_text(seed);
-    struct outcome own = run(text, (const char *[2]){0}, 0);
+    struct outcome own = run(text, (const char *[]){NULL}, 0);
     struct outcome best = own;
     const char *const *winner = (const char *[2]){"default"};
     bool avoidable = false;
@@ -119,8 +141,9 @@ static void study(uint64_t seed, size_t rival_count)
     printf("%" PRIu64 "\t", seed);
     print_outcome(own);
     print_outcome(best);
-    printf("%d\t%s%s%s\t%.*s\n", avoidable, winner[0], winner[1] ? " " : "",
-           winner[1] ? winner[1] : "", (int)strcspn(text + 2, "\n"), text + 2);
+    printf("%d\t%d\t%s%s%s\t%.*s\n", avoidable, avoidable && has_lone_thrasher(text), winner[0],
+           winner[1] ? " " : "", winner[1] ? winner[1] : "", (int)strcspn(text + 2, "\n"),
+           text + 2);
     fflush(stdout);
     free(text);
 }

@@ -22,8 +22,9 @@ class OverloadsTest(harness.Case):
         self.assertEqual(summary.returncode, 0, summary.stdout)
 
     def test_a_shortfall_or_needless_thrashing_fails(self):
-        line = "1\t{}\t{}\t1\t0\t0.5\t0\t1\t0\t{}\tload-control=none\ta mix\n"
-        for case, status in ((0.46, 0, 0), 0), ((0.44, 0, 0), 1), ((0.5, 1, 1), 1):
+        line = "1\t{}\t{}\t1\t0\t0.5\t0\t1\t0\t{}\t{}\tload-control=none\ta mix\n"
+        for case, status in (((0.46, 0, 0, 0), 0), ((0.44, 0, 0, 0), 1), ((0.5, 1, 1, 0), 1),
+                             ((0.5, 1, 1, 1), 0)):
             self.assertEqual(summarise(line.format(*case)).returncode, status)
 
 

@@ -3,6 +3,8 @@
  * as many workers as fit, or to what theory gives.
  */
 #include "simulate.h"
+
+#include "sched/state.h"
 #include <string.h>
 
 #define SECOND 1000000000ULL
@@ -161,6 +163,23 @@ static void faults_do_not_wait_behind_a_swap(void **state)
     trial = trial_run(mix, "turn=3s window=20ms");
     assert_true(trial_process(trial, 0).counters.fault_wait_ns > 4 * SECOND);
     trial_free(trial);
+}
+
+static void a_reload_reads_no_more_than_is_missing(void **state)
+{
+    (void)state;
+    /* Under FIFO its victims are often its own pages, which it would come to next. */
+    for (int seed = 1; seed <= 20; seed++) {
+        struct trial *trial = trial_run(SYSTEM "frames=100\npolicy=fifo\nload-control=none\n"
+                                               "duration=200ms\n[process p]\ncount=2\npages=55\n",
+                                        "seed=%d", seed);
+        struct vm *vm = trial->sim->vm;
+        struct space *space = vm->spaces[0];
+        uint64_t missing = space->working_set.size - space->counters.resident;
+        fetch_working_set(vm, space);
+        assert_int_equal(vm->counters.prepaged_pages, missing);
+        trial_free(trial);
+    }
 }
 
 static void an_editor_stays_beside_an_overload(void **state)
@@ -331,6 +350,7 @@ int main(void)
         cmocka_unit_test(an_overcommit_that_thrashes_is_not_kept),
         cmocka_unit_test(old_pages_are_written_while_the_disk_is_idle),
         cmocka_unit_test(faults_do_not_wait_behind_a_swap),
+        cmocka_unit_test(a_reload_reads_no_more_than_is_missing),
         cmocka_unit_test(an_editor_stays_beside_an_overload),
         cmocka_unit_test(a_stream_does_not_hold_the_others_up),
         cmocka_unit_test(dirty_victims_are_written_together),
