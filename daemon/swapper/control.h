@@ -17,8 +17,8 @@ enum {
 /* Declares `process`, and takes it through the first LOOK_AHEAD places of a queue. */
 #define FOR_FIRST_FEW(process, queue)                                                              \
     for (unsigned place_ = 0; place_ == 0; place_ = 1)                                             \
-        for (struct swap_state *process = TAILQ_FIRST(queue); process && place_++ < LOOK_AHEAD;    \
-             process = TAILQ_NEXT(process, link))
+        for (struct swap_state * (process) = TAILQ_FIRST(queue);                                   \
+             (process) && place_++ < LOOK_AHEAD; (process) = TAILQ_NEXT(process, link))
 
 /* A load control decides who is in the balance set. Only `arrive` and `on_relief` are required. */
 struct control {
