@@ -59,7 +59,7 @@ def unpack_packages(work):
 def install(root, path):
     """Copies a folder, or a program with its libraries, to the same path in the guest."""
     if Path(path).is_dir():
-        shutil.copytree(path, root / path[1:], dirs_exist_ok=True)
+        shutil.copytree(path, root / path[1:], ignore_dangling_symlinks=True, dirs_exist_ok=True)
         return
     libraries = subprocess.run(["ldd", path], capture_output=True, text=True).stdout
     for file in [path, *re.findall(r"(/\S+) \(0x", libraries)]:

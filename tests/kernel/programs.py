@@ -14,10 +14,14 @@ import sqlite3
 import subprocess
 import typing
 
-ENVIRONMENT = {"PATH": "/usr/bin", "LC_ALL": "C", "HOME": "/nowhere", "TMPDIR": ".",
+# The guest's CPU lacks these. With them, the host's C library would take other ways through memory.
+NEWER = "SSSE3 SSE4_1 SSE4_2 AVX AVX2 ERMS FSRM AVX_Fast_Unaligned_Load".split()
+ENVIRONMENT = {"GLIBC_TUNABLES": "glibc.cpu.hwcaps=" + ",".join("-" + name for name in NEWER),
+               "PATH": "/usr/bin", "LC_ALL": "C", "HOME": "/nowhere", "TMPDIR": ".",
                "PERL_HASH_SEED": "0", "PYTHONHASHSEED": "0", "GIT_CONFIG_NOSYSTEM": "1"}
 CC1 = "/usr/lib/gcc/x86_64-linux-gnu/12/cc1"
 LIBC = "/usr/lib/x86_64-linux-gnu/libc.a"
+PYTHON_LIBRARY = "/usr/lib/python3.11"  # all of it: its folders are listed at the start
 
 
 @dataclasses.dataclass
@@ -260,7 +264,7 @@ PROGRAMS = [
     Program("pipeline", "dash -c 'gzip -dc access.gz | sort --parallel=1 -S 40M | uniq -c | "
             "tail -n 3'", access_log, ("gzip", "sort", "uniq", "tail")),
     Program("python-forks", "python3 -S -B workers.py", script("workers.py", WORKERS_PY),
-            ("/usr/lib/python3.11/encodings", "/usr/lib/python3.11/os.py")),
+            (PYTHON_LIBRARY,)),
     Program("diff", "dash -c 'diff draft1.txt draft2.txt; [ $? = 1 ]'", drafts, ("diff",)),
     Program("perl", "perl cache.pl", script("cache.pl", CACHE_PL)),
     Program("cc1", f"{CC1} -quiet -fpreprocessed -O0 unit.c -o scratch.s", c_source),
@@ -272,7 +276,7 @@ PROGRAMS = [
     Program("shuf", "shuf --random-source=playlist.txt playlist.txt", playlist),
     Program("as", "as -o scratch.o unit.s", assembly),
     Program("python-index", "python3 -S -B index.py", letters,
-            ("/usr/lib/python3.11/encodings", "/usr/lib/python3.11/os.py")),
+            (PYTHON_LIBRARY,)),
     Program("sort-merge", "dash -c 'sort --parallel=1 -S 3M -o scratch.txt sources/*'", sources,
             ("sort",)),
     Program("bzip2", "bzip2 -c sermon.txt", sermon),
