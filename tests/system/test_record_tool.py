@@ -82,6 +82,11 @@ class Tool(harness.DaemonCase):
             self.assertEqual(result.stdout.strip(), own or "")
             self.assertNotIn(b"vgpreload", (self.folder / "t").read_bytes())
 
+    def test_the_program_has_the_environment_that_it_was_given(self):
+        given = self.env | {"LD_PRELOAD": ""}
+        seen = self.workset("record", "--thin", "-o", "t", "--", "env", "-0").stdout
+        self.assertEqual(dict(entry.split("=", 1) for entry in seen.split("\0")[:-1]), given)
+
     def test_thinning_keeps_counts_and_times_and_drops_only_recent_pages(self):
         full = only(recorded.Reference, self.record("scatter"))
         counts = self.summary["references"], self.summary["writes"]
