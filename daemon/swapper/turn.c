@@ -72,6 +72,8 @@ uint64_t swap_cost(const struct swapper *swapper, const struct swap_state *proce
 
 void turn_note_sleep(struct swapper *swapper, const struct swap_state *process)
 {
+    if (!swapper->config.auto_window)
+        return;
     const struct counters *counters = &swapper->vm->counters;
     double total = (double)counters->wait_ns - (double)counters->user_ns;
     double strain = swapper->strain + total - swapper->strain_total;
@@ -92,8 +94,7 @@ bool sleep_repays_swap(const struct swapper *swapper, const struct swap_state *p
     uint64_t interval = turn_interval(swapper, process);
     if (sleep >= interval)
         return true;
-    /* The CPU has work enough, or waits for pages too much as it is: a swap would hold up faults.
-     */
+    /* The CPU has work enough, or waits for pages too much as it is. */
     uint32_t awake = swapper->active_count - swapper->sleeper_count;
     if (awake > 1 || swapper->strain > (double)interval)
         return false;

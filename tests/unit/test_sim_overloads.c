@@ -5,6 +5,7 @@
 #include "simulate.h"
 
 #include "sched/state.h"
+#include "sched/verdict.h"
 #include <string.h>
 
 #define SECOND 1000000000ULL
@@ -294,6 +295,34 @@ static void naps_do_not_fill_the_disk_with_swaps(void **state)
     trial_free(hold_the_peak(mix, 6));
 }
 
+static void assert_calm(const char *mix)
+{
+    struct trial *trial = trial_run(mix, " ");
+    struct verdict verdict;
+    sim_verdict(trial->sim, &verdict);
+    assert_true(trial->totals.swap_outs > 0 && !verdict.thrashing);
+    trial_free(trial);
+}
+
+static void naps_are_not_swapped_while_the_cpu_waits_for_pages(void **state)
+{
+    (void)state;
+    assert_calm("[system]\nframes=11549\ndisk=nvme\naccess-time=2us\nduration=30s\n"
+                "[process even]\ncount=3\nburst=3717us\nsleep=10635us\n"
+                "[region even.data]\npages=8309\npattern=uniform\nwrites=50%\n"
+                "[process skewed]\ncount=5\nburst=3843us\nsleep=20096us\nstart=8617ms\n"
+                "[region skewed.data]\npages=9123\npattern=zipf\nalpha=0.95\nwrites=10%\n");
+}
+
+static void thrashing_is_not_put_up_with_for_as_long_as_a_slow_swap(void **state)
+{
+    (void)state;
+    /* Three fit. To write one and read it back would take two minutes. */
+    assert_calm("[system]\nframes=1013557\naccess-time=5us\nduration=30s\n"
+                "[process worker]\ncount=4\nburst=28591us\nsleep=68919us\n"
+                "[region worker.heap]\npages=326510\npattern=uniform\nwrites=10%\n");
+}
+
 static void pages_that_cost_nothing_need_no_room(void **state)
 {
     (void)state;
@@ -359,6 +388,8 @@ int main(void)
         cmocka_unit_test(a_fast_disk_does_not_give_a_poor_process_half_the_time),
         cmocka_unit_test(a_sleeper_makes_way_when_the_cpu_would_idle),
         cmocka_unit_test(naps_do_not_fill_the_disk_with_swaps),
+        cmocka_unit_test(naps_are_not_swapped_while_the_cpu_waits_for_pages),
+        cmocka_unit_test(thrashing_is_not_put_up_with_for_as_long_as_a_slow_swap),
         cmocka_unit_test(pages_that_cost_nothing_need_no_room),
         cmocka_unit_test(an_old_phase_is_read_back_in_blocks),
         cmocka_unit_test(blocks_that_go_unused_are_given_up),
