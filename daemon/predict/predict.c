@@ -17,6 +17,8 @@ enum {
     ZRAM_TIME = 5000,
     RANGE_STEPS = 24, /* at most, from nothing to where paging starts */
     FEW_FAULTS = 2000,
+    FURTHEST_NEIGHBOUR = 4, /* pages */
+    AGREEMENT = 3,          /* percent */
 };
 
 struct study {
@@ -100,29 +102,43 @@ static bool perform(const struct batch *batch, struct limit_outcome *outcome, st
     return done;
 }
 
+static int by_faults(const void *left, const void *right)
+{
+    const struct limit_outcome *a = left;
+    const struct limit_outcome *b = right;
+    if (a->major_faults != b->major_faults)
+        return a->major_faults < b->major_faults ? -1 : 1;
+    return (a->limit_bytes < b->limit_bytes) - (a->limit_bytes > b->limit_bytes);
+}
+
 /*
  * Random addresses give a program a page table more or less in each run, and one page can tip a
- * small count by a tenth. So that is the median of this limit's and its two neighbours'.
+ * small count by a third. So that is the median over this limit and its two neighbours, or over
+ * more if those do not agree.
  */
 static bool perform_typical(const struct batch *batch, struct limit_outcome *outcome,
                             struct error *err)
 {
     uint64_t limit = outcome->limit_bytes;
-    struct limit_outcome near[] = {{.limit_bytes = limit - batch->config.page_size},
-                                   {.limit_bytes = limit + batch->config.page_size}};
     if (!perform(batch, outcome, err))
         return false;
     uint64_t faults = outcome->major_faults;
     if (outcome->oom || faults == batch->study->unlimited.major_faults || faults >= FEW_FAULTS)
         return true;
-    if (!perform(batch, &near[0], err) || !perform(batch, &near[1], err))
-        return false;
-    const struct limit_outcome *low = &near[near[1].major_faults < near[0].major_faults];
-    const struct limit_outcome *high = &near[low == near];
-    if (!low->oom && !high->oom)
-        *outcome = faults < low->major_faults    ? *low
-                   : faults > high->major_faults ? *high
-                                                 : *outcome;
+    struct limit_outcome tried[2 * FURTHEST_NEIGHBOUR + 1] = {*outcome};
+    for (size_t away = 1; away <= FURTHEST_NEIGHBOUR; away++) {
+        struct limit_outcome *pair = &tried[2 * away - 1];
+        pair[0].limit_bytes = limit - away * batch->config.page_size;
+        pair[1].limit_bytes = limit + away * batch->config.page_size;
+        if (!perform(batch, &pair[0], err) || !perform(batch, &pair[1], err))
+            return false;
+        if (pair[0].oom || pair[1].oom)
+            break;
+        qsort(tried, 2 * away + 1, sizeof *tried, by_faults);
+        *outcome = tried[away];
+        if (100 * tried[2 * away].major_faults <= (100 + AGREEMENT) * tried[0].major_faults)
+            break;
+    }
     outcome->limit_bytes = limit;
     return true;
 }

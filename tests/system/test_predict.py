@@ -93,6 +93,21 @@ class AgainstTheKernel(Predicting):
         self.assertAlmostEqual(statistics.median(row["major_faults"] for row in rows),
                                (5917 + 6343) / 2, delta=613)
 
+    def test_read_ahead_that_is_too_wide_for_the_limit_evicts_itself(self):
+        """`dd bs=4000K` of a file of 1,000 pages: the pages that Linux read, under each limit."""
+        program = Recording().write(0, 20).file(1000)
+        trace = self.keep(program.event("file_read", file=1, length=1000, address=BASE))
+        for reclaim, limit, reads in [("classic", 100, 257815), ("classic", 700, 2463),
+                                      ("mglru", 200, 253243)]:
+            row, = self.at(trace, [limit], "--reclaim", reclaim)
+            self.assertAlmostEqual(row["file_reads"], reads, delta=reads / 10)
+
+    def test_a_window_that_a_large_read_has_widened_stays_wide(self):
+        """In a trace of `sort`, reads of 208 pages and then of 1 brought in pages 0 to 623."""
+        program = Recording().file(2000).event("file_read", file=1, length=208)
+        row, = self.at(self.keep(program.event("file_read", file=1, offset=208, length=1)), [3000])
+        self.assertEqual(row["file_reads"], 624)
+
 
 class WhatIsCharged(Predicting):
     def assert_needs(self, program, pages, slack=TABLES, options=()):
@@ -199,8 +214,10 @@ class WhatIsCharged(Predicting):
 
     def test_a_file_just_written_is_read_again_only_if_it_did_not_fit(self):
         program = Recording().file(0).event("file_write", file=1, length=1000)
-        trace = self.keep(program.event("file_read", file=1, length=1000))
-        self.assertEqual([row["file_reads"] for row in self.at(trace, [100, 1100])], [1000, 0])
+        for offset in range(0, 1000, 8):
+            program.event("file_read", file=1, offset=offset, length=8)
+        rows = self.at(self.keep(program), [300, 1100])
+        self.assertEqual([row["file_reads"] for row in rows], [1000, 0])
 
 
 class TheCommand(Predicting):

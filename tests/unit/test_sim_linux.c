@@ -16,11 +16,13 @@ static void a_job_pages_within_its_limit_and_spares_the_others(void **state)
     (void)state;
     const char *mix = MACHINE HEAP("big", "1000", "40000") HEAP("small", "500", "40000");
     for (size_t i = 0; i < COUNT_OF(reclaims); i++) {
-        struct trial *trial = trial_start(mix, "reclaim=%s big.memory-limit=2400K", reclaims[i]);
+        struct trial *trial =
+            trial_start(mix, "reclaim=%s big.memory-limit=2400K page-cluster=0", reclaims[i]);
         while (trial_advance(trial, (struct sim_limit){.references = 500}) != SIM_DONE)
             assert_true(trial_process(trial, 0).counters.resident <= 600);
         /* Page tables and half a batch of free frames leave it some 570 of its 600 pages. */
-        assert_near((double)trial_process(trial, 0).counters.faults, 40000 * 0.43, 0.06);
+        struct process_counters big = trial_process(trial, 0).counters;
+        assert_near((double)big.major_faults + 1000, 40000 * 0.43, 0.06);
         assert_int_equal(trial_process(trial, 1).counters.major_faults, 0);
         trial_free(trial);
     }

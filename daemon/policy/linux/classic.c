@@ -162,6 +162,10 @@ static bool examine(struct pool *pool, struct reclaim *reclaim, enum page_type t
     struct classic *state = pool->state;
     uint32_t frame = lru_pop(pool, type, INACTIVE);
     struct lru_node *node = lru_node(pool, frame);
+    if (node->arriving) {
+        lru_push(pool, frame, INACTIVE);
+        return false;
+    }
     bool used_before = node->referenced || reclaim->used_by_several(reclaim, frame);
     node->referenced = lru_take_use(pool, frame);
     if (node->referenced) {

@@ -20,6 +20,9 @@
  * A page that faults back in before the generation that it left has ended starts in the top tier.
  * Unless a walk promotes it first, it is spared once. Spared pages join the next generation at its
  * old end, which reverses their order, so part of a loop that is a little too long stays in memory.
+ *
+ * A page that is still being read waits a generation too, and is then marked for read-ahead. So
+ * under a tight limit every page can start a new window, and a file be read 200 times over.
  */
 #include "policy/linux/reclaimer.h"
 
@@ -307,6 +310,9 @@ static uint32_t sort_oldest(struct pool *pool, enum page_type type, unsigned top
             forget_reads(node);
             label(pool, frame, list + 1);
             lru_push_oldest(pool, frame, node->generation);
+        } else if (node->arriving) {
+            pool->host->bits[frame] |= FRAME_MARKED;
+            place(pool, frame, list + 1);
         } else {
             node->list = IN_BATCH;
             batch[(*count)++] = frame;
@@ -380,7 +386,7 @@ static uint32_t evict_batch(struct pool *pool, struct reclaim *reclaim, bool *sw
     return can_evict(pool->state, first_type(reclaim)) ? work : 0;
 }
 
-static void finish_writes(struct pool *pool, const struct reclaim *reclaim)
+static void finish_writes(struct pool *pool, struct reclaim *reclaim)
 {
     struct mglru *state = pool->state;
     unsigned list = state->oldest[PAGE_ANONYMOUS] % GENERATIONS;

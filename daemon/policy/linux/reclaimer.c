@@ -23,14 +23,15 @@ enum write_result lru_clean(struct pool *pool, struct reclaim *reclaim, uint32_t
     return result;
 }
 
-uint32_t lru_finish_writes(struct pool *pool, const struct reclaim *reclaim, unsigned list)
+uint32_t lru_finish_writes(struct pool *pool, struct reclaim *reclaim, unsigned list)
 {
     struct list *writing = lru_list(pool, PAGE_ANONYMOUS, LIST_WRITING);
     uint32_t count = 0;
-    for (; writing->count > reclaim->unsent; count++) {
+    for (; writing->count > reclaim->unsent + reclaim->sent; count++) {
         uint32_t frame = list_pop(writing, lru_links(pool));
         lru_push_oldest(pool, frame, list);
         lru_node(pool, frame)->generation = (uint8_t)list;
     }
+    reclaim->sent = 0;
     return count;
 }

@@ -7,8 +7,8 @@
  * swap, and a file's pages can be read again from their file.
  *
  * A page that must be written to swap on a disk is not freed at once. It waits on a list of its own
- * while reclaim goes on, and when its write has been sent it becomes the first to be looked at
- * again. Since waiting pages do not count towards the batch, reclaim digs deeper than it would on
+ * while reclaim goes on, and when its write is over it becomes the first to be looked at again.
+ * Since waiting pages do not count towards the batch, reclaim digs deeper than it would on
  * zram, which takes a page at once, and writes many pages that it never frees.
  */
 #ifndef POLICY_LINUX_RECLAIMER_H
@@ -25,11 +25,12 @@ enum {
 
 enum page_type { PAGE_ANONYMOUS, PAGE_FILE, PAGE_TYPES };
 
-/* More of the MBT's bits, set before `insert`. */
+/* The rest of the MBT's bits. The first three are set before `insert`. */
 enum {
     FRAME_FILE = 16,
     FRAME_CODE = 32,
     FRAME_BY_CALL = 64, /* loaded for a system call such as read, not for a fault */
+    FRAME_MARKED = 128, /* whoever comes to this page of a file starts the next read ahead */
 };
 
 /* What a reclaimer may remember of one page of a page table. Zero at first. */
@@ -48,6 +49,7 @@ struct reclaim {
     bool desperate;      /* a whole round of passes has freed nothing */
     uint32_t freed;
     uint32_t unsent;     /* the last so many writes have yet to go to the disk */
+    uint32_t sent;       /* so many before those have gone since a scan last began */
     uint16_t next_flush; /* names the flusher's next run; odd, so that it is never 0 */
 
     /* Starts writing a dirty page. */
@@ -80,6 +82,7 @@ struct lru_node {
     uint8_t list;
     bool referenced;    /* it was found in use once */
     bool established;   /* it has been active, or has come back */
+    bool arriving;      /* it is being read ahead: scans count it, and pass it over */
     uint8_t generation; /* MGLRU: the list that it belongs on */
     uint8_t reads;      /* MGLRU: by system calls, after the first */
     uint16_t flush;     /* the flusher's run that writes it, if a system call has dirtied it */
@@ -157,7 +160,10 @@ void lru_remove(struct pool *pool, uint32_t frame);
  */
 enum write_result lru_clean(struct pool *pool, struct reclaim *reclaim, uint32_t frame);
 
-/* Makes the frames whose writes were sent the oldest of an anonymous list, and counts them. */
-uint32_t lru_finish_writes(struct pool *pool, const struct reclaim *reclaim, unsigned list);
+/*
+ * Begins a scan: makes the frames whose writes are over the oldest of an anonymous list, and counts
+ * them. In traces of a virtio disk a write takes about as long as a scan, so it misses the next.
+ */
+uint32_t lru_finish_writes(struct pool *pool, struct reclaim *reclaim, unsigned list);
 
 #endif

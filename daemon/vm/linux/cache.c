@@ -74,9 +74,11 @@ static void fetch_marking(struct vm *vm, struct space *space, uint32_t file, uin
         if (share && vm->shares.pages[share].resident)
             continue;
         uint32_t frame = share ? cache_load(vm, space, share, true, NEED_OPTIONAL) : NO_FRAME;
-        if (frame == NO_FRAME)
+        if (frame == NO_FRAME && (vm->timed || vm->cluster.count == 0))
             break;
-        if (page == mark)
+        if (frame == NO_FRAME) /* the window fills the limit: its end takes its start's place */
+            kernel_submit(vm);
+        else if (page == mark)
             vm->mbt.bits[frame] |= FRAME_MARKED;
     }
     kernel_submit(vm);
@@ -142,7 +144,9 @@ static bool plan_window(const struct vm *vm, uint32_t file, uint64_t page, uint6
         max_u64(widest_window(vm, state), min_u64(wanted, LARGEST_REQUEST / vm->config.page_size));
     uint64_t end = state->start + state->size;
     if (page > 0 && (page == end - state->spare || page == end)) {
-        set_window(state, end, grown(state->size, widest), grown(state->size, widest));
+        /* A window that a large read has widened stays wide. */
+        uint64_t size = max_u64(state->size, grown(state->size, widest));
+        set_window(state, end, size, size);
     } else if (page > 0 && marked) { /* by another reader's window, which this one takes over */
         uint64_t ahead = 1 + cached_run(vm, file, page + 1, 1, widest);
         uint64_t size = ahead > widest ? 0 : grown(ahead + wanted, widest);

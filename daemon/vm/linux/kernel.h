@@ -17,9 +17,6 @@
 #include "policy/linux/reclaimer.h"
 #include "vm/mapping.h"
 
-/* The last of the MBT's bits: whoever comes to this page starts the next read ahead. */
-enum { FRAME_MARKED = 128 };
-
 enum {
     FAULT_AROUND = 16,            /* pages, aligned, that one read fault maps if they are cached */
     LARGEST_REQUEST = 1280 << 10, /* bytes that a disk takes at once */
@@ -80,7 +77,10 @@ bool kernel_make_room(struct vm *vm, struct frame_pool *pool, enum need need);
 /* Kills if a pool's limit has no room for so many frames at once, and no swap can make any. */
 void kernel_require(struct vm *vm, struct frame_pool *pool, uint64_t frames);
 
-/* Counts a gathered frame as read ahead. It is safe from reclaim until its request is over. */
+/*
+ * Counts a gathered frame as read ahead. It is safe from reclaim until its request is over. With no
+ * clock it joins its reclaimer's lists at once, as on Linux; with one, when it arrives.
+ */
 void kernel_note_ahead(struct vm *vm, uint32_t frame);
 
 /* Sends what backing_gather has gathered to the disk. With no clock, that ends the request. */

@@ -5,6 +5,7 @@
 #include "vm/io/backing.h"
 #include "vm/io/fetch.h"
 #include "vm/linux/slots.h"
+#include "vm/mmu/mmu.h"
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -21,13 +22,13 @@ static bool swap_has_room(const struct vm *vm)
 
 static void send_writes(struct kernel *kernel)
 {
+    kernel->reclaim.sent += kernel->reclaim.unsent;
     kernel->reclaim.unsent = kernel->plug.requests = kernel->plug.pages = 0;
 }
 
 /*
  * Writes to swap are held back so that neighbouring slots can join in one request. They are sent
- * when the pass ends, or sooner if a request is full or there are many. On a fast disk they are
- * then over before reclaim takes its next batch.
+ * when the pass ends, or sooner if a request is full or there are many.
  */
 static void hold_write(struct kernel *kernel, uint32_t slot)
 {
@@ -56,6 +57,9 @@ static enum write_result write_page(struct reclaim *reclaim, uint32_t frame)
     /* A file's page is the flusher's to write: see calls.c. */
     if (!to_swap || vm->zram)
         return PAGE_WRITTEN;
+    /* It takes a minor fault to use it again, and one for a write gives up the slot. */
+    FOR_EACH_OWNER (owner, vm, frame)
+        mmu_invalidate(vm, owner.space, owner.entry);
     hold_write(vm->kernel, home_number(*frame_home(vm, frame)));
     return PAGE_WRITING;
 }
@@ -109,13 +113,19 @@ void kernel_note_ahead(struct vm *vm, uint32_t frame)
     vm->mbt.rows[frame].state = FRAME_TRANSIT;
     vm->mbt.bits[frame] |= FRAME_AHEAD;
     vm->counters.read_ahead_pages++;
+    if (vm->timed)
+        return;
+    fetch_arrived(vm, frame);
+    lru_node(&pool_of_frame(vm, frame)->pool, frame)->arriving = true;
 }
 
 void kernel_submit(struct vm *vm)
 {
-    for (size_t i = 0; !vm->timed && i < vm->cluster.count; i++)
-        if (vm->mbt.rows[vm->cluster.frames[i]].state == FRAME_TRANSIT)
-            fetch_arrived(vm, vm->cluster.frames[i]);
+    for (size_t i = 0; !vm->timed && i < vm->cluster.count; i++) {
+        uint32_t frame = vm->cluster.frames[i];
+        if (vm->mbt.rows[frame].state == FRAME_HELD)
+            lru_node(&pool_of_frame(vm, frame)->pool, frame)->arriving = false;
+    }
     vm->kernel->requests += vm->cluster.count > 0;
     backing_transfer_gathered(vm);
 }
@@ -135,17 +145,19 @@ static void make_passes(struct vm *vm, struct frame_pool **pools, size_t count)
 }
 
 /* Frees a batch from some pools, each giving in proportion to its size. False if none gave any. */
-static bool reclaim_from(struct vm *vm, struct frame_pool **pools, size_t count)
+static bool reclaim_from(struct vm *vm, struct frame_pool **pools, size_t count, enum need need)
 {
     struct kernel *kernel = vm->kernel;
     struct reclaim *reclaim = &kernel->reclaim;
     struct cluster reads = vm->cluster; /* the writes are a request of their own */
     vm->cluster = kernel->writes;
     reclaim->freed = 0;
-    for (unsigned round = 0; round < 2 * ROUNDS && reclaim->freed == 0; round++) {
+    unsigned rounds = need == NEED_FAULT ? 2 * ROUNDS : ROUNDS;
+    for (unsigned round = 0; round < rounds && reclaim->freed == 0; round++) {
         /* With swap full, an anonymous page that is clean may still go rather than a process. */
         reclaim->can_swap = swap_has_room(vm) || round >= ROUNDS;
         reclaim->desperate = round > 0;
+        reclaim->sent = 0;
         make_passes(vm, pools, count);
     }
     kernel_submit(vm);
@@ -199,7 +211,7 @@ void kernel_require(struct vm *vm, struct frame_pool *pool, uint64_t frames)
 static bool fit_limit(struct vm *vm, struct frame_pool *pool, enum need need)
 {
     while (pool->limit && pool->charged + pool->kernel_pages >= pool->limit) {
-        if (reclaim_from(vm, &pool, 1))
+        if (reclaim_from(vm, &pool, 1, need))
             continue;
         /* Frames that are being loaded can be reclaimed later. Until then the limit bends. */
         if (need == NEED_FAULT && pool->pool.count + pool->kernel_pages >= pool->limit)
@@ -215,7 +227,7 @@ static bool fit_machine(struct vm *vm, enum need need)
     if (!vm->timed)
         return vm->mbt.free_count > 0 || vm_grow(vm);
     for (zram_settle(vm); mbt_available(&vm->mbt) == 0 && vm->held > 0; zram_settle(vm)) {
-        if (reclaim_from(vm, vm->pools.all, vm->pools.count))
+        if (reclaim_from(vm, vm->pools.all, vm->pools.count, need))
             continue;
         if (need == NEED_FAULT)
             kill_largest(vm, NULL);

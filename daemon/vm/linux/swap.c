@@ -44,8 +44,8 @@ static void load_private(struct vm *vm, struct space *space, uint32_t entry)
 static void read_around(struct vm *vm, struct space *space, uint32_t slot)
 {
     uint32_t window = window_for(vm->kernel, slot);
-    uint32_t first = slot & ~(window - 1);
-    for (uint32_t at = first; at < min_u32(first + window, vm->swap.fresh); at++) {
+    uint32_t end = (slot + 1) | (window - 1); /* on Linux's disk, a header comes before slot 0 */
+    for (uint32_t at = end - min_u32(end, window); at < min_u32(end, vm->swap.fresh); at++) {
         struct frame page = vm->swap.map->pages[at];
         if (page.state == FRAME_FREE)
             continue;
