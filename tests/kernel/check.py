@@ -6,7 +6,7 @@ the ordinary tests use, copy that file over tests/kernel/counts.csv.
 """
 
 import argparse
-import os
+import math
 import shutil
 import statistics
 import sys
@@ -17,7 +17,8 @@ import programs
 from guest import Guest
 
 CLOSE = 0.10
-RUNS, MORE_RUNS, STEADY = 3, 6, 0.03
+# So many runs of a case are enough if they differ by no more than so much.
+ENOUGH = (3, 0.03), (9, 0.10), (27, math.inf)
 NO_SWAP = ("classic", "none", "on")
 # For each setup: its limits, in percent; the share of cases that must be close; the median error.
 TARGETS = {
@@ -30,16 +31,18 @@ TARGETS = {
 
 def repeat(run):
     """Runs of one case, in order of major faults. More are made if the first do not agree."""
-    runs = [run() for _ in range(RUNS)]
-    faults = [one.major_faults for one in runs]
-    if max(faults) > min(faults) * (1 + STEADY):
-        runs += [run() for _ in range(MORE_RUNS)]
-    return sorted(runs, key=lambda one: one.major_faults)
+    runs = []
+    for count, spread in ENOUGH:
+        runs += [run() for _ in range(count - len(runs))]
+        runs.sort(key=lambda one: one.major_faults)
+        if runs[-1].major_faults <= runs[0].major_faults * (1 + spread):
+            break
+    return runs
 
 
 def measure(guest, program):
     def counts(setup, limit):
-        found = guest.measure(program.command, setup, limit)
+        found = guest.measure(program, setup, limit)
         print(f"{program.name}, {' '.join(setup)}, {limit} pages: {found}", file=sys.stderr)
         return found
 
@@ -119,7 +122,6 @@ def main():
         sys.exit(f"this needs Debian 12 on amd64, with: {', '.join(sorted(set(lacking)))}")
     work = options.work.resolve()
     data = work / "data"
-    os.makedirs(data, exist_ok=True)
     for program in chosen:
         program.prepare(data)
     measured = cases.read_cases(cases.KEPT) if options.kept else measure_all(work, data, chosen)

@@ -101,7 +101,7 @@ def make_disks(work, data):
 
 
 class Guest:
-    """Use it in a `with` statement. `data` is the folder in which the commands run."""
+    """Use it in a `with` statement. `data` holds the programs' folders."""
 
     def __init__(self, work, data, chosen):
         packages = unpack_packages(work)
@@ -116,10 +116,14 @@ class Guest:
              "-drive", "file=data.img,format=raw,if=virtio,cache=unsafe"],
             cwd=work, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
         self.kernel = None
+        self.data = data
+        self.chosen = chosen
 
     def __enter__(self):
         try:
             self.kernel = self.answer()
+            for program in self.chosen:
+                self.ask("mv", f"/data/{program.folder(self.data).name}", program.folder("/data"))
         except BaseException:
             self.__exit__()
             raise
@@ -144,8 +148,10 @@ class Guest:
         self.qemu.stdin.write(shlex.join(map(str, words)).encode() + b"\n")
         return self.answer()
 
-    def measure(self, command, setup, limit_pages=None):
+    def measure(self, program, setup, limit_pages=None):
         """`setup` is (reclaim, swap, read-ahead)."""
+        command = program.command
+        self.ask("cd", program.folder("/data"))
         self.ask("setup", *setup)
         answer = self.ask("measure", limit_pages * PAGE if limit_pages else "max", *command)
         status, kills, peak, faults, *totals = map(int, answer.split())

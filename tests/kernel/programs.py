@@ -13,15 +13,19 @@ import shutil
 import sqlite3
 import subprocess
 import typing
+from pathlib import Path
 
 # The guest's CPU lacks these. With them, the host's C library would take other ways through memory.
 NEWER = "SSSE3 SSE4_1 SSE4_2 AVX AVX2 ERMS FSRM AVX_Fast_Unaligned_Load".split()
 ENVIRONMENT = {"GLIBC_TUNABLES": "glibc.cpu.hwcaps=" + ",".join("-" + name for name in NEWER),
+               "LD_PRELOAD": "",  # Valgrind leaves it so
                "PATH": "/usr/bin", "LC_ALL": "C", "HOME": "/nowhere", "TMPDIR": ".",
                "PERL_HASH_SEED": "0", "PYTHONHASHSEED": "0", "GIT_CONFIG_NOSYSTEM": "1"}
+PATH_LENGTH = 120
 CC1 = "/usr/lib/gcc/x86_64-linux-gnu/12/cc1"
 LIBC = "/usr/lib/x86_64-linux-gnu/libc.a"
 PYTHON_LIBRARY = "/usr/lib/python3.11"  # all of it: its folders are listed at the start
+TCL_LIBRARY = "/usr/share/tcltk/tcl8.6"
 
 
 @dataclasses.dataclass
@@ -47,8 +51,15 @@ class Program:
     def lacking(self):
         return [path for path in self.files() if not os.path.exists(path)]
 
-    def prepare(self, folder):
-        self.write_inputs(folder, random.Random(self.name))
+    def folder(self, parent):
+        """Where it runs. Some programs keep that path, or the names in it, on their heap, and all
+        that follows moves with its length. So each has its own, as long on the host as in the guest.
+        """
+        return Path(f"{parent}/{self.name}".ljust(PATH_LENGTH, "_"))
+
+    def prepare(self, parent):
+        self.folder(parent).mkdir(parents=True, exist_ok=True)
+        self.write_inputs(self.folder(parent), random.Random(self.name))
 
 
 def word(draw, longest=9):
@@ -254,6 +265,46 @@ def verses(folder, draw):
                 (" ".join(word * 12 for word in words[at:at + 6]) for at in range(0, 24000, 6)))
 
 
+def macros(folder, draw):
+    names = [f"{word(draw)}_{i}" for i in range(5000)]
+    write_lines(folder / "form.m4", [
+        *(f"define(`{name}', `{draw.randrange(10 ** 9):0700}')" for name in names),
+        *(f"len({names[int(5000 * draw.random() ** 2)]})" for _ in range(1500))])
+
+
+def psalter(folder, draw):
+    words = prose(draw, 12000, 2500)
+    write_lines(folder / "psalter.txt",
+                (" ".join(word * 30 for word in words[at:at + 6]) for at in range(0, 12000, 6)))
+
+
+def catalogue(folder, draw):
+    write_lines(folder / "catalogue.xml", ["<shop>", *(
+        f'<item kind="{kind}"><price>{draw.randrange(999)}</price>{word(draw) * 20}</item>'
+        for kind in prose(draw, 5000, 200)), "</shop>"])
+
+
+def messages(folder, draw):
+    write_lines(folder / "messages.po", (
+        f'msgid "{word(draw) * 5} {i}"\nmsgstr "{word(draw) * 12}"\n' for i in range(4000)))
+
+
+ROUTES_TCL = """
+expr {srand(1)}
+for {set i 0} {$i < 4000} {incr i} {lappend stops([expr {int(1500 * rand())}]) [format %0800d $i]}
+foreach town [lsort [array names stops]] {puts [string length [join $stops($town)]]}
+"""
+
+
+def minutes(folder, draw):
+    write_lines(folder / "minutes.txt", (f"{word(draw)} {word(draw) * 60}" for _ in range(9000)))
+
+
+def roster(folder, draw):
+    write_lines(folder / "roster.txt",
+                (f"{name} {draw.randrange(999)} {word(draw) * 4}" for name in prose(draw, 5000, 900)))
+
+
 PROGRAMS = [
     Program("sort", "sort --parallel=1 -S 40M orders.txt", orders),
     Program("xz", "xz -T1 -2 -c essay.txt", essay),
@@ -285,16 +336,28 @@ PROGRAMS = [
     # With no target it would load the host's linker plugins, which the guest lacks.
     Program("nm", "nm --target=elf64-x86-64 --dynamic --numeric-sort cc1",
             lambda folder, _: shutil.copy(CC1, folder), (CC1,)),
-    Program("grep", "grep -F -f watched.txt visits.txt", watch_list, held_back=True),
-    Program("make", "make -n -r -f rules.mk", makefile, held_back=True),
-    Program("patch", "patch -s -o scratch.txt statute.txt amendment.diff", amendment,
+    Program("grep", "grep -F -f watched.txt visits.txt", watch_list),
+    Program("make", "make -n -r -f rules.mk", makefile),
+    Program("patch", "patch -s -o scratch.txt statute.txt amendment.diff", amendment),
+    Program("sed", "sed -z 's/ta/TA/g; s/o/0/g' verses.txt", verses),
+    Program("m4", "m4 form.m4", macros, held_back=True),
+    Program("ptx", "ptx psalter.txt", psalter, held_back=True),
+    Program("xmllint", "xmllint --xpath 'count(//item[price > 500])' catalogue.xml", catalogue,
             held_back=True),
-    Program("sed", "sed -z 's/ta/TA/g; s/o/0/g' verses.txt", verses, held_back=True),
+    Program("msgfmt", "msgfmt -o scratch.mo messages.po", messages, held_back=True),
+    Program("tclsh", "tclsh8.6 routes.tcl", script("routes.tcl", ROUTES_TCL), (TCL_LIBRARY,),
+            held_back=True),
+    Program("vim", "vim.basic -u NONE -i NONE -n -es -c sort -c 'w scratch.txt' -c q! minutes.txt",
+            minutes, held_back=True),
+    Program("column", "column -t roster.txt", roster, held_back=True),
+    Program("gold", "ld.gold -r -o scratch.o -u printf -u getaddrinfo -u regcomp libc.a",
+            lambda folder, _: shutil.copy(LIBC, folder), (LIBC,), held_back=True),
 ]
 
 
-def run(program, folder, before=()):
+def run(program, parent, before=()):
     """Runs it as the guest does, or under the command whose first words are `before`."""
+    folder = program.folder(parent)
     for leftover in folder.glob("scratch*"):
         leftover.unlink()
     done = subprocess.run([*before, *program.command], cwd=folder, env=ENVIRONMENT, text=True,
@@ -304,6 +367,6 @@ def run(program, folder, before=()):
         raise RuntimeError(f"{program.name} failed: {done.stderr}")
 
 
-def record(program, folder, workset, trace, options=("--thin",)):
+def record(program, parent, workset, trace, options=("--thin",)):
     """`workset` is the start of a command line."""
-    run(program, folder, [*workset, "record", *options, "-o", trace, "--"])
+    run(program, parent, [*workset, "record", *options, "-o", trace, "--"])

@@ -54,7 +54,6 @@ def main():
     parser.add_argument("work", type=Path, help="a folder for inputs and traces")
     options = parser.parse_args()
     work = options.work.resolve()
-    work.mkdir(parents=True, exist_ok=True)
     workset = [options.build.resolve() / "workset", "--standalone"]
     errors = {}
     for program in (program for program in programs.PROGRAMS if program.name in NAMES):
