@@ -11,6 +11,7 @@ enum { PIECE = 16 }; /* pages of a file that are copied to or from a buffer at a
 struct process_facts {
     uint32_t space; /* its number in the script, plus 1; 0 before it starts */
     bool borrows;   /* that is its parent's, until it execs */
+    uint32_t objects; /* that it has mapped: its program and libraries */
 };
 
 struct file_facts {
@@ -57,11 +58,26 @@ static void touch(struct translator *t, uint64_t address, uint64_t length, bool 
         writer_references(t->writer, t->space, &page, &writes, 1);
 }
 
+static void charge(struct translator *t, uint32_t space, uint64_t more, uint64_t less)
+{
+    if (more != less && t->vm->spaces[space]->active)
+        writer_step(t->writer,
+                    (struct step){STEP_CHARGE, .process = space, .first = more, .last = less});
+}
+
+/* By memory.stat, the records of a program's or library's mappings take a third of a page. */
+static void add_objects(struct translator *t, struct process_facts *process, uint32_t count)
+{
+    charge(t, process->space - 1, (process->objects + count + 1) / 3, (process->objects + 1) / 3);
+    process->objects += count;
+}
+
 static void start_process(struct translator *t, struct process_facts *process, enum step_kind kind,
                           uint32_t parent)
 {
     if (!process->space || process->borrows)
-        *process = (struct process_facts){(uint32_t)t->vm->space_count + 1, false};
+        process->space = (uint32_t)t->vm->space_count + 1;
+    *process = (struct process_facts){.space = process->space};
     if (process->space > MAX_PROCESSES) {
         t->vm->failed = true;
         error_set(&t->vm->error, ERROR_INPUT, "the trace has more than the limit of %d processes",
@@ -77,13 +93,16 @@ static bool follow_process(struct translator *t, const struct trace_event *event
         return vm_out_of_memory(t->vm);
     struct process_facts *process = &t->processes[event->process];
     uint32_t parent = event->kind == EVENT_FORK ? t->processes[event->parent].space : 0;
-    if (parent && t->vm->spaces[parent - 1]->active && event->flags & FORK_BORROWS)
-        *process = (struct process_facts){parent, true};
-    else if (parent && t->vm->spaces[parent - 1]->active)
+    if (parent && t->vm->spaces[parent - 1]->active && event->flags & FORK_BORROWS) {
+        *process = (struct process_facts){parent, .borrows = true};
+    } else if (parent && t->vm->spaces[parent - 1]->active) {
         start_process(t, process, STEP_FORK, parent - 1);
-    else if (!process->space || event->kind == EVENT_EXEC ||
-             !t->vm->spaces[process->space - 1]->active)
+        if (!t->vm->failed)
+            add_objects(t, process, t->processes[event->parent].objects);
+    } else if (!process->space || event->kind == EVENT_EXEC ||
+               !t->vm->spaces[process->space - 1]->active) {
         start_process(t, process, STEP_EXEC, 0);
+    }
     t->space = process->space - 1;
     if (event->kind == EVENT_EXIT && !process->borrows)
         writer_step(t->writer, (struct step){STEP_EXIT, .process = t->space});
@@ -115,6 +134,8 @@ static void map(struct translator *t, const struct trace_event *event)
                                .file = file->number,
                                .offset = page_of(t, event->offset)};
     map_range(t, event->address, event->length, &like);
+    if (file && file->code && event->offset == 0)
+        add_objects(t, &t->processes[event->process], 1);
     if (event->flags & MAPPED_POPULATED)
         touch(t, event->address, event->length, writable && !shared);
 }
@@ -194,13 +215,6 @@ static void add_file(struct translator *t, const struct trace_event *event)
     if (charged)
         writer_step(t->writer, (struct step){STEP_ADD_FILE, (event->flags & FILE_IN_MEMORY) != 0,
                                              .first = pages_in(t, event->length)});
-}
-
-static void charge(struct translator *t, uint32_t space, uint64_t more, uint64_t less)
-{
-    if (more != less && t->vm->spaces[space]->active)
-        writer_step(t->writer,
-                    (struct step){STEP_CHARGE, .process = space, .first = more, .last = less});
 }
 
 static uint64_t pages_in_pipe(const struct translator *t, const struct file_facts *pipe)

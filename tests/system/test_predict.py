@@ -142,14 +142,26 @@ class WhatIsCharged(Predicting):
     def test_a_child_of_vfork_is_charged_as_any_other_once_it_execs(self):
         """By memory.stat, dash's child takes 4 pages of kernel stack, 5 of upper tables, 4 of slab.
 
-        Each here has two lower tables and a page besides.
+        Each here has two lower tables and a page besides. It has mapped nothing, which saves a page
+        of slab, and one upper table is left to the addresses that Valgrind would give it.
         """
         for flags in 0, BORROWS:
             program = Recording().write(0, 1)
             for child in range(1, 21):
                 program.event("fork", process=child, parent=0, flags=flags)
                 program.event("exec").write(BASE, 1)
-            self.assert_needs(program.write(BASE + 1, 100), 100 + 20 * (13 + 3))
+            self.assert_needs(program.write(BASE + 1, 100), 100 + 20 * (13 - 2 + 3))
+
+    def test_libraries_are_charged_for_their_mappings_in_a_child_too(self):
+        """By memory.stat, 18 libraries took 6 pages of slab."""
+        program = Recording()
+        for library in range(1, 181):
+            program.file(4, PROGRAM)
+            for offset in range(4):
+                program.event("map", address=BASE + 4 * library + offset, length=4 - offset,
+                              file=library, offset=offset)
+        program.event("fork", process=1, parent=0)
+        self.assert_needs(program.write(BASE + 800, 100), 100 + 2 * 60, TABLES + FORK)
 
     def test_a_thread_is_charged_while_it_lives(self):
         """By memory.stat, 20 threads took 80 pages of kernel stacks and 33 of slab."""

@@ -9,7 +9,9 @@
 
 enum {
     TABLE_BITS = 9,
-    PROCESS_PAGES = 8, /* by memory.stat: 5 in the tables above those, and 3 of small records */
+    /* By memory.stat, 5 in the upper tables and 2 of small records; but Valgrind's addresses
+     * take a table more than the program's own. */
+    PROCESS_PAGES = 6,
     CHILD_PAGES = 5,   /* more: its kernel stack of 4, and its task */
     /* The page cache's index has 7 nodes of 64 slots to a page. Evicted pages keep their slots. */
     NODE_SLOTS = 64,
@@ -22,7 +24,7 @@ struct page_tables {
     struct pmt index;         /* of the lowest tables, and of those above them, with the top bit */
     struct table_note *notes; /* by entry of `index` */
     size_t note_capacity;
-    uint64_t other_pages; /* of further threads, and of pipes */
+    uint64_t other_pages; /* of libraries, further threads and pipes */
 };
 
 static bool add_table(struct space *space, uint64_t key)
