@@ -195,10 +195,19 @@ static void merge_oldest(struct pool *pool, enum page_type type)
     close_oldest(state, type);
 }
 
+static enum page_type first_type(const struct reclaim *reclaim)
+{
+    return reclaim->can_swap ? PAGE_ANONYMOUS : PAGE_FILE;
+}
+
+/* With no swap, anonymous pages stay on their lists, and so pass for the youngest in turn. */
 static void age(struct pool *pool, struct reclaim *reclaim)
 {
     struct mglru *state = pool->state;
-    for (enum page_type type = 0; type < PAGE_TYPES; type++) {
+    if (!reclaim->can_swap && state->youngest - state->oldest[PAGE_ANONYMOUS] == GENERATIONS - 1)
+        close_oldest(state, PAGE_ANONYMOUS);
+    for (enum page_type type = first_type(reclaim); type < PAGE_TYPES; type++) {
+        pool->host->examined += lru_count(pool, type);
         for (unsigned list = 0; list < GENERATIONS; list++) {
             uint32_t frame = lru_list(pool, type, list)->first;
             for (uint32_t left = lru_list(pool, type, list)->count; left > 0; left--) {
@@ -209,18 +218,11 @@ static void age(struct pool *pool, struct reclaim *reclaim)
         if (state->youngest - state->oldest[type] == GENERATIONS - 1)
             merge_oldest(pool, type);
     }
-    pool->host->examined += pool->count;
     state->has_walked = true;
     state->youngest++;
 }
 
-static enum page_type first_type(const struct reclaim *reclaim)
-{
-    return reclaim->can_swap ? PAGE_ANONYMOUS : PAGE_FILE;
-}
-
-/* With only one generation to evict from, aging is due if that is small or the youngest is large.
- */
+/* With one generation to evict from, aging is due if that is small or the youngest is large. */
 static bool needs_aging(const struct mglru *state, const struct reclaim *reclaim, uint32_t total)
 {
     uint32_t span = state->youngest - state->oldest[first_type(reclaim)];

@@ -11,6 +11,7 @@
 
 /* Enough for a page in use to lose its use bit, be deactivated, be written and be freed. */
 enum { ROUNDS = 5 };
+enum { ROUNDS_AHEAD = 2 }; /* a page that is only read ahead is soon given up */
 
 /* As a trace of the block layer shows them, with a virtio disk. */
 enum { PLUG_REQUESTS = 32, REQUEST_PAGES = 254 };
@@ -152,7 +153,7 @@ static bool reclaim_from(struct vm *vm, struct frame_pool **pools, size_t count,
     struct cluster reads = vm->cluster; /* the writes are a request of their own */
     vm->cluster = kernel->writes;
     reclaim->freed = 0;
-    unsigned rounds = need == NEED_FAULT ? 2 * ROUNDS : ROUNDS;
+    unsigned rounds = need == NEED_FAULT ? 2 * ROUNDS : ROUNDS_AHEAD;
     for (unsigned round = 0; round < rounds && reclaim->freed == 0; round++) {
         /* With swap full, an anonymous page that is clean may still go rather than a process. */
         reclaim->can_swap = swap_has_room(vm) || round >= ROUNDS;
