@@ -9,8 +9,8 @@
 enum { PIECE = 16 }; /* pages of a file that are copied to or from a buffer at a time */
 
 struct process_facts {
-    uint32_t space; /* its number in the script, plus 1; 0 before it starts */
-    bool borrows;   /* that is its parent's, until it execs */
+    uint32_t space;   /* its number in the script, plus 1; 0 before it starts */
+    bool borrows;     /* that is its parent's, until it execs */
     uint32_t objects; /* that it has mapped: its program and libraries */
 };
 

@@ -210,24 +210,27 @@ struct plan {
     bool deactivates[PAGE_TYPES];
 };
 
-/* The part of each type's lists, after the shift, that this pass looks at. */
-static void divide_effort(const struct classic *state, const struct reclaim *reclaim,
-                          const struct plan *plan, double share[PAGE_TYPES])
+/*
+ * The part of each type's lists, after the shift, that this pass looks at: its weight over the
+ * result. The weights are whole numbers, as the counts in traces of the kernel show.
+ */
+static uint64_t divide_effort(const struct classic *state, const struct reclaim *reclaim,
+                              const struct plan *plan, uint64_t weight[PAGE_TYPES])
 {
     const uint64_t *cost = state->cost;
     bool streaming =
         state->seen[PAGE_FILE][INACTIVE] >> reclaim->shift && !plan->deactivates[PAGE_FILE];
     bool last = reclaim->shift == 0;
-    share[PAGE_FILE] = 1;
-    share[PAGE_ANONYMOUS] = reclaim->can_swap && last;
+    weight[PAGE_FILE] = 1;
+    weight[PAGE_ANONYMOUS] = reclaim->can_swap && last;
     if (!reclaim->can_swap || last || streaming)
-        return;
+        return 1;
     /* The total is added to each, so that cost alone never tips the balance past two to one. */
-    double total = (double)(cost[PAGE_ANONYMOUS] + cost[PAGE_FILE] + 1);
-    double anonymous = reclaim->swappiness / (total + (double)cost[PAGE_ANONYMOUS]);
-    double file = (MAX_SWAPPINESS - reclaim->swappiness) / (total + (double)cost[PAGE_FILE]);
-    share[PAGE_ANONYMOUS] = anonymous / (anonymous + file);
-    share[PAGE_FILE] = file / (anonymous + file);
+    uint64_t total = cost[PAGE_ANONYMOUS] + cost[PAGE_FILE];
+    const uint64_t liking[] = {reclaim->swappiness, MAX_SWAPPINESS - reclaim->swappiness};
+    for (enum page_type type = 0; type < PAGE_TYPES; type++)
+        weight[type] = liking[type] * (3 * total + 1) / (total + cost[type] + 1);
+    return weight[PAGE_ANONYMOUS] + weight[PAGE_FILE];
 }
 
 static void start_effort(struct pool *pool)
@@ -255,12 +258,12 @@ static struct plan plan_pass(struct pool *pool, const struct reclaim *reclaim)
     for (enum page_type type = 0; type < PAGE_TYPES; type++)
         plan.deactivates[type] =
             reclaim->desperate || state->thrashing[type] || inactive_is_short(state, type);
-    double share[PAGE_TYPES];
-    divide_effort(state, reclaim, &plan, share);
+    uint64_t weight[PAGE_TYPES];
+    uint64_t whole = divide_effort(state, reclaim, &plan, weight);
     for (enum page_type type = 0; type < PAGE_TYPES; type++)
         for (unsigned list = INACTIVE; list <= ACTIVE; list++)
             plan.left[type][list] =
-                (uint32_t)((size_now(pool, type, list) >> reclaim->shift) * share[type]);
+                (uint32_t)((size_now(pool, type, list) >> reclaim->shift) * weight[type] / whole);
     return plan;
 }
 

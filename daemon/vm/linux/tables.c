@@ -12,7 +12,7 @@ enum {
     /* By memory.stat, 5 in the upper tables and 2 of small records; but Valgrind's addresses
      * take a table more than the program's own. */
     PROCESS_PAGES = 6,
-    CHILD_PAGES = 5,   /* more: its kernel stack of 4, and its task */
+    CHILD_PAGES = 5, /* more: its kernel stack of 4, and its task */
     /* The page cache's index has 7 nodes of 64 slots to a page. Evicted pages keep their slots. */
     NODE_SLOTS = 64,
     NODES_PER_PAGE = 7,
