@@ -17,6 +17,7 @@ struct process_facts {
 struct file_facts {
     uint32_t number; /* in the script */
     bool charged, code, is_pipe;
+    uint32_t mapper;        /* of code: the space that mapped it last, plus 1 */
     uint32_t reader;        /* of a pipe: the space that read it last, plus 1 */
     uint64_t written, read; /* a pipe's bytes */
 };
@@ -123,7 +124,7 @@ static void map_range(struct translator *t, uint64_t address, uint64_t length,
 /* A file that is not charged maps as heap: its pages are free to read, and private once written. */
 static void map(struct translator *t, const struct trace_event *event)
 {
-    const struct file_facts *file = event->file ? &t->files[event->file] : NULL;
+    struct file_facts *file = event->file ? &t->files[event->file] : NULL;
     bool shared = event->flags & MAPPED_SHARED;
     bool writable = event->flags & MAPPED_WRITABLE;
     struct region like = {.type = REGION_HEAP};
@@ -134,8 +135,10 @@ static void map(struct translator *t, const struct trace_event *event)
                                .file = file->number,
                                .offset = page_of(t, event->offset)};
     map_range(t, event->address, event->length, &like);
-    if (file && file->code && event->offset == 0)
+    if (file && file->code && event->offset == 0 && file->mapper != t->space + 1) {
+        file->mapper = t->space + 1;
         add_objects(t, &t->processes[event->process], 1);
+    }
     if (event->flags & MAPPED_POPULATED)
         touch(t, event->address, event->length, writable && !shared);
 }

@@ -52,8 +52,9 @@ class Program:
         return [path for path in self.files() if not os.path.exists(path)]
 
     def folder(self, parent):
-        """Where it runs. Some programs keep that path, or the names in it, on their heap, and all
-        that follows moves with its length. So each has its own, as long on the host as in the guest.
+        """Where it runs: a folder of its own, with a path as long on the host as in the guest.
+
+        Some programs keep that path, or the names in it, on their heap, and all that follows moves.
         """
         return Path(f"{parent}/{self.name}".ljust(PATH_LENGTH, "_"))
 
@@ -301,8 +302,55 @@ def minutes(folder, draw):
 
 
 def roster(folder, draw):
-    write_lines(folder / "roster.txt",
-                (f"{name} {draw.randrange(999)} {word(draw) * 4}" for name in prose(draw, 5000, 900)))
+    write_lines(folder / "roster.txt", (
+        f"{name} {draw.randrange(999)} {word(draw) * 4}" for name in prose(draw, 5000, 900)))
+
+
+TALLY_SH = """
+declare -A basket
+for ((i = 0; i < 1500; i++)); do printf -v 'basket[k$((i * 7919 % 1201))]' '%03000d' $i; done
+for key in "${!basket[@]}"; do echo "${basket[$key]:2990}"; done
+"""
+
+RHYMES_PL = """
+my %ending;
+while (<>) { push @{ $ending{substr $_, -4} }, $_ x 8 for split }
+print scalar @{ $ending{$_} }, " ", (sort @{ $ending{$_} })[0], "\\n" for sort keys %ending;
+"""
+
+
+def rhymes(folder, draw):
+    (folder / "rhymes.pl").write_text(RHYMES_PL)
+    write_lines(folder / "poem.txt", (word * 6 for word in prose(draw, 9000, 5000)))
+
+
+SHOPS_PY = """
+import json
+rows = json.load(open("reviews.json"))
+rows.sort(key=lambda row: row["shop"])
+open("scratch.json", "w").write(json.dumps(rows))
+"""
+
+
+def shops(folder, draw):
+    (folder / "shops.py").write_text(SHOPS_PY)
+    reviews(folder, draw)
+
+
+def packages(folder, draw):
+    names = [f"{word(draw)}{i}" for i in range(3000)]
+    write_lines(folder / "status", (
+        f"Package: {name}\nStatus: install ok installed\nVersion: 1\nArchitecture: all\n"
+        f"Maintainer: none\nDepends: {', '.join(draw.sample(names, 3))}\n"
+        f"Description: {word(draw) * 60}\n" for name in names))
+
+
+def three_drafts(folder, draw):
+    lines = [f"{i} {word(draw) * 25}" for i in range(12000)]
+    for name in "old", "mine", "yours":
+        write_lines(folder / f"{name}.txt", (
+            word(draw) if i % 40 == len(name) * 4 and name != "old" else line
+            for i, line in enumerate(lines)))
 
 
 PROGRAMS = [
@@ -340,18 +388,24 @@ PROGRAMS = [
     Program("make", "make -n -r -f rules.mk", makefile),
     Program("patch", "patch -s -o scratch.txt statute.txt amendment.diff", amendment),
     Program("sed", "sed -z 's/ta/TA/g; s/o/0/g' verses.txt", verses),
-    Program("m4", "m4 form.m4", macros, held_back=True),
-    Program("ptx", "ptx psalter.txt", psalter, held_back=True),
-    Program("xmllint", "xmllint --xpath 'count(//item[price > 500])' catalogue.xml", catalogue,
-            held_back=True),
-    Program("msgfmt", "msgfmt -o scratch.mo messages.po", messages, held_back=True),
-    Program("tclsh", "tclsh8.6 routes.tcl", script("routes.tcl", ROUTES_TCL), (TCL_LIBRARY,),
-            held_back=True),
+    Program("m4", "m4 form.m4", macros),
+    Program("ptx", "ptx psalter.txt", psalter),
+    Program("xmllint", "xmllint --xpath 'count(//item[price > 500])' catalogue.xml", catalogue),
+    Program("msgfmt", "msgfmt -o scratch.mo messages.po", messages),
+    Program("tclsh", "tclsh8.6 routes.tcl", script("routes.tcl", ROUTES_TCL), (TCL_LIBRARY,)),
     Program("vim", "vim.basic -u NONE -i NONE -n -es -c sort -c 'w scratch.txt' -c q! minutes.txt",
-            minutes, held_back=True),
-    Program("column", "column -t roster.txt", roster, held_back=True),
+            minutes),
+    Program("column", "column -t roster.txt", roster),
     Program("gold", "ld.gold -r -o scratch.o -u printf -u getaddrinfo -u regcomp libc.a",
+            lambda folder, _: shutil.copy(LIBC, folder), (LIBC,)),
+    Program("bash", "bash tally.sh", script("tally.sh", TALLY_SH), held_back=True),
+    Program("objdump", "objdump --target=elf64-x86-64 -h libc.a",
             lambda folder, _: shutil.copy(LIBC, folder), (LIBC,), held_back=True),
+    Program("perl-rhymes", "perl rhymes.pl poem.txt", rhymes, held_back=True),
+    Program("python-json", "python3 -S -B shops.py", shops, (PYTHON_LIBRARY,), held_back=True),
+    Program("dpkg-query", "dpkg-query --admindir=. -W", packages, held_back=True),
+    Program("diff3", "diff3 -m mine.txt old.txt yours.txt", three_drafts, ("diff",),
+            held_back=True),
 ]
 
 

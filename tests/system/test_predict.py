@@ -157,7 +157,7 @@ class WhatIsCharged(Predicting):
         program = Recording()
         for library in range(1, 181):
             program.file(4, PROGRAM)
-            for offset in range(4):
+            for offset in [0, 1, 2, 3] * 2:  # as if it were unloaded, and loaded again
                 program.event("map", address=BASE + 4 * library + offset, length=4 - offset,
                               file=library, offset=offset)
         program.event("fork", process=1, parent=0)

@@ -23,10 +23,11 @@ void cache_note_frame(struct vm *vm, struct frame_pool *pool, uint32_t frame, ui
 {
     const struct shared_page *share = frame_share(vm, frame);
     unsigned bits = vm->kernel->cause;
-    if (share && share_is_on_disk(share))
+    if (share && share_is_on_disk(share)) {
         bits |= code ? FRAME_FILE | FRAME_CODE : FRAME_FILE;
-    if (bits & FRAME_FILE && vm->mbt.notes[frame] == 0)
-        tables_index_page(pool, &vm->kernel->files[share->file]);
+        if (vm->mbt.notes[frame] == 0)
+            tables_index_page(pool, &vm->kernel->files[share->file]);
+    }
     if (home_kind(home) == HOME_ZERO)
         bits |= FRAME_DIRTY;
     vm->mbt.bits[frame] |= (uint8_t)bits;

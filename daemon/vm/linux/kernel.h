@@ -126,8 +126,7 @@ void zram_release(struct vm *vm);
 bool tables_cover(struct vm *vm, struct space *space, uint64_t page);
 void tables_free(struct space *space);
 
-/* Changes the pages of libraries, threads and pipes that a process is charged until it execs or
- * exits. */
+/* Changes what a process is charged for libraries, threads and pipes, until it execs or exits. */
 void tables_charge(struct vm *vm, struct space *space, uint64_t more, uint64_t less);
 
 /* Charges for the page cache's index, when a file's page is loaded for the first time. */
