@@ -16,7 +16,8 @@ enum {
     FILE_READ_AHEAD = 128 << 10,
     ZRAM_TIME = 5000,
     RANGE_STEPS = 24, /* at most, from nothing to where paging starts */
-    FEW_FAULTS = 2000,
+    FEW_FAULTS = 5000,
+    VERY_FEW_FAULTS = 2000,
     FURTHEST_NEIGHBOUR = 4, /* pages */
     AGREEMENT = 3,          /* percent */
 };
@@ -114,7 +115,7 @@ static int by_faults(const void *left, const void *right)
 /*
  * Random addresses give a program a page table more or less in each run, and one page can tip a
  * small count by a third. So that is the median over this limit and its two neighbours, or over
- * more if those do not agree.
+ * more if it is very small and those do not agree.
  */
 static bool perform_typical(const struct batch *batch, struct limit_outcome *outcome,
                             struct error *err)
@@ -136,7 +137,8 @@ static bool perform_typical(const struct batch *batch, struct limit_outcome *out
             break;
         qsort(tried, 2 * away + 1, sizeof *tried, by_faults);
         *outcome = tried[away];
-        if (100 * tried[2 * away].major_faults <= (100 + AGREEMENT) * tried[0].major_faults)
+        if (outcome->major_faults >= VERY_FEW_FAULTS ||
+            100 * tried[2 * away].major_faults <= (100 + AGREEMENT) * tried[0].major_faults)
             break;
     }
     outcome->limit_bytes = limit;
